@@ -1,0 +1,36 @@
+#include "base/files.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool file_read(const char *path, Text *content) {
+  FILE *file = fopen(path, "rbe");
+  if (!file) return false;
+  char block[1 << 14];
+  size_t count;
+  do {
+    count = fread(block, 1, sizeof block, file);
+    text_add_bytes(content, block, count);
+  } while (count == sizeof block);
+  const bool whole = !ferror(file);
+  fclose(file);
+  return whole;
+}
+
+bool file_write(const char *path, const void *bytes, size_t count) {
+  FILE *file = fopen(path, "wbe");
+  if (!file) return false;
+  const bool whole = fwrite(bytes, 1, count, file) == count;
+  return fclose(file) == 0 && whole;
+}
+
+const char *path_folder(Arena *arena, const char *path) {
+  const char *slash = strrchr(path, '/');
+  if (!slash) return ".";
+  return slash == path ? "/" : arena_copy_part(arena, path, (size_t)(slash - path));
+}
+
+const char *temporary_folder(void) {
+  const char *folder = getenv("TMPDIR");
+  return folder && *folder ? folder : "/tmp";
+}

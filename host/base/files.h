@@ -1,0 +1,10 @@
+/* Whole files and their folders. */
+#pragma once
+#include "base/text.h"
+
+/* These return false and leave errno set. */
+bool file_read(const char *path, Text *content);
+bool file_write(const char *path, const void *bytes, size_t count);
+
+const char *path_folder(Arena *arena, const char *path);
+const char *temporary_folder(void);

@@ -1,0 +1,21 @@
+/* The limits on input. docs/input-files.md states them. */
+#pragma once
+
+enum {
+  MAX_DIMENSION = 32, /* coordinates, or a fast-slow system's positions */
+  MAX_STATE = 2 * MAX_DIMENSION + 2,
+  MAX_PARAMETERS = 256,
+  MAX_OBSERVABLES = 64,
+  MAX_NAME_BYTES = 64,
+  MAX_NESTING = 1000, /* parentheses, signs, powers and definitions within each other */
+  MAX_INI_BYTES = 1 << 20,
+  MAX_INI_ENTRIES = 4096,
+  MAX_LINE_BYTES = 1 << 20,
+  MAX_CSV_COLUMNS = 1024,
+  MAX_GRAPH_NODES = 1000000,
+  MAX_KERNEL_OPERATIONS = 100000,
+  MAX_SWEEP_POINTS = 1000000,
+  MAX_THREADS = 1024,
+  MAX_DEVICES = 64
+};
+#define MAX_PARTICLES 1e12

@@ -1,0 +1,182 @@
+#include "formula/calculus.h"
+
+#include <stdlib.h>
+
+enum { HIGHEST_DEGREE = 1000 };
+
+/* One pass over the nodes that some roots need, with a result for each. */
+typedef struct {
+  int count;
+  bool *used;
+  Expr *results;
+} Sweep;
+
+static Sweep sweep_new(const Graph *g, int count, const Expr *roots) {
+  return (Sweep){g->count, graph_reachable(g, count, roots),
+                 memory_new((size_t)g->count, sizeof(Expr))};
+}
+
+static void sweep_release(Sweep *sweep) {
+  free(sweep->used);
+  free(sweep->results);
+}
+#define SCOPED_SWEEP SCOPED(sweep_release) Sweep
+
+static bool visits(const Graph *g, const Sweep *sweep, int node) {
+  return sweep->used[node] && g->nodes[node].groups;
+}
+
+/* `e` with its varying node replaced. */
+static Expr with_varying(Graph *g, Expr e, Expr replacement) {
+  return multiply(g, (Expr){e.number, e.uniform, 0}, replacement);
+}
+
+/* The derivative of a node by its first or its second operand. */
+static Expr partial(Graph *g, int index, bool second) {
+  const Node node = g->nodes[index];
+  const Expr f = node_value(g, index), a = node.a, b = node.b, one = number(1);
+  switch (node.op) {
+  case OP_PRODUCT: return second ? a : b;
+  case OP_RECIPROCAL: return scale(-1, multiply(g, f, f));
+  case OP_SQRT: return divide(g, number(0.5), f);
+  case OP_EXP: return f;
+  case OP_LOG: return divide(g, one, a);
+  case OP_SIN: return call(g, OP_COS, a);
+  case OP_COS: return scale(-1, call(g, OP_SIN, a));
+  case OP_TAN: return add(g, one, multiply(g, f, f));
+  case OP_ATAN: return divide(g, one, add(g, one, multiply(g, a, a)));
+  case OP_SINH: return call(g, OP_COSH, a);
+  case OP_COSH: return call(g, OP_SINH, a);
+  case OP_TANH: return subtract(g, one, multiply(g, f, f));
+  case OP_ATAN2:
+    return divide(g, second ? scale(-1, a) : b, dot(g, 2, (Expr[]){a, b}, (Expr[]){a, b}));
+  case OP_POW:
+    return second ? multiply(g, f, call(g, OP_LOG, a))
+                  : multiply(g, b, power(g, a, subtract(g, b, one)));
+  default: return one; /* sums; minima are never differentiated */
+  }
+}
+
+static bool binds(Binding binding, const Node *node) {
+  return node->group == binding.group && node->index < binding.count;
+}
+
+static Expr chain_forward(Graph *g, const Sweep *sweep, int node, bool second) {
+  const Expr operand = second ? g->nodes[node].b : g->nodes[node].a;
+  const Expr change = with_varying(g, operand, sweep->results[operand.varying]);
+  return is_zero(change) ? change : multiply(g, partial(g, node, second), change);
+}
+
+void derivative_along(Graph *g, Binding first, Binding second, int count, const Expr *in,
+                      Expr *out) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  for (int i = 1; i < sweep.count; i++) {
+    if (!visits(g, &sweep, i)) continue;
+    const Node node = g->nodes[i];
+    if (node.op != OP_VARIABLE) {
+      const Expr by_a = chain_forward(g, &sweep, i, false);
+      sweep.results[i] = add(g, by_a, chain_forward(g, &sweep, i, true));
+    } else if (binds(first, &node)) {
+      sweep.results[i] = first.values[node.index];
+    } else if (binds(second, &node)) {
+      sweep.results[i] = second.values[node.index];
+    }
+  }
+  for (int i = 0; i < count; i++) out[i] = with_varying(g, in[i], sweep.results[in[i].varying]);
+}
+
+void jacobian(Graph *g, int n, int count, const Expr *in, Expr *out) {
+  SCOPED_ARENA arena = {0};
+  Expr *column = NEW(&arena, Expr, count), *direction = NEW(&arena, Expr, n);
+  for (int j = 0; j < n; j++) {
+    for (int k = 0; k < n; k++) direction[k] = number(k == j);
+    derivative_along(g, (Binding){GROUP_A, n, direction}, NO_BINDING, count, in, column);
+    for (int i = 0; i < count; i++) out[i * n + j] = column[i];
+  }
+}
+
+static void add_adjoint(Graph *g, Sweep *sweep, Expr operand, Expr adjoint) {
+  Expr *total = &sweep->results[operand.varying];
+  *total = add(g, *total, with_varying(g, operand, adjoint));
+}
+
+void weighted_gradient(Graph *g, int count, const Expr *in, const Expr *weights, Group group, int n,
+                       Expr *out) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  for (int i = 0; i < count; i++)
+    if (in[i].varying) add_adjoint(g, &sweep, in[i], weights[i]);
+  for (int j = 0; j < n; j++) out[j] = number(0);
+  for (int i = sweep.count - 1; i > 0; i--) {
+    const Node node = g->nodes[i];
+    const Expr adjoint = sweep.results[i];
+    if (is_zero(adjoint)) continue;
+    if (node.op == OP_VARIABLE && node.group == group && node.index < n) out[node.index] = adjoint;
+    for (int second = 0; second < 2; second++) {
+      const Expr operand = second ? node.b : node.a;
+      if (g->nodes[operand.varying].groups & (1U << group))
+        add_adjoint(g, &sweep, operand, multiply(g, adjoint, partial(g, i, second)));
+    }
+  }
+}
+
+void gradient(Graph *g, Expr scalar, Group group, int n, Expr *out) {
+  weighted_gradient(g, 1, &scalar, (Expr[]){number(1)}, group, n, out);
+}
+
+void substitute(Graph *g, Binding binding, int count, const Expr *in, Expr *out) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  sweep.results[0] = number(1);
+  for (int i = 1; i < sweep.count; i++) {
+    if (!visits(g, &sweep, i)) continue;
+    const Node node = g->nodes[i];
+    if (node.op == OP_VARIABLE) {
+      sweep.results[i] = binds(binding, &node) ? binding.values[node.index] : node_value(g, i);
+    } else {
+      const Expr a = with_varying(g, node.a, sweep.results[node.a.varying]);
+      sweep.results[i] =
+          apply(g, node.op, a, with_varying(g, node.b, sweep.results[node.b.varying]));
+    }
+  }
+  for (int i = 0; i < count; i++) out[i] = with_varying(g, in[i], sweep.results[in[i].varying]);
+}
+
+int polynomial_degree(const Graph *g, int count, const Expr *in) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  double highest = 0;
+  for (int i = 1; i < sweep.count; i++) {
+    if (!visits(g, &sweep, i)) continue;
+    const Node *node = &g->nodes[i];
+    const double a = sweep.results[node->a.varying].number,
+                 b = sweep.results[node->b.varying].number;
+    if (node->op != OP_VARIABLE && node->op != OP_SUM && node->op != OP_PRODUCT) return -1;
+    sweep.results[i].number = node->op == OP_VARIABLE ? 1
+                              : node->op == OP_SUM    ? GREATER(a, b)
+                                                      : a + b;
+    highest = GREATER(highest, sweep.results[i].number);
+  }
+  return highest > HIGHEST_DEGREE ? -1 : (int)highest;
+}
+
+bool depends_on(const Graph *g, Expr variable, int count, const Expr *in) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  return sweep.used[variable.uniform + variable.varying];
+}
+
+static double value_of(const Sweep *sweep, Expr e) {
+  return e.number * sweep->results[e.uniform].number * sweep->results[e.varying].number;
+}
+
+void evaluate(const Graph *g, const double *const values[GROUP_COUNT], int count, const Expr *in,
+              double *out) {
+  SCOPED_SWEEP sweep = sweep_new(g, count, in);
+  sweep.results[0].number = 1;
+  for (int i = 1; i < sweep.count; i++) {
+    if (!sweep.used[i]) continue;
+    const Node *node = &g->nodes[i];
+    sweep.results[i].number =
+        node->op == OP_VARIABLE
+            ? values[node->group][node->index]
+            : operation_value(node->op, value_of(&sweep, node->a), value_of(&sweep, node->b));
+  }
+  for (int i = 0; i < count; i++) out[i] = value_of(&sweep, in[i]);
+}

@@ -1,0 +1,30 @@
+/* Differentiation, substitution and evaluation. The first two act on the varying variables. */
+#pragma once
+#include "formula/graph.h"
+
+/* Values for the first `count` variables of a group. */
+typedef struct {
+  Group group;
+  int count;
+  const Expr *values;
+} Binding;
+
+/* Forward mode: the derivative of each of `in` along a direction given for one or two groups. */
+void derivative_along(Graph *g, Binding first, Binding second, int count, const Expr *in,
+                      Expr *out);
+/* out[i * n + j] is the derivative of in[i] by variable j of GROUP_A. */
+void jacobian(Graph *g, int n, int count, const Expr *in, Expr *out);
+/* Reverse mode: the derivatives of sum(weights * in) by the first n variables of a group. */
+void weighted_gradient(Graph *g, int count, const Expr *in, const Expr *weights, Group group, int n,
+                       Expr *out);
+void gradient(Graph *g, Expr scalar, Group group, int n, Expr *out);
+
+void substitute(Graph *g, Binding binding, int count, const Expr *in, Expr *out);
+/* The highest degree as polynomials in the varying variables, or -1 if one is no polynomial. */
+int polynomial_degree(const Graph *g, int count, const Expr *in);
+/* Whether any of `in` reads a variable. */
+bool depends_on(const Graph *g, Expr variable, int count, const Expr *in);
+void evaluate(const Graph *g, const double *const values[GROUP_COUNT], int count, const Expr *in,
+              double *out);
+
+#define NO_BINDING ((Binding){GROUP_INPUT, 0, NULL})

@@ -1,0 +1,136 @@
+#include "formula/graph.h"
+
+#include "base/limits.h"
+#include "formula/fingerprint.h"
+#include "formula/intern.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static double plus(double a, double b) { return a + b; }
+static double times(double a, double b) { return a * b; }
+static double reciprocal(double a) { return 1 / a; }
+static double sign(double a) { return a < 0 ? -1 : 1; }
+
+const Operation OPERATIONS[OP_COUNT] = {
+    [OP_SUM] = {"sum", 2, NULL, plus},
+    [OP_PRODUCT] = {"product", 2, NULL, times},
+    [OP_RECIPROCAL] = {"reciprocal", 1, reciprocal, NULL},
+    [OP_ORIENTATION] = {"sign", 1, sign, NULL},
+    [OP_MIN] = {"min", 2, NULL, fmin},
+    [OP_SQRT] = {"sqrt", 1, sqrt, NULL},
+    [OP_EXP] = {"exp", 1, exp, NULL},
+    [OP_LOG] = {"log", 1, log, NULL},
+    [OP_SIN] = {"sin", 1, sin, NULL},
+    [OP_COS] = {"cos", 1, cos, NULL},
+    [OP_TAN] = {"tan", 1, tan, NULL},
+    [OP_ATAN] = {"atan", 1, atan, NULL},
+    [OP_SINH] = {"sinh", 1, sinh, NULL},
+    [OP_COSH] = {"cosh", 1, cosh, NULL},
+    [OP_TANH] = {"tanh", 1, tanh, NULL},
+    [OP_ATAN2] = {"atan2", 2, NULL, atan2},
+    [OP_POW] = {"pow", 2, NULL, pow},
+};
+
+double operation_value(Op op, double a, double b) {
+  return OPERATIONS[op].unary ? OPERATIONS[op].unary(a) : OPERATIONS[op].binary(a, b);
+}
+
+/* The slot that holds this fingerprint, or the empty one (-1) where it belongs. */
+static int *slot_of(const Graph *g, Fingerprint fingerprint) {
+  const uint64_t last = 2 * (uint64_t)g->capacity - 1;
+  for (uint64_t at = fingerprint.residue[0];; at++) {
+    int *slot = &g->table[at & last];
+    if (*slot < 0 || fingerprint_equal(g->nodes[*slot].fingerprint, fingerprint)) return slot;
+  }
+}
+
+static int push(Graph *g, Node node) {
+  if (g->count == g->capacity) {
+    g->capacity = g->capacity ? 2 * g->capacity : 16;
+    g->nodes = memory_resize(g->nodes, (size_t)g->capacity, sizeof(Node));
+    g->table = memory_resize(g->table, 2 * (size_t)g->capacity, sizeof(int));
+    for (int i = 0; i < 2 * g->capacity; i++) g->table[i] = -1;
+    for (int i = 0; i < g->count; i++) *slot_of(g, g->nodes[i].fingerprint) = i;
+  }
+  g->nodes[g->count] = node;
+  *slot_of(g, node.fingerprint) = g->count;
+  return g->count++;
+}
+
+Graph graph_new(bool simplify) {
+  Graph g = {.simplify = simplify};
+  push(&g, (Node){.op = OP_ONE, .fingerprint = fingerprint_number(1)});
+  return g;
+}
+
+void graph_release(Graph *g) {
+  free(g->nodes);
+  free(g->table);
+  *g = (Graph){0};
+}
+
+Expr node_value(const Graph *g, int node) {
+  return g->nodes[node].groups ? (Expr){1, 0, node} : (Expr){1, node, 0};
+}
+
+static Fingerprint fingerprint_of(const Graph *g, Expr e) {
+  return fingerprint_product(
+      fingerprint_number(e.number),
+      fingerprint_product(g->nodes[e.uniform].fingerprint, g->nodes[e.varying].fingerprint));
+}
+
+/* A twin that reads more argument arrays than `node` does could not be computed everywhere. */
+static int find_twin(const Graph *g, const Node *node, Fingerprint fingerprint) {
+  const int twin = *slot_of(g, fingerprint);
+  return twin >= 0 && !(g->nodes[twin].groups & ~node->groups) ? twin : -1;
+}
+
+static Expr find_or_push(Graph *g, Node node) {
+  if (g->simplify || node.op == OP_VARIABLE) {
+    if (fingerprint_equal(node.fingerprint, (Fingerprint){{0, 0}})) return number(0);
+    int twin = find_twin(g, &node, node.fingerprint);
+    if (twin >= 0) return node_value(g, twin);
+    twin = find_twin(g, &node, fingerprint_product(fingerprint_number(-1), node.fingerprint));
+    if (twin >= 0) return scale(-1, node_value(g, twin));
+  }
+  if (g->count >= MAX_GRAPH_NODES) g->too_large = true;
+  return g->too_large ? number(1) : node_value(g, push(g, node));
+}
+
+Expr intern(Graph *g, Op op, Expr a, Expr b) {
+  Node node = {.op = op, .a = a, .b = b};
+  if (op != OP_ORIENTATION) node.groups = g->nodes[a.varying].groups | g->nodes[b.varying].groups;
+  const Fingerprint left = fingerprint_of(g, a), right = fingerprint_of(g, b);
+  node.fingerprint = op == OP_SUM          ? fingerprint_sum(left, right)
+                     : op == OP_PRODUCT    ? fingerprint_product(left, right)
+                     : op == OP_RECIPROCAL ? fingerprint_reciprocal(left)
+                                           : fingerprint_opaque(op, left, right);
+  return find_or_push(g, node);
+}
+
+Expr variable(Graph *g, Group group, int index) {
+  const Fingerprint identity = {{group, (uint64_t)index}};
+  return find_or_push(g,
+                      (Node){.op = OP_VARIABLE,
+                             .group = group,
+                             .index = index,
+                             .groups = group == GROUP_INPUT ? 0 : 1U << group,
+                             .fingerprint = fingerprint_opaque(OP_VARIABLE, identity, identity)});
+}
+
+void variables(Graph *g, Group group, int first, int count, Expr *out) {
+  for (int i = 0; i < count; i++) out[i] = variable(g, group, first + i);
+}
+
+bool *graph_reachable(const Graph *g, int count, const Expr *roots) {
+  bool *used = memory_new((size_t)g->count, sizeof(bool));
+  for (int i = 0; i < count; i++) used[roots[i].uniform] = used[roots[i].varying] = true;
+  for (int i = g->count - 1; i > 0; i--) {
+    if (!used[i]) continue;
+    const Node *node = &g->nodes[i];
+    used[node->a.uniform] = used[node->a.varying] = true;
+    used[node->b.uniform] = used[node->b.varying] = true;
+  }
+  return used;
+}

@@ -1,0 +1,99 @@
+/* Formulas as a graph of shared subexpressions, simplified as it is built.
+ *
+ * An Expr is number * uniform node * varying node. "Uniform" means fixed along an orbit, so such
+ * factors collect on their own and are computed once, outside the step loop. */
+#pragma once
+#include "base/memory.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct {
+  double number;
+  int uniform, varying; /* node 0 is the constant 1 */
+} Expr;
+
+typedef enum {
+  OP_ONE,
+  OP_VARIABLE,
+  OP_SUM,
+  OP_PRODUCT,
+  OP_RECIPROCAL,
+  OP_ORIENTATION, /* the sign of its argument where the particle is, taken to be uniform */
+  OP_MIN,
+  OP_SQRT,
+  OP_EXP,
+  OP_LOG,
+  OP_SIN,
+  OP_COS,
+  OP_TAN,
+  OP_ATAN,
+  OP_SINH,
+  OP_COSH,
+  OP_TANH,
+  OP_ATAN2,
+  OP_POW,
+  OP_COUNT
+} Op;
+
+/* Variables come in arrays: the uniform inputs, and the three arguments of a generated function. */
+typedef enum { GROUP_INPUT, GROUP_A, GROUP_B, GROUP_C, GROUP_COUNT } Group;
+
+typedef struct {
+  uint64_t residue[2];
+} Fingerprint;
+
+/* A node's operands have lower indices than it has. */
+typedef struct {
+  Op op;
+  Expr a, b;
+  Group group; /* of a variable */
+  int index;
+  unsigned groups; /* a bit for each varying group that it reads; 0 if uniform */
+  Fingerprint fingerprint;
+} Node;
+
+typedef struct {
+  Node *nodes;
+  int count, capacity;
+  int *table; /* nodes by fingerprint, 2 * capacity slots */
+  bool simplify;
+  bool too_large; /* once set, results are meaningless */
+} Graph;
+#define SCOPED_GRAPH SCOPED(graph_release) Graph
+
+Graph graph_new(bool simplify);
+void graph_release(Graph *g);
+
+static inline Expr number(double value) { return (Expr){value, 0, 0}; }
+static inline bool is_number(Expr e) { return !e.uniform && !e.varying; }
+static inline bool is_zero(Expr e) { return e.number == 0; }
+static inline Expr scale(double factor, Expr e) {
+  e.number *= factor;
+  return is_zero(e) ? number(e.number) : e;
+}
+
+Expr node_value(const Graph *g, int node);
+Expr variable(Graph *g, Group group, int index);
+void variables(Graph *g, Group group, int first, int count, Expr *out);
+Expr add(Graph *g, Expr a, Expr b);
+Expr subtract(Graph *g, Expr a, Expr b);
+Expr multiply(Graph *g, Expr a, Expr b);
+Expr divide(Graph *g, Expr a, Expr b);
+Expr power(Graph *g, Expr base, Expr exponent);
+/* Any operation. `b` is ignored by those with one operand. */
+Expr apply(Graph *g, Op op, Expr a, Expr b);
+static inline Expr call(Graph *g, Op op, Expr a) { return apply(g, op, a, number(0)); }
+Expr dot(Graph *g, int count, const Expr *a, const Expr *b);
+
+/* The nodes that `roots` are computed from, as a flag per node. The caller frees it. */
+bool *graph_reachable(const Graph *g, int count, const Expr *roots);
+
+typedef struct {
+  const char *name;
+  int operands;
+  double (*unary)(double);
+  double (*binary)(double, double);
+} Operation;
+extern const Operation OPERATIONS[OP_COUNT];
+double operation_value(Op op, double a, double b);

@@ -1,0 +1,253 @@
+#include "formula/parser.h"
+
+#include "base/limits.h"
+#include "base/text.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+  Scope *scope;
+  Passage passage;
+  const char *at;
+} Parser;
+
+#define MISTAKE(p, where, ...) REFUSE_AT(passage_from((p)->passage, where), __VA_ARGS__)
+
+/* Letters beyond ASCII count, so that names can be Greek; Unicode's signs and symbols do not. */
+static size_t letter_length(const char *text) {
+  const unsigned char c = (unsigned char)*text;
+  if (c == '_' || ((c | 0x20U) >= 'a' && (c | 0x20U) <= 'z')) return 1;
+  if (c < 0xC2 || !text[1]) return 0;
+  const unsigned char next = (unsigned char)text[1];
+  if (c == 0xC2) return next == 0xB5 ? 2 : 0;                /* micro */
+  if (c == 0xC3 && (next == 0x97 || next == 0xB7)) return 0; /* times, divide */
+  if (c == 0xE2 && next != 0x82 && next != 0x84) return 0;   /* subscripts, letterlike */
+  return strnlen(text, c < 0xE0 ? 2 : c < 0xF0 ? 3 : 4);
+}
+
+static size_t name_length(const char *text) {
+  size_t length = letter_length(text);
+  while (length && (letter_length(text + length) || text_is_digit(text[length])))
+    length += GREATER(letter_length(text + length), 1);
+  return length;
+}
+
+static char peek(Parser *p) {
+  while (text_is_space(*p->at)) p->at++;
+  return *p->at;
+}
+
+static bool accept(Parser *p, const char *symbol) {
+  peek(p);
+  if (strncmp(p->at, symbol, strlen(symbol)) != 0) return false;
+  p->at += strlen(symbol);
+  return true;
+}
+
+static gyro_status expected(Parser *p, const char *what) {
+  if (!peek(p)) return MISTAKE(p, p->at, "expected %s, but the formula ends", what);
+  size_t length = GREATER(name_length(p->at), 1);
+  while (((unsigned char)p->at[length] & 0xC0U) == 0x80) length++;
+  const bool decimal_comma = *p->at == ',' && text_is_digit(p->at[1]);
+  return MISTAKE(p, p->at, "expected %s, found '%.*s'%s", what, (int)LESSER(length, MAX_NAME_BYTES),
+                 p->at, decimal_comma ? " (decimals take a point here)" : "");
+}
+
+static gyro_status check_finite(Parser *p, const char *where, Expr value) {
+  if (p->scope->graph->too_large)
+    return MISTAKE(p, where, "the formulas have more than %d parts", MAX_GRAPH_NODES);
+  return isfinite(value.number) ? GYRO_OK : MISTAKE(p, where, "this is not a finite number");
+}
+
+static int find_function(const char *name) {
+  for (int op = OP_SQRT; op <= OP_ATAN2; op++)
+    if (text_equal(OPERATIONS[op].name, name)) return op;
+  return -1;
+}
+
+static bool is_pi(const char *name) { return text_equal(name, "pi") || text_equal(name, "π"); }
+
+static gyro_status sum(Parser *p, Expr *value);
+static gyro_status signed_power(Parser *p, Expr *value);
+
+static gyro_status function_call(Parser *p, const char *where, const char *name, Expr *value) {
+  const int op = find_function(name);
+  if (op < 0) {
+    const char *known[OP_COUNT];
+    for (int i = OP_SQRT; i <= OP_ATAN2; i++) known[i - OP_SQRT] = OPERATIONS[i].name;
+    return MISTAKE(p, where, "unknown function '%s'%s", name,
+                   names_hint((Names){known, OP_ATAN2 - OP_SQRT + 1}, name));
+  }
+  Expr operands[2] = {0};
+  int count = 0;
+  do {
+    TRY(sum(p, &operands[LESSER(count, 1)]));
+    count++;
+  } while (accept(p, ","));
+  if (!accept(p, ")")) return expected(p, "an operator or ')'");
+  if (count != OPERATIONS[op].operands)
+    return MISTAKE(p, where, "%s takes %s, not %d", name,
+                   OPERATIONS[op].operands == 1 ? "one argument" : "two arguments", count);
+  *value = apply(p->scope->graph, (Op)op, operands[0], operands[1]);
+  return GYRO_OK;
+}
+
+static gyro_status named_value(Parser *p, Expr *value) {
+  const char *where = p->at;
+  const size_t length = name_length(where);
+  if (length > MAX_NAME_BYTES) return MISTAKE(p, where, "a name has over %d bytes", MAX_NAME_BYTES);
+  char name[MAX_NAME_BYTES + 1] = {0};
+  memcpy(name, where, length);
+  p->at += length;
+  if (accept(p, "(")) return function_call(p, where, name, value);
+  bool found = is_pi(name);
+  *value = number(M_PI);
+  if (!found && p->scope->lookup) TRY(p->scope->lookup(p->scope, name, &found, value));
+  if (found) return GYRO_OK;
+  if (find_function(name) >= 0) return MISTAKE(p, where, "%s needs '(' and an argument", name);
+  if (!p->scope->lookup) return MISTAKE(p, where, "'%s' is not a finite number", name);
+  return MISTAKE(p, where, "unknown name '%s'%s", name, names_hint(p->scope->known, name));
+}
+
+static gyro_status atom(Parser *p, Expr *value) {
+  if (accept(p, "(")) {
+    TRY(sum(p, value));
+    return accept(p, ")") ? GYRO_OK : expected(p, "an operator or ')'");
+  }
+  if (name_length(p->at)) return named_value(p, value);
+  *value = number(0);
+  const size_t length = text_scan_number(p->at, &value->number);
+  p->at += length;
+  return length ? GYRO_OK : expected(p, "a number, a name or '('");
+}
+
+static gyro_status unsigned_power(Parser *p, Expr *value) {
+  const char *where = p->at;
+  TRY(atom(p, value));
+  TRY(check_finite(p, where, *value));
+  if (!accept(p, "^") && !accept(p, "**")) return GYRO_OK;
+  Expr exponent;
+  TRY(signed_power(p, &exponent));
+  *value = power(p->scope->graph, *value, exponent);
+  return check_finite(p, where, *value);
+}
+
+static gyro_status signed_power(Parser *p, Expr *value) {
+  if (p->scope->nesting >= MAX_NESTING)
+    return MISTAKE(p, p->at, "the formula is nested more than %d deep", MAX_NESTING);
+  p->scope->nesting++;
+  const bool negative = accept(p, "-");
+  TRY(negative || accept(p, "+") ? signed_power(p, value) : unsigned_power(p, value));
+  if (negative) *value = scale(-1, *value);
+  p->scope->nesting--;
+  return GYRO_OK;
+}
+
+static gyro_status product(Parser *p, Expr *value) {
+  TRY(signed_power(p, value));
+  while (peek(p) == '*' || peek(p) == '/') {
+    const char *symbol = p->at++;
+    Expr factor;
+    TRY(signed_power(p, &factor));
+    if (*symbol == '/' && is_zero(factor)) return MISTAKE(p, symbol, "division by zero");
+    *value = (*symbol == '*' ? multiply : divide)(p->scope->graph, *value, factor);
+    TRY(check_finite(p, symbol, *value));
+  }
+  return GYRO_OK;
+}
+
+static gyro_status sum(Parser *p, Expr *value) {
+  TRY(product(p, value));
+  while (peek(p) == '+' || peek(p) == '-') {
+    const char *symbol = p->at++;
+    Expr term;
+    TRY(product(p, &term));
+    *value = (*symbol == '+' ? add : subtract)(p->scope->graph, *value, term);
+    TRY(check_finite(p, symbol, *value));
+  }
+  return GYRO_OK;
+}
+
+static gyro_status finish(Parser *p) { return peek(p) ? expected(p, "an operator") : GYRO_OK; }
+
+gyro_status parse_formula(Scope *scope, Passage text, Expr *value) {
+  Parser p = {scope, text, text.text};
+  TRY(sum(&p, value));
+  return finish(&p);
+}
+
+gyro_status parse_formulas(Scope *scope, Passage text, int room, Expr *values, int *count) {
+  Parser p = {scope, text, text.text};
+  *count = 0;
+  do {
+    if (*count == room) return MISTAKE(&p, p.at, "more than the %d entries expected", room);
+    TRY(sum(&p, &values[(*count)++]));
+  } while (accept(&p, ","));
+  return finish(&p);
+}
+
+gyro_status parse_condition(Scope *scope, Passage text, Expr *excess) {
+  Parser p = {scope, text, text.text};
+  Expr left, right;
+  TRY(sum(&p, &left));
+  const bool less = accept(&p, "<");
+  if (!less && !accept(&p, ">")) return expected(&p, "'>' or '<'");
+  if (*p.at == '=') return MISTAKE(&p, p.at, "a condition takes '>' or '<' without '='");
+  TRY(sum(&p, &right));
+  *excess = scale(less ? -1 : 1, subtract(scope->graph, left, right));
+  return finish(&p);
+}
+
+gyro_status parse_constant(Passage text, double *value) {
+  SCOPED_GRAPH graph = graph_new(true);
+  Expr constant;
+  TRY(parse_formula(&(Scope){.graph = &graph}, text, &constant));
+  *value = constant.number;
+  return GYRO_OK;
+}
+
+static int accept_form(Parser *p, Names forms) {
+  peek(p);
+  const char *start = p->at;
+  for (int i = 0; i < forms.count; i++) {
+    if (accept(p, forms.items[i]) && accept(p, "(")) return i;
+    p->at = start;
+  }
+  return -1;
+}
+
+static gyro_status check_form_is_known(Parser *p, Names forms) {
+  SCOPED_ARENA arena = {0};
+  const char *name = arena_copy_part(&arena, p->at, name_length(p->at));
+  if (!*name || p->at[strlen(name)] != '(' || find_function(name) >= 0) return GYRO_OK;
+  return MISTAKE(p, p->at, "unknown function '%.64s'%s", name, names_hint(forms, name));
+}
+
+gyro_status parse_constant_list(Arena *arena, Passage text, Names forms, ConstantList *list) {
+  SCOPED_GRAPH graph = graph_new(true);
+  Scope scope = {.graph = &graph};
+  Parser p = {&scope, text, text.text};
+  *list = (ConstantList){.form = accept_form(&p, forms)};
+  if (list->form < 0) TRY(check_form_is_known(&p, forms));
+  do {
+    if (list->count && p.at[0] == '0' && text_is_digit(p.at[1]))
+      return MISTAKE(&p, p.at - 1, "this comma could part a list or mark decimals; write a point");
+    Expr value;
+    TRY(sum(&p, &value));
+    APPEND(arena, list->values, list->count, value.number);
+  } while (accept(&p, ","));
+  if (list->form >= 0 && !accept(&p, ")")) return expected(&p, "',' or ')'");
+  return finish(&p);
+}
+
+gyro_status check_name(Passage where, const char *name) {
+  if (!*name || name_length(name) != strlen(name))
+    return REFUSE_AT(where, "'%.64s' is not a name: use letters, digits and '_', a letter first",
+                     name);
+  if (strlen(name) > MAX_NAME_BYTES)
+    return REFUSE_AT(where, "a name has over %d bytes", MAX_NAME_BYTES);
+  if (is_pi(name) || find_function(name) >= 0)
+    return REFUSE_AT(where, "'%s' already has a meaning in formulas", name);
+  return GYRO_OK;
+}

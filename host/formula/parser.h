@@ -1,0 +1,34 @@
+/* Reading formulas into a graph. */
+#pragma once
+#include "base/names.h"
+#include "formula/graph.h"
+#include "input/passage.h"
+
+typedef struct Scope Scope;
+/* What names mean. `lookup` sets *found, and may itself parse, as for a definition. */
+struct Scope {
+  Graph *graph;
+  gyro_status (*lookup)(Scope *scope, const char *name, bool *found, Expr *value);
+  Names known; /* for suggestions */
+  int nesting;
+};
+
+gyro_status parse_formula(Scope *scope, Passage text, Expr *value);
+/* Formulas between commas. *count is how many there were; no more than `room` are accepted. */
+gyro_status parse_formulas(Scope *scope, Passage text, int room, Expr *values, int *count);
+/* "A > B" or "A < B", as a value that is positive where the condition holds. */
+gyro_status parse_condition(Scope *scope, Passage text, Expr *excess);
+
+/* A formula without names, such as 3*pi/4. */
+gyro_status parse_constant(Passage text, double *value);
+
+/* Constants between commas, on their own or as the arguments of one of `forms`. */
+typedef struct {
+  int form; /* an index into `forms`, or -1 for a plain list */
+  int count;
+  double *values;
+} ConstantList;
+gyro_status parse_constant_list(Arena *arena, Passage text, Names forms, ConstantList *list);
+
+/* Refuses what cannot be a user's name in a formula. */
+gyro_status check_name(Passage where, const char *name);

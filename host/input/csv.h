@@ -1,0 +1,16 @@
+/* Tables of numbers with named columns, as spreadsheets, numpy, pandas, R and Fortran save them. */
+#pragma once
+#include "base/names.h"
+#include "base/spool.h"
+#include "input/lines.h"
+
+/* `count` rows of names.count values. */
+typedef struct {
+  Names names;
+  int64_t count;
+  Spool values;
+} NumberTable;
+
+/* Reads the columns that are in `wanted` and passes over those in `ignored` and row labels. Any
+ * other column is refused. On failure too, the caller releases table->values. */
+gyro_status csv_read(Arena *arena, Lines *lines, Names wanted, Names ignored, NumberTable *table);

@@ -1,0 +1,143 @@
+#include "input/lines.h"
+
+#include "base/limits.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+
+static void start(Lines *lines, FILE *file, const char *name) {
+  *lines = (Lines){.file = file, .name = name};
+  const int first = getc(file), second = getc(file);
+  if ((first == 0xFF && second == 0xFE) || (first > 0 && second == 0))
+    lines->encoding = ENCODING_UTF16_LITTLE;
+  if ((first == 0xFE && second == 0xFF) || (first == 0 && second > 0))
+    lines->encoding = ENCODING_UTF16_BIG;
+  lines->ahead[1] = first;
+  lines->ahead[0] = second;
+  lines->ahead_count = 2;
+}
+
+gyro_status lines_open(Lines *lines, const char *path) {
+  FILE *file = fopen(path, "rbe");
+  if (!file) return REFUSE("cannot read %s: %s", path, strerror(errno));
+  start(lines, file, path);
+  return GYRO_OK;
+}
+
+void lines_open_memory(Lines *lines, const char *name, const void *bytes, size_t count) {
+  start(lines, count ? fmemopen((void *)bytes, count, "rb") : fmemopen("\n", 1, "rb"), name);
+}
+
+void lines_close(Lines *lines) {
+  if (lines->file) fclose(lines->file);
+  text_release(&lines->raw);
+  text_release(&lines->line);
+  *lines = (Lines){0};
+}
+
+static void add_character(Text *text, uint32_t code) {
+  static const unsigned char LEAD[] = {0, 0xC0, 0xE0, 0xF0};
+  const int extra = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+  unsigned char bytes[4];
+  for (int i = extra; i > 0; i--, code >>= 6) bytes[i] = (unsigned char)(0x80 | (code & 0x3F));
+  bytes[0] = (unsigned char)(LEAD[extra] | code);
+  text_add_bytes(text, bytes, (size_t)extra + 1);
+}
+
+/* One character. A byte that starts no UTF-8 sequence is read as Windows Latin-1. */
+static uint32_t take_character(const unsigned char **at) {
+  const unsigned char *bytes = *at, lead = *(*at)++;
+  const int extra = lead > 0xF4 ? 0 : (lead >= 0xC2) + (lead >= 0xE0) + (lead >= 0xF0);
+  uint32_t code = lead & (0x3FU >> extra);
+  int read = 0;
+  while (read < extra && (bytes[read + 1] & 0xC0U) == 0x80)
+    code = code << 6 | (bytes[++read] & 0x3FU);
+  if (extra && read == extra && code >= 0x80) {
+    *at += extra;
+    return code;
+  }
+  if (lead >= 0x91 && lead <= 0x94) return lead <= 0x92 ? '\'' : '"';
+  return lead == 0x96 ? '-' : lead;
+}
+
+/* 0 for a character to drop. */
+static uint32_t plain_form(uint32_t code) {
+  switch (code) {
+  case 0x2212:
+  case 0x2010:
+  case 0x2011:
+  case 0x2013: return '-';
+  case 0xA0:
+  case 0x2007:
+  case 0x2009:
+  case 0x202F: return ' ';
+  case 0x2018:
+  case 0x2019: return '\'';
+  case 0x201C:
+  case 0x201D:
+  case 0x201E: return '"';
+  case 0xB5: return 0x3BC; /* the micro sign, which is Latin-1's mu */
+  case 0xFEFF:
+  case 0x200B:
+  case 0x1A: return 0;
+  default: return code;
+  }
+}
+
+void clean_text(const char *raw, Text *clean) {
+  clean->length = 0;
+  const unsigned char *at = (const unsigned char *)raw;
+  for (;;) {
+    const unsigned char *ascii = at;
+    while (*at && *at < 0x80 && *at != 0x1A) at++;
+    text_add_bytes(clean, ascii, (size_t)(at - ascii));
+    if (!*at) return;
+    const uint32_t code = plain_form(take_character(&at));
+    if (code) add_character(clean, code);
+  }
+}
+
+static int next_byte(Lines *lines) {
+  return lines->ahead_count ? lines->ahead[--lines->ahead_count] : getc_unlocked(lines->file);
+}
+
+/* Half a UTF-16 unit comes back as 0, which no text holds. */
+static int next_unit(Lines *lines) {
+  const int first = next_byte(lines);
+  if (lines->encoding == ENCODING_BYTES || first == EOF) return first;
+  const int second = next_byte(lines);
+  if (second == EOF) return 0;
+  return lines->encoding == ENCODING_UTF16_BIG ? first << 8 | second : second << 8 | first;
+}
+
+static void add_unit(Lines *lines, int unit) {
+  if (lines->encoding == ENCODING_BYTES) {
+    text_add_bytes(&lines->raw, &(unsigned char){(unsigned char)unit}, 1);
+    return;
+  }
+  if ((unit & 0xFC00) == 0xD800)
+    unit = 0x10000 + ((unit & 0x3FF) << 10) + (next_unit(lines) & 0x3FF);
+  add_character(&lines->raw, (uint32_t)unit);
+}
+
+gyro_status lines_next(Lines *lines, char **line) {
+  *line = NULL;
+  lines->raw.length = 0;
+  lines->number++;
+  int unit = next_unit(lines);
+  if (lines->after_return && unit == '\n') unit = next_unit(lines);
+  for (; unit != EOF && unit != '\n' && unit != '\r'; unit = next_unit(lines)) {
+    if (!unit) return REFUSE("%s:%" PRId64 ": this is not a text file", lines->name, lines->number);
+    if (lines->raw.length >= MAX_LINE_BYTES)
+      return REFUSE("%s:%" PRId64 ": the line has over %d bytes", lines->name, lines->number,
+                    MAX_LINE_BYTES);
+    add_unit(lines, unit);
+  }
+  if (ferror(lines->file)) return REFUSE("cannot read %s: %s", lines->name, strerror(errno));
+  lines->after_return = unit == '\r';
+  if (unit == EOF && !lines->raw.length) return GYRO_OK;
+  clean_text(lines->raw.length ? lines->raw.data : "", &lines->line);
+  *line = lines->line.data;
+  return GYRO_OK;
+}

@@ -1,0 +1,109 @@
+/* gyromap: ensembles of particles under the structure-preserving maps of Burby, Hirvijoki and Leok.
+ *
+ * Describe a study, run it, read the results. The library never prints and never handles signals.
+ * Use it from one thread at a time. The manual's page is docs/c-api.md. */
+#ifndef GYROMAP_H
+#define GYROMAP_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define GYRO_API __attribute__((visibility("default")))
+
+/* The values are also the exit statuses of the command line. */
+typedef enum {
+  GYRO_OK = 0,
+  GYRO_FAILED = 1,
+  GYRO_BAD_INPUT = 2,
+  GYRO_INTERRUPTED = 3 /* with a checkpoint saved */
+} gyro_status;
+
+typedef struct gyro_study gyro_study;
+typedef struct gyro_results gyro_results;
+
+/* Why this thread's last call did not return GYRO_OK. */
+GYRO_API const char *gyro_error(void);
+GYRO_API const char *gyro_version(void);
+/* Text for people on "settings", "systems", "methods" or "backends". NULL for any other topic.
+ * Release it with free(). */
+GYRO_API char *gyro_describe(const char *topic);
+/* How many CUDA devices can be used. When there are none, gyro_error() says why. */
+GYRO_API int gyro_device_count(void);
+
+/* ---- Studies ---- */
+
+GYRO_API gyro_study *gyro_study_new(void);
+GYRO_API void gyro_study_release(gyro_study *study);
+/* A setting by the name of its flag, without the dashes. It wins over a study file's. */
+GYRO_API gyro_status gyro_study_set(gyro_study *study, const char *name, const char *value);
+GYRO_API gyro_status gyro_study_read(gyro_study *study, const char *path);
+/* Copies one column of starts: a state variable or a parameter, with a value for each particle. */
+GYRO_API gyro_status gyro_study_set_starts(gyro_study *study, const char *name,
+                                           const double *values, int64_t count);
+
+typedef enum { GYRO_CONTINUE = 0, GYRO_CHECKPOINT = 1, GYRO_STOP = 2 } gyro_request;
+typedef gyro_request gyro_progress_fn(void *context, double fraction_done);
+typedef void gyro_note_fn(void *context, const char *message);
+/* `progress` is called about ten times a second, `warn` with warnings. Either may be NULL. */
+GYRO_API void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *warn,
+                                 void *context);
+
+/* ---- Running ---- */
+
+/* `*results` is set on GYRO_OK and GYRO_INTERRUPTED, and is NULL otherwise. */
+GYRO_API gyro_status gyro_run(const gyro_study *study, gyro_results **results);
+/* Finishes or extends the run in a results file. `study` may set steps and where to run. */
+GYRO_API gyro_status gyro_resume(const gyro_study *study, const char *path, gyro_results **results);
+/* Compiles the study's kernel into the cache, for "cpu" or an architecture such as "sm_80".
+ * `listing` may be NULL. It receives the generated C (cpu) or the PTX; release it with free(). */
+GYRO_API gyro_status gyro_compile(const gyro_study *study, const char *target, char **listing);
+
+/* ---- Several processes ---- */
+
+/* Blocking, ordered transfers between rank 0 and another rank, like MPI_Send and MPI_Recv. */
+typedef void gyro_send_fn(void *context, int rank, const void *data, size_t size);
+typedef void gyro_receive_fn(void *context, int rank, void *data, size_t size);
+/* On rank 0: shares runs with ranks 1 to size - 1 until the study is released. */
+GYRO_API void gyro_study_share(gyro_study *study, int size, gyro_send_fn *send,
+                               gyro_receive_fn *receive, void *context);
+/* On every other rank: works for rank 0 until it releases its study. `local_rank` numbers the
+ * ranks of one machine from 0, and picks this one's GPU. Errors are reported by rank 0. */
+GYRO_API void gyro_serve(int local_rank, gyro_send_fn *send, gyro_receive_fn *receive,
+                         void *context);
+
+/* ---- Results ---- */
+
+/* Tables: "particles", "starts", "summary", "survival", "trajectory" and "section". */
+GYRO_API gyro_status gyro_results_open(const char *path, gyro_results **results);
+GYRO_API void gyro_results_release(gyro_results *results);
+/* -1 if there is no such table. */
+GYRO_API int64_t gyro_results_rows(const gyro_results *results, const char *table);
+/* The name of a column, or NULL past the last. */
+GYRO_API const char *gyro_results_column(const gyro_results *results, const char *table, int index);
+/* Copies `count` rows from `first`. An empty cell is NaN, and a status is a gyro_fate. */
+GYRO_API gyro_status gyro_results_read(const gyro_results *results, const char *table,
+                                       const char *column, int64_t first, int64_t count,
+                                       double *values);
+GYRO_API gyro_status gyro_results_export(const gyro_results *results, const char *table, FILE *csv);
+/* An attribute listed in docs/file-format.md, such as "study" or "hardware", or NULL. */
+GYRO_API const char *gyro_results_attribute(const gyro_results *results, const char *name);
+
+typedef enum {
+  GYRO_RUNNING = 0, /* only in a checkpoint */
+  GYRO_FINISHED = 1,
+  GYRO_BREAKDOWN = 2,
+  GYRO_STOPPED = 3,
+  GYRO_NO_CONVERGENCE = 4,
+  GYRO_NON_FINITE = 5,
+  GYRO_DEGENERATE = 6
+} gyro_fate;
+
+#ifdef __cplusplus
+}
+#endif
+#endif
