@@ -1,0 +1,170 @@
+/* The formulas of kernels/lorentz.h, from the generating function. With Y = dt X_H, d = xi - Y and
+ * c = cot(theta0/2), all at eta:
+ *
+ *   Sigma(eta, xi) = -dt H + hbar g(Y, xi) - (1/12) d_k omega_jl Y^k Y^j xi^l - (c/4) g(d, d) */
+#include "abi.h"
+#include "method/methods.h"
+
+#include <gsl/gsl_integration.h>
+
+enum { MOST_EXACT_NODES = 8, AFFORDABLE_JACOBIAN = 1500 };
+
+typedef struct {
+  Model *model;
+  const Space *space;
+  const Expr *omega, *metric, *Y, *xi, *q;
+  const Expr *omega_along_Y; /* Y^k d_k omega */
+  Expr c;
+} Terms;
+
+/* v^j a_ji */
+static Expr *contract(const Space *s, const Expr *v, const Expr *a) {
+  return matrix_apply(s, matrix_transpose(s, a), v);
+}
+
+static void differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
+  const Space *s = t->space;
+  Graph *g = s->g;
+  const int n = s->n;
+  const Expr *d = vector_add(s, t->xi, number(-1), t->Y), *gY = matrix_apply(s, t->metric, t->Y);
+  Expr sigma = multiply(g, scale(-1, t->model->dt), t->model->system->hamiltonian);
+  sigma = add(g, sigma, multiply(g, t->model->hbar, dot(g, n, gY, t->xi)));
+  sigma = add(g, sigma, scale(-1.0 / 12, dot(g, n, contract(s, t->Y, t->omega_along_Y), t->xi)));
+  sigma =
+      add(g, sigma, multiply(g, scale(-0.25, t->c), dot(g, n, d, matrix_apply(s, t->metric, d))));
+  gradient(g, sigma, GROUP_A, n, by_eta);
+  gradient(g, sigma, GROUP_B, n, by_xi);
+}
+
+static Expr *omega_at(const Terms *t, double offset) {
+  const Space *s = t->space;
+  Expr *omega = matrix_diagonal(s, number(0));
+  substitute(s->g, (Binding){GROUP_A, s->n, vector_add(s, t->q, number(offset), t->xi)},
+             s->n * s->n, t->omega, omega);
+  return omega;
+}
+
+/* The integrals of omega and of (lambda - 1/2) omega along the step, by a Gauss rule that is exact
+ * for a polynomial of modest degree. Otherwise kernels/quadrature.h adds what three nodes miss. */
+static void integrate_omega(const Terms *t, Expr **whole, Expr **odd) {
+  const Space *s = t->space;
+  const int degree = polynomial_degree(s->g, s->n * s->n, t->omega);
+  t->model->measures_defect = degree < 0 || (degree + 3) / 2 > MOST_EXACT_NODES;
+  const size_t nodes = t->model->measures_defect ? 3 : (size_t)(degree + 3) / 2;
+  gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(nodes);
+  *whole = *odd = matrix_diagonal(s, number(0));
+  for (size_t i = nodes / 2; i < nodes; i++) {
+    double offset, weight;
+    gsl_integration_glfixed_point(-0.5, 0.5, i, &offset, &weight, rule);
+    const Expr *ahead = omega_at(t, offset), *behind = omega_at(t, -offset);
+    *whole = matrix_add(s, *whole, number(2 * i + 1 == nodes ? weight / 2 : weight),
+                        matrix_add(s, ahead, number(1), behind));
+    *odd = matrix_add(s, *odd, number(weight * offset), matrix_add(s, ahead, number(-1), behind));
+  }
+  gsl_integration_glfixed_table_free(rule);
+  if (t->model->measures_defect)
+    model_add_function(t->model, "contract_omega", 2, s->n, contract(s, t->xi, t->omega));
+}
+
+/* The residual's Jacobian but for terms of second order in the step. It needs no more derivatives
+ * than the residual has, where the exact one costs several residuals. */
+static Expr *first_order_jacobian(const Terms *t) {
+  const Space *s = t->space;
+  const int n = s->n;
+  Expr *DY = matrix_diagonal(s, number(0)), *bend = matrix_diagonal(s, number(0));
+  jacobian(s->g, n, n, t->Y, DY);
+  for (int i = 0; i < n; i++) {
+    const Expr *column = &matrix_transpose(s, t->omega)[i * n];
+    Expr *slopes = matrix_diagonal(s, number(0));
+    jacobian(s->g, n, n, column, slopes);
+    const Expr *row = contract(s, t->Y, slopes);
+    for (int j = 0; j < n; j++)
+      bend[i * n + j] = subtract(s->g, row[j], t->omega_along_Y[i * n + j]);
+  }
+  const Expr *gDY = matrix_product(s, t->metric, DY), *DYg = matrix_transpose(s, gDY);
+  const Expr *left =
+      matrix_add(s, t->omega, scale(-1, t->c), matrix_add(s, t->metric, number(0.5), DYg));
+  const Expr *right = matrix_add(s, matrix_diagonal(s, number(0.5)), number(-0.25), DY);
+  const Expr *leading = matrix_add(s, matrix_product(s, left, right), number(1.0 / 12), bend);
+  return matrix_add(s, leading, scale(0.5, t->model->hbar), matrix_add(s, gDY, number(-1), DYg));
+}
+
+/* xi = Y(q + xi/2) + d, once around. The carry holds p, then Y(q) + d, then d. */
+static Expr *prediction(const Terms *t) {
+  const Space *s = t->space;
+  const Expr *middle = vector_add(s, t->q, number(0.5), vector_of_variables(s, GROUP_B, s->n));
+  Expr *Y = vector_new(s);
+  substitute(s->g, (Binding){GROUP_A, s->n, middle}, s->n, t->Y, Y);
+  return vector_add(s, Y, number(1), vector_of_variables(s, GROUP_B, 2 * s->n));
+}
+
+static void derive_step(const Terms *t) {
+  const Space *s = t->space;
+  Model *m = t->model;
+  Expr *by_eta = vector_new(s), *by_xi = vector_new(s), *whole, *odd;
+  differentiate_sigma(t, by_eta, by_xi);
+  integrate_omega(t, &whole, &odd);
+  const Expr *p = vector_of_variables(s, GROUP_C, 0);
+  const Expr *residual =
+      vector_add(s, by_xi, number(1), contract(s, t->xi, matrix_add(s, odd, number(-0.5), whole)));
+  residual = vector_add(s, vector_add(s, residual, number(-0.5), by_eta), number(-1), p);
+  m->exact_jacobian =
+      s->n == 2 || s->n * operation_count(s->g, s->n, residual) <= AFFORDABLE_JACOBIAN;
+  model_add_solve(m, prediction(t), residual,
+                  m->exact_jacobian ? midpoint_jacobian(m, residual) : first_order_jacobian(t));
+  const Expr *mean_momentum = vector_add(s, by_xi, number(1), contract(s, t->xi, odd));
+  model_add_function(m, "momentum_after", 3, s->n,
+                     vector_add(s, vector_scale(s, number(-1), p), number(2), mean_momentum));
+  const Expr *raised =
+      matrix_apply(s, m->geometry->inverse_metric, vector_of_variables(s, GROUP_B, 0));
+  model_add_function(m, "velocity_of", 2, s->n,
+                     vector_scale(s, power(s->g, m->hbar, number(-2)), raised));
+}
+
+/* To leading order d = -hbar^2 (sin(theta0) + (1 - cos(theta0)) omega/g) (v - X). */
+static void derive_departure(const Terms *t) {
+  const Space *s = t->space;
+  Graph *g = s->g;
+  Model *m = t->model;
+  const int n = s->n;
+  const Expr *v = vector_of_variables(s, GROUP_A, n),
+             *X = hamiltonian_flow(m, model_input(m, INPUT_TAU));
+  const Expr *w = vector_add(s, v, number(-1), X), hbar2 = multiply(g, m->hbar, m->hbar);
+  const Expr *turned = matrix_apply(s, matrix_product(s, m->geometry->inverse_metric, t->omega), w);
+  const Expr *d = vector_add(s, vector_scale(s, t->c, w), number(1), turned);
+  d = vector_scale(s, multiply(g, hbar2, subtract(g, model_input(m, INPUT_COS_THETA0), number(1))),
+                   d);
+  const Expr *parts[] = {vector_scale(s, hbar2, matrix_apply(s, t->metric, v)),
+                         vector_add(s, t->Y, number(1), d), d};
+  for (int i = 0; i < 3 * n; i++) APPEND(s->arena, m->carry, m->carried, parts[i / n][i % n]);
+
+  m->invariant = scale(0.5, dot(g, n, w, matrix_apply(s, t->metric, w)));
+  for (int i = 0; i < n; i++) m->fast_at_rest[i] = X[i];
+  m->fast_at_rest[n] = divide(g, number(1), call(g, OP_SQRT, t->metric[0]));
+  m->round_off_sources[0] = divide(g, dot(g, n, X, matrix_apply(s, t->metric, X)), hbar2);
+  m->round_off_sources[1] =
+      divide(g, dot(g, n, t->q, matrix_apply(s, t->metric, t->q)), multiply(g, hbar2, hbar2));
+}
+
+void derive_lorentz(Model *m) {
+  const Space *s = &m->space;
+  const int n = s->n;
+  Expr *omega_along_Y = matrix_diagonal(s, number(0));
+  derivative_along(s->g, (Binding){GROUP_A, n, m->flow}, NO_BINDING, n * n, m->system->omega,
+                   omega_along_Y);
+  const Terms terms = {.model = m,
+                       .space = s,
+                       .omega = m->system->omega,
+                       .metric = m->geometry->metric,
+                       .Y = m->flow,
+                       .xi = vector_of_variables(s, GROUP_B, 0),
+                       .q = vector_of_variables(s, GROUP_A, 0),
+                       .omega_along_Y = omega_along_Y,
+                       .c = model_input(m, INPUT_COT_HALF_THETA0)};
+  m->state_count = 2 * n;
+  m->first_fast = m->fast_count = n;
+  m->has_invariant = true;
+  m->one_scale = m->geometry->block_count == 1;
+  derive_departure(&terms);
+  derive_step(&terms);
+}

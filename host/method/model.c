@@ -1,0 +1,84 @@
+#include "method/model.h"
+
+#include "abi.h"
+
+Expr model_input(const Model *m, int input) { return variable(m->space.g, GROUP_INPUT, input); }
+
+void model_add_function(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
+  Expr *copy = NEW(m->space.arena, Expr, count);
+  for (int i = 0; i < count; i++) copy[i] = outputs[i];
+  APPEND(m->space.arena, m->functions, m->function_count, (Function){name, arguments, count, copy});
+}
+
+/* omega_ij X^i = d_j H */
+Expr *hamiltonian_flow(const Model *m, Expr dt) {
+  Expr *dH = vector_new(&m->space);
+  gradient(m->space.g, m->system->hamiltonian, GROUP_A, m->space.n, dH);
+  return vector_scale(&m->space, scale(-1, dt),
+                      matrix_apply(&m->space, m->geometry->inverse_omega, dH));
+}
+
+/* H = (q^2 + p^2)/2 + epsilon (|P|^2/2 + V + q^2 W), with (q, p) and (Q, P) canonical. */
+static void begin_fast_slow(Model *m) {
+  Graph *g = m->space.g;
+  const System *s = m->system;
+  const int n = s->dimension;
+  const Expr epsilon = model_input(m, INPUT_PARAMETERS + names_find(s->parameters, "epsilon"));
+  Expr z[MAX_STATE], dH[MAX_STATE];
+  variables(g, GROUP_A, 0, m->state_count, z);
+  const Expr potential = add(g, s->potential, multiply(g, multiply(g, z[0], z[0]), s->coupling));
+  m->hbar = multiply(g, epsilon, m->dt);
+  m->has_invariant = true;
+  m->invariant = scale(0.5, dot(g, 2, z, z));
+  m->energy =
+      add(g, m->invariant,
+          multiply(g, epsilon, add(g, scale(0.5, dot(g, n, z + 2 + n, z + 2 + n)), potential)));
+  gradient(g, m->energy, GROUP_A, m->state_count, dH);
+  m->flow = NEW(m->space.arena, Expr, m->state_count);
+  for (int pair = 0; pair <= n; pair++) {
+    const int position = pair ? 1 + pair : 0, momentum = pair ? position + n : 1;
+    m->flow[position] = multiply(g, m->dt, dH[momentum]);
+    m->flow[momentum] = multiply(g, scale(-1, m->dt), dH[position]);
+  }
+  m->fast_count = 2;
+  m->fast_at_rest[2] = number(1);
+}
+
+void model_begin(Model *m, System *s, const Geometry *geometry) {
+  *m = (Model){.system = s,
+               .geometry = geometry,
+               .space = {&s->graph, &s->arena, s->dimension},
+               .exact_jacobian = true};
+  m->dt = model_input(m, INPUT_DT);
+  m->hbar = model_input(m, INPUT_HBAR);
+  m->fast_at_rest = NEW(&s->arena, Expr, MAX_STATE);
+  m->unknowns = m->state_count = s->kind == SYSTEM_FAST_SLOW ? s->state.count : s->dimension;
+  if (s->kind == SYSTEM_FAST_SLOW) {
+    begin_fast_slow(m);
+    return;
+  }
+  m->energy = s->hamiltonian;
+  m->flow = hamiltonian_flow(m, m->dt);
+  m->follows_flow = s->dimension;
+}
+
+Expr *midpoint_jacobian(const Model *m, const Expr *residual) {
+  const int n = m->unknowns;
+  Expr *out = NEW(m->space.arena, Expr, n * n), column[MAX_STATE];
+  for (int j = 0; j < n; j++) {
+    Expr of_midpoint[MAX_STATE] = {0}, of_xi[MAX_STATE] = {0};
+    of_midpoint[m->first_unknown + j] = number(0.5);
+    of_xi[j] = number(1);
+    derivative_along(m->space.g, (Binding){GROUP_A, MAX_STATE, of_midpoint},
+                     (Binding){GROUP_B, n, of_xi}, n, residual, column);
+    for (int i = 0; i < n; i++) out[i * n + j] = column[i];
+  }
+  return out;
+}
+
+void model_add_solve(Model *m, const Expr *prediction, const Expr *residual, const Expr *jacobian) {
+  model_add_function(m, "predict", 2, m->unknowns, prediction);
+  model_add_function(m, "residual", 3, m->unknowns, residual);
+  model_add_function(m, "residual_jacobian", 3, m->unknowns * m->unknowns, jacobian);
+  m->step_operations = operation_count(m->space.g, m->unknowns, residual);
+}

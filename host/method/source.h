@@ -1,0 +1,15 @@
+/* The generated header, system.h, that makes the files in kernels/ into one system's kernel. */
+#pragma once
+#include "method/methods.h"
+
+/* What is decided when a kernel is compiled. Every number is a run-time input instead. */
+typedef struct {
+  bool statistics, recording, loosened, slow_start;
+  const Passage *stops, *section; /* `section` may be NULL */
+  int stop_count;
+  const int *own_parameters; /* the inputs that differ by particle */
+  int own_parameter_count;
+} KernelOptions;
+
+gyro_status source_generate(Model *model, const Method *method, const KernelOptions *options,
+                            Text *source);

@@ -1,0 +1,260 @@
+#include "system/reader.h"
+
+#include "abi.h"
+#include "base/limits.h"
+#include "formula/calculus.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { SYSTEM, PARAMETERS, DEFINITIONS, OBSERVABLES, START };
+static const char *SECTIONS[] = {"system", "parameters", "definitions", "observables", "start"};
+enum {
+  COORDINATES,
+  HAMILTONIAN,
+  ONE_FORM,
+  MAGNETIC_FIELD,
+  METRIC,
+  POSITIONS,
+  POTENTIAL,
+  COUPLING,
+  KEY_COUNT
+};
+static const char *KEYS[KEY_COUNT] = {"coordinates", "hamiltonian", "one_form",  "magnetic_field",
+                                      "metric",      "positions",   "potential", "coupling"};
+
+typedef struct {
+  System *system;
+  Ini ini;
+  int *sections; /* of each entry */
+  const IniEntry *keys[KEY_COUNT];
+} Reader;
+
+static gyro_status lookup(Scope *scope, const char *name, bool *found, Expr *value) {
+  System *s = (System *)scope;
+  const int state = names_find(s->state, name), parameter = names_find(s->parameters, name);
+  const int defined = names_find(s->defined, name);
+  *found = state >= 0 || parameter >= 0 || defined >= 0;
+  if (state >= 0) *value = variable(&s->graph, GROUP_A, state);
+  if (parameter >= 0) *value = variable(&s->graph, GROUP_INPUT, INPUT_PARAMETERS + parameter);
+  if (defined < 0) return GYRO_OK;
+  Definition *definition = &s->definitions[defined];
+  if (definition->progress == BEING_READ)
+    return REFUSE_AT(definition->formula, "'%s' is defined in terms of itself", name);
+  if (definition->progress == UNREAD) {
+    definition->progress = BEING_READ;
+    TRY(parse_formula(scope, definition->formula, &definition->value));
+    definition->progress = READ;
+  }
+  *value = definition->value;
+  return GYRO_OK;
+}
+
+static gyro_status declare(System *s, Names *kind, Passage where, const char *name) {
+  TRY(check_name(where, name));
+  if (names_find(s->scope.known, name) >= 0)
+    return REFUSE_AT(where, "the name '%s' is used twice", name);
+  names_add(&s->arena, &s->scope.known, name);
+  names_add(&s->arena, kind, name);
+  return GYRO_OK;
+}
+
+static void set_last_definition(System *s, Definition definition) {
+  int index = s->defined.count - 1;
+  APPEND(&s->arena, s->definitions, index, definition);
+}
+
+void system_define(System *s, const char *name, Expr value) {
+  if (names_find(s->scope.known, name) >= 0) return;
+  names_add(&s->arena, &s->scope.known, name);
+  names_add(&s->arena, &s->defined, name);
+  set_last_definition(s, (Definition){.progress = READ, .value = value});
+}
+
+static gyro_status sort_entries(Reader *r) {
+  Arena *arena = &r->system->arena;
+  const Names sections = {SECTIONS, COUNT_OF(SECTIONS)}, keys = {KEYS, KEY_COUNT};
+  r->sections = NEW(arena, int, r->ini.count);
+  for (int i = 0; i < r->ini.count; i++) {
+    const IniEntry *entry = &r->ini.entries[i];
+    const char *section = entry->section.text, *name = entry->key.text;
+    if (!*section)
+      return REFUSE_AT(entry->key, "'%.64s' comes before any heading, such as [system]", name);
+    r->sections[i] = names_find(sections, ini_canonical(arena, section, '_'));
+    if (r->sections[i] < 0)
+      return REFUSE_AT(entry->section, "unknown section [%.64s]%s", section,
+                       names_hint(sections, section));
+    if (r->sections[i] != SYSTEM) continue;
+    const int key = names_find(keys, ini_canonical(arena, name, '_'));
+    if (key < 0)
+      return REFUSE_AT(entry->key, "unknown key '%.64s'%s", name, names_hint(keys, name));
+    if (r->keys[key]) return REFUSE_AT(entry->key, "'%s' is given twice", name);
+    r->keys[key] = entry;
+  }
+  return GYRO_OK;
+}
+
+static gyro_status check_keys(Reader *r) {
+  System *s = r->system;
+  const IniEntry *const *keys = r->keys;
+  s->kind = keys[POSITIONS] ? SYSTEM_FAST_SLOW : SYSTEM_HAMILTONIAN;
+  if (!keys[POSITIONS] && !keys[COORDINATES])
+    return REFUSE("%s: [system] needs 'coordinates', or 'positions' for a fast-slow system",
+                  s->name);
+  for (int key = 0; key < KEY_COUNT; key++) {
+    const bool belongs = (key >= POSITIONS) == (s->kind == SYSTEM_FAST_SLOW);
+    if (keys[key] && !belongs)
+      return REFUSE_AT(keys[key]->key, "'%s' does not go with '%s'", KEYS[key],
+                       keys[POSITIONS] ? "positions" : "coordinates");
+    if (!keys[key] && belongs && (key == HAMILTONIAN || key > POSITIONS))
+      return REFUSE("%s: [system] needs '%s'", s->name, KEYS[key]);
+  }
+  if (s->kind == SYSTEM_HAMILTONIAN && !keys[ONE_FORM] == !keys[MAGNETIC_FIELD])
+    return REFUSE("%s: [system] needs either 'one_form' or 'magnetic_field'", s->name);
+  return GYRO_OK;
+}
+
+static gyro_status declare_state(Reader *r) {
+  System *s = r->system;
+  const bool fast_slow = s->kind == SYSTEM_FAST_SLOW;
+  const Passage list = r->keys[fast_slow ? POSITIONS : COORDINATES]->value;
+  if (fast_slow) {
+    TRY(declare(s, &s->state, list, "q"));
+    TRY(declare(s, &s->state, list, "p"));
+  }
+  static const char *const BETWEEN = ",; \t\n";
+  for (const char *at = list.text + strspn(list.text, BETWEEN); *at; at += strspn(at, BETWEEN)) {
+    const size_t length = strcspn(at, BETWEEN);
+    if (++s->dimension > MAX_DIMENSION)
+      return REFUSE_AT(list, "there are over %d names", MAX_DIMENSION);
+    TRY(declare(s, &s->state, passage_from(list, at), arena_copy_part(&s->arena, at, length)));
+    at += length;
+  }
+  if (!s->dimension) return REFUSE_AT(list, "expected a list of names");
+  if (!fast_slow && s->dimension % 2)
+    return REFUSE_AT(list,
+                     "there are %d coordinates, and in an odd dimension omega is always singular",
+                     s->dimension);
+  for (int i = 0; i < s->dimension; i++)
+    TRY(declare(
+        s, &s->state, list,
+        arena_format(&s->arena, fast_slow ? "p_%s" : "v_%s", s->state.items[i + 2 * fast_slow])));
+  s->start = NEW(&s->arena, double, s->state.count);
+  for (int i = 0; i < s->state.count; i++) s->start[i] = NAN;
+  return GYRO_OK;
+}
+
+static gyro_status read_start(System *s, const IniEntry *entry) {
+  const char *name = entry->key.text;
+  const int index = names_find(s->state, name);
+  if (index < 0)
+    return REFUSE_AT(entry->key, "'%.64s' is not a state variable%s", name,
+                     names_hint(s->state, name));
+  if (!isnan(s->start[index])) return REFUSE_AT(entry->key, "'%s' is given twice", name);
+  return parse_constant(entry->value, &s->start[index]);
+}
+
+static gyro_status declare_entry(System *s, int section, const IniEntry *entry) {
+  if (section == START) return read_start(s, entry);
+  if (section == PARAMETERS) {
+    if (s->parameters.count == MAX_PARAMETERS)
+      return REFUSE_AT(entry->key, "there are over %d parameters", MAX_PARAMETERS);
+    TRY(declare(s, &s->parameters, entry->key, entry->key.text));
+    return parse_constant(entry->value, &s->defaults[s->parameters.count - 1]);
+  }
+  if (section == SYSTEM) return GYRO_OK;
+  TRY(declare(s, &s->defined, entry->key, entry->key.text));
+  set_last_definition(s, (Definition){.formula = entry->value});
+  if (section == OBSERVABLES) names_add(&s->arena, &s->observables, entry->key.text);
+  if (s->observables.count > MAX_OBSERVABLES)
+    return REFUSE_AT(entry->key, "there are over %d observables", MAX_OBSERVABLES);
+  return GYRO_OK;
+}
+
+static gyro_status read_definitions(System *s) {
+  s->observable_values = NEW(&s->arena, Expr, s->observables.count);
+  for (int i = 0; i < s->defined.count; i++) {
+    bool found;
+    Expr value;
+    TRY(lookup(&s->scope, s->defined.items[i], &found, &value));
+    const int observable = names_find(s->observables, s->defined.items[i]);
+    if (observable >= 0) s->observable_values[observable] = value;
+  }
+  return GYRO_OK;
+}
+
+/* Formulas of [system], which may use the coordinates or positions but no other state variable. */
+static gyro_status read_formulas(Reader *r, int key, int count, Expr *values) {
+  System *s = r->system;
+  const Passage text = r->keys[key]->value;
+  int found = 1;
+  TRY(count == 1 ? parse_formula(&s->scope, text, values)
+                 : parse_formulas(&s->scope, text, count, values, &found));
+  if (found != count)
+    return REFUSE_AT(text, "'%s' has %d entries where %d are expected", KEYS[key], found, count);
+  const int first = s->kind == SYSTEM_FAST_SLOW ? 2 : 0;
+  for (int i = 0; i < s->state.count; i++)
+    if ((i < first || i >= first + s->dimension) &&
+        depends_on(&s->graph, variable(&s->graph, GROUP_A, i), count, values))
+      return REFUSE_AT(text, "'%s' cannot depend on '%s'", KEYS[key], s->state.items[i]);
+  return GYRO_OK;
+}
+
+/* omega_ij = d_j theta_i - d_i theta_j, or -B dx^dy. */
+static gyro_status read_omega(Reader *r) {
+  System *s = r->system;
+  const int n = s->dimension;
+  s->omega = NEW(&s->arena, Expr, n * n);
+  if (r->keys[MAGNETIC_FIELD]) {
+    if (n != 2)
+      return REFUSE_AT(r->keys[MAGNETIC_FIELD]->key,
+                       "'magnetic_field' is for two coordinates; with %d, give 'one_form'", n);
+    TRY(read_formulas(r, MAGNETIC_FIELD, 1, &s->omega[2]));
+    s->omega[1] = scale(-1, s->omega[2]);
+    return GYRO_OK;
+  }
+  Expr theta[MAX_DIMENSION], *slopes = NEW(&s->arena, Expr, n * n);
+  TRY(read_formulas(r, ONE_FORM, n, theta));
+  jacobian(&s->graph, n, n, theta, slopes);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < i; j++) {
+      s->omega[i * n + j] = subtract(&s->graph, slopes[i * n + j], slopes[j * n + i]);
+      s->omega[j * n + i] = scale(-1, s->omega[i * n + j]);
+    }
+  return GYRO_OK;
+}
+
+static gyro_status read_dynamics(Reader *r) {
+  System *s = r->system;
+  if (s->kind == SYSTEM_FAST_SLOW) {
+    if (names_find(s->parameters, "epsilon") < 0)
+      return REFUSE("%s: a fast-slow system needs 'epsilon' under [parameters]", s->name);
+    TRY(read_formulas(r, POTENTIAL, 1, &s->potential));
+    return read_formulas(r, COUPLING, 1, &s->coupling);
+  }
+  TRY(read_formulas(r, HAMILTONIAN, 1, &s->hamiltonian));
+  TRY(read_omega(r));
+  if (!r->keys[METRIC]) return GYRO_OK;
+  s->metric = NEW(&s->arena, Expr, s->dimension * s->dimension);
+  return read_formulas(r, METRIC, s->dimension * s->dimension, s->metric);
+}
+
+gyro_status system_read(System *s, Lines *lines) {
+  *s = (System){.graph = graph_new(true), .scope = {.graph = &s->graph, .lookup = lookup}};
+  s->name = arena_copy(&s->arena, lines->name);
+  s->defaults = NEW(&s->arena, double, MAX_PARAMETERS);
+  Reader r = {.system = s};
+  TRY(ini_read(&s->arena, lines, &r.ini));
+  s->text = r.ini.text;
+  TRY(sort_entries(&r));
+  TRY(check_keys(&r));
+  TRY(declare_state(&r));
+  for (int i = 0; i < r.ini.count; i++) TRY(declare_entry(s, r.sections[i], &r.ini.entries[i]));
+  TRY(read_definitions(s));
+  return read_dynamics(&r);
+}
+
+void system_release(System *system) {
+  graph_release(&system->graph);
+  arena_release(&system->arena);
+}

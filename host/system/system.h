@@ -1,0 +1,42 @@
+/* A system file, read into a graph. The state variables are GROUP_A, in the order of `state`; the
+ * parameters are GROUP_INPUT from INPUT_PARAMETERS on. */
+#pragma once
+#include "formula/parser.h"
+#include "input/ini.h"
+
+typedef enum { SYSTEM_HAMILTONIAN, SYSTEM_FAST_SLOW } SystemKind;
+
+typedef struct {
+  Passage formula;
+  enum { UNREAD, BEING_READ, READ } progress;
+  Expr value;
+} Definition;
+
+typedef struct {
+  Scope scope; /* first, so that a Scope * is the System * */
+  Graph graph;
+  Arena arena;
+  const char *name, *text;
+  SystemKind kind;
+  int dimension; /* coordinates, or positions */
+  Names state;   /* coordinates and their v; or q, p, positions and their momenta */
+  double *start; /* NaN where the file gives none */
+  Names parameters;
+  double *defaults;
+  Names observables;
+  Expr *observable_values;
+  Names defined; /* definitions, observables, and what system_define() added */
+  Definition *definitions;
+  Expr hamiltonian, *omega, *metric; /* matrices by rows; metric is NULL unless the file gives it */
+  Expr potential, coupling;
+} System;
+
+/* `name` is a built-in system or a path. A System must not be moved, and is released even when
+ * reading fails. */
+gyro_status system_load(System *system, const char *name);
+gyro_status system_parse(System *system, const char *name, const char *text);
+void system_release(System *system);
+
+/* Gives a name a meaning in formulas parsed from now on, unless the file already did. */
+void system_define(System *system, const char *name, Expr value);
+Names builtin_system_names(Arena *arena);

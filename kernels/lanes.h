@@ -1,0 +1,87 @@
+/* `real` is a double on the GPU and LANES doubles on the CPU; `mask` is a truth value for each.
+ * Every operation is correctly rounded and none is fused unless written so, which makes a lane's
+ * bits independent of the width and of the target. */
+#ifndef GYROMAP_LANES_H
+#define GYROMAP_LANES_H
+
+#ifdef __CUDACC__
+#define LANES 1
+#define FUNCTION static __device__ __forceinline__
+#define NOT_A_NUMBER __longlong_as_double(0x7ff8000000000000LL)
+#define UNBOUNDED __longlong_as_double(0x7ff0000000000000LL)
+#define RARELY(condition) (condition)
+#define UNROLL _Pragma("unroll")
+#define NO_UNROLL _Pragma("unroll 1")
+#define COUNT(counter, more) atomicAdd(counter, more)
+#else
+#include <stdbool.h>
+#define FUNCTION static inline __attribute__((always_inline))
+#define NOT_A_NUMBER __builtin_nan("")
+#define UNBOUNDED __builtin_inf()
+#define RARELY(condition) __builtin_expect(condition, 0)
+#define UNROLL _Pragma("GCC unroll 40")
+#define NO_UNROLL _Pragma("GCC unroll 1")
+#define COUNT(counter, more) __atomic_fetch_add(counter, more, __ATOMIC_RELAXED)
+#endif
+
+#if LANES == 1
+#include "lanes_scalar.h"
+#elif LANES == 8
+#include "lanes_avx512.h"
+#else
+#include "lanes_avx2.h"
+#endif
+
+#define EACH(i, count) UNROLL for (int i = 0; i < (count); i++)
+#define EACH_LANE(lane) NO_UNROLL for (int lane = 0; lane < LANES; lane++)
+/* The CPU takes several groups of lanes through each phase of a step, to overlap their latencies.
+ */
+#define EACH_GROUP(p, all, groups) for (Particles *p = (all); p < (all) + (groups); p++)
+
+#ifdef __CUDACC__
+#define UNARY(name)                                                                                \
+  FUNCTION real real_##name(real a) { return name(a); }
+#define BINARY(name)                                                                               \
+  FUNCTION real real_##name(real a, real b) { return name(a, b); }
+#else
+/* SLEEF's finz functions give the same bits at every width. The host names the right variant. */
+#define UNARY(name)                                                                                \
+  __attribute__((const)) real SLEEF(name)(real);                                                   \
+  FUNCTION real real_##name(real a) { return SLEEF(name)(a); }
+#define BINARY(name)                                                                               \
+  __attribute__((const)) real SLEEF(name)(real, real);                                             \
+  FUNCTION real real_##name(real a, real b) { return SLEEF(name)(a, b); }
+#endif
+UNARY(exp)
+UNARY(log)
+UNARY(sin)
+UNARY(cos)
+UNARY(tan)
+UNARY(atan)
+UNARY(sinh)
+UNARY(cosh)
+UNARY(tanh)
+BINARY(atan2)
+BINARY(pow)
+
+#define EPSILON 0x1p-53
+#define TINY 0x1p-1000
+
+FUNCTION real real_sum(real a, real b) { return a + b; }
+FUNCTION real real_product(real a, real b) { return a * b; }
+FUNCTION real real_reciprocal(real a) { return 1.0 / a; }
+FUNCTION real real_sign(real a) { return choose(less(a, splat(0)), splat(-1), splat(1)); }
+FUNCTION mask is_finite(real a) { return less(real_abs(a), splat(UNBOUNDED)); }
+FUNCTION mask is_number(real a) { return equal(a, a); }
+FUNCTION mask no_lanes(void) { return less(splat(0), splat(0)); }
+FUNCTION void assign(mask where, real *target, real value) {
+  *target = choose(where, value, *target);
+}
+
+FUNCTION real squared_length(int count, const real *v) {
+  real sum = v[0] * v[0];
+  EACH (i, count - 1) sum = real_fma(v[i + 1], v[i + 1], sum);
+  return sum;
+}
+
+#endif

@@ -1,0 +1,24 @@
+/* Eight lanes, with masks in mask registers. */
+#include <immintrin.h>
+
+typedef double real __attribute__((vector_size(64)));
+typedef __mmask8 mask;
+
+FUNCTION real splat(double value) { return _mm512_set1_pd(value); }
+FUNCTION real real_fma(real a, real b, real c) { return _mm512_fmadd_pd(a, b, c); }
+FUNCTION real real_sqrt(real a) { return _mm512_sqrt_pd(a); }
+FUNCTION real real_abs(real a) { return _mm512_abs_pd(a); }
+FUNCTION real real_min(real a, real b) { return _mm512_min_pd(a, b); }
+FUNCTION real real_max(real a, real b) { return _mm512_max_pd(a, b); }
+
+FUNCTION mask less(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+FUNCTION mask at_most(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
+FUNCTION mask equal(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
+FUNCTION mask both(mask a, mask b) { return a & b; }
+FUNCTION mask either(mask a, mask b) { return a | b; }
+FUNCTION mask except(mask a, mask b) { return a & (mask)~b; }
+FUNCTION bool any(mask a) { return a != 0; }
+FUNCTION real choose(mask where, real yes, real no) { return _mm512_mask_mov_pd(no, where, yes); }
+
+#define LANE(vector, lane) ((vector)[lane])
+#define HOLDS(where, lane) (((where) >> (lane)) & 1)

@@ -1,0 +1,93 @@
+/* LANES particles as they are held while stepping, and their way from and to memory. */
+#ifndef GYROMAP_PARTICLES_H
+#define GYROMAP_PARTICLES_H
+#include "abi.h"
+#include "lanes.h"
+#include "system.h" /* generated: sizes, options, and the system's formulas */
+
+#include "linear.h"
+
+#ifdef __CUDACC__
+#define GROUPS 1
+#define RESIDENT_BLOCKS (SMALL_SYSTEM ? 4 : 1) /* 128 registers a thread, or all 255 */
+#elif !defined(GROUPS)
+#define GROUPS (SMALL_SYSTEM ? 4 : UNKNOWNS <= 10 ? 2 : 1)
+#endif
+
+enum {
+  FIELD_CHANGES = FIELD_STATE + STATE,
+  FIELD_FIRST_VALUES = FIELD_CHANGES + OBSERVABLES,
+  FIELD_START = FIELD_FIRST_VALUES + OBSERVABLES, /* from here on, fields stay in memory */
+  FIELD_PARAMETERS = FIELD_START + STATE,
+  SEEN_COUNT = SEEN_OBSERVABLES + OBSERVABLES
+};
+
+typedef struct {
+  real xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
+  Matrix jacobian;
+  real scale, last_size, loose_size; /* squares of lengths */
+  mask active;
+} Solve;
+
+/* What the residual's fixed quadrature misses of the two line integrals of omega. */
+typedef struct {
+  real whole[UNKNOWNS], odd[UNKNOWNS];
+  real relative_size, moved; /* squares; `moved` is how far xi has gone since */
+} Defect;
+
+typedef struct {
+  real field[FIELD_START];
+  real in[INPUTS], u[UNIFORMS], setting[SETTING_COUNT];
+  real carry[CARRIED + 1]; /* what depart() derives from the state, for the next step */
+  real next[STATE];        /* where the step leads */
+  real section;            /* the section formula at the state */
+  real window_end, next_record, last_step, next_event;
+  Solve solve;
+  Defect defect;
+  mask live, solved, overflowed;
+} Particles;
+
+FUNCTION real *state_of(Particles *p) { return p->field + FIELD_STATE; }
+FUNCTION real time_at(const Particles *p, real step) { return step * p->setting[SETTING_DT]; }
+
+FUNCTION double next_multiple(double steps, long long period) {
+  const long long periods = (long long)steps / period + 1;
+  return (double)periods * (double)period;
+}
+
+FUNCTION void load_lane(Particles *p, int lane, const Job *job, long long index) {
+  const double *fields = job->fields + index;
+  EACH (f, FIELD_START) LANE(p->field[f], lane) = fields[f * job->stride];
+  const long long particle = (long long)LANE(p->field[FIELD_PARTICLE], lane);
+  const long long point = particle / job->rules.per_point;
+  EACH (i, INPUTS) LANE(p->in[i], lane) = job->points[point * INPUTS + i];
+  EACH (i, OWN_PARAMETERS)
+    LANE(p->in[own_parameter(i)], lane) = fields[(FIELD_PARAMETERS + i) * job->stride];
+
+  const double steps = LANE(p->field[FIELD_STEPS], lane), last = steps + job->quota;
+  const bool recorded = RECORDING && particle % job->rules.per_point < job->rules.record_particles;
+  LANE(p->window_end, lane) = next_multiple(steps, job->rules.window);
+  LANE(p->next_record, lane) = recorded ? next_multiple(steps, job->rules.record_every) : UNBOUNDED;
+  LANE(p->last_step, lane) = last < job->rules.target ? last : job->rules.target;
+}
+
+FUNCTION void store_lane(const Particles *p, int lane, const Job *job, long long index) {
+  const double taken =
+      LANE(p->field[FIELD_STEPS], lane) - job->fields[FIELD_STEPS * job->stride + index];
+  COUNT(&job->counters->steps, (unsigned long long)taken);
+  EACH (f, FIELD_START) {
+    if (f != FIELD_PARTICLE) job->fields[f * job->stride + index] = LANE(p->field[f], lane);
+  }
+}
+
+FUNCTION void apply_inputs(Particles *p) {
+  prepare(p->in, state_of(p), p->u);
+  settings(p->u, p->setting);
+}
+
+FUNCTION void end_lanes(Particles *p, mask where, int fate) {
+  assign(both(where, p->live), &p->field[FIELD_STATUS], splat(fate));
+  p->live = except(p->live, where);
+}
+
+#endif

@@ -1,0 +1,46 @@
+/* Step 0: completes a drawn start, checks it, and opens its statistics. */
+#ifndef GYROMAP_START_H
+#define GYROMAP_START_H
+#include "advance.h"
+#if SEEKS_SLOW_MANIFOLD
+#include "slow_start.h"
+#endif
+
+FUNCTION void check_start(Particles *p, real *seen) {
+  observe(p->u, state_of(p), seen);
+  end_lanes(p, at_most(seen[SEEN_MARGIN], splat(0)), FATE_DEGENERATE);
+  end_lanes(p, except(p->live, is_sound(state_of(p), seen)), FATE_NON_FINITE);
+}
+
+FUNCTION void start(Particles *p, const Job *job) {
+  const mask loaded = p->live;
+  real rest[FAST_VARIABLES + 1], seen[SEEN_COUNT], *fast = state_of(p) + FIRST_FAST;
+  apply_inputs(p);
+  /* A fast variable that was not given is NaN. The last output is a unit step in the first one. */
+  fast_at_rest(p->u, state_of(p), rest);
+  EACH (i, FAST_VARIABLES) fast[i] = choose(is_number(fast[i]), fast[i], rest[i]);
+  check_start(p, seen);
+#if SEEKS_SLOW_MANIFOLD
+  move_to_slow_manifold(p);
+#endif
+  const real offset = p->setting[SETTING_OFFSET];
+  if (FAST_VARIABLES)
+    assign(except(p->live, equal(offset, splat(0))), fast,
+           real_fma(offset, rest[FAST_VARIABLES], *fast));
+  check_start(p, seen);
+  statistics_begin(p, seen, (double)job->rules.window);
+
+  const real zero = splat(0);
+  if (RECORDING)
+    record(p, both(loaded, is_finite(p->next_record)), job, RECORD_TRAJECTORY, zero, zero,
+           state_of(p));
+  if (STOPS) end_lanes(p, less(zero, trigger_at(p, TRIGGER_STOP, state_of(p), zero)), FATE_STOPPED);
+  if (job->rules.target == 0) end_lanes(p, p->live, FATE_FINISHED);
+}
+
+FUNCTION void store_start(Particles *p, int lane, const Job *job, long long index) {
+  store_lane(p, lane, job, index);
+  EACH (i, STATE) job->fields[(FIELD_START + i) * job->stride + index] = LANE(state_of(p)[i], lane);
+}
+
+#endif

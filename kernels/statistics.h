@@ -1,0 +1,81 @@
+/* Statistics gathered as a particle runs, and the breakdown estimator.
+ *
+ * Steps 1, 2, ... fall into windows. The first gives the invariant's mean m0 and its amplitude
+ * a = (max - min)/2. Breakdown is the last step of the first later window whose mean exceeds m0 +
+ * a. */
+#ifndef GYROMAP_STATISTICS_H
+#define GYROMAP_STATISTICS_H
+#include "particles.h"
+
+FUNCTION void statistics_begin(Particles *p, const real *seen, double window) {
+  real *f = p->field, squares[2];
+  f[FIELD_START_ENERGY] = seen[SEEN_ENERGY];
+  f[FIELD_ENERGY_ERROR] = splat(STATISTICS ? 0 : NOT_A_NUMBER);
+  f[FIELD_WINDOW_SUM] = f[FIELD_TRAVEL] = splat(0);
+  f[FIELD_WINDOW_LOW] = splat(UNBOUNDED);
+  f[FIELD_WINDOW_HIGH] = splat(-UNBOUNDED);
+  f[FIELD_INVARIANT_MEAN] = f[FIELD_INVARIANT_AMPLITUDE] = splat(NOT_A_NUMBER);
+  f[FIELD_INVARIANT_DRIFT] = f[FIELD_BREAKDOWN_STEP] = splat(NOT_A_NUMBER);
+  EACH (i, OBSERVABLES) {
+    f[FIELD_FIRST_VALUES + i] = seen[SEEN_OBSERVABLES + i];
+    f[FIELD_CHANGES + i] = f[FIELD_ENERGY_ERROR];
+  }
+  /* Rounding the step walks at random over a window; rounding the position does not add up. */
+  round_off_sources(p->u, state_of(p), squares);
+  f[FIELD_ROUND_OFF] =
+      EPSILON * real_fma(splat(64), real_sqrt(window * squares[0]), 4.0 * real_sqrt(squares[1]));
+}
+
+FUNCTION void statistics_add(Particles *p, const real *seen) {
+  real *f = p->field;
+  const mask live = p->live;
+  const real error = real_abs(seen[SEEN_ENERGY] - f[FIELD_START_ENERGY]);
+  assign(live, &f[FIELD_ENERGY_ERROR], real_max(error, f[FIELD_ENERGY_ERROR]));
+  EACH (i, OBSERVABLES) {
+    /* Once an observable has no value, neither has its largest change. */
+    const real change = real_abs(seen[SEEN_OBSERVABLES + i] - f[FIELD_FIRST_VALUES + i]);
+    assign(live, &f[FIELD_CHANGES + i],
+           choose(is_number(change), real_max(change, f[FIELD_CHANGES + i]), splat(NOT_A_NUMBER)));
+  }
+  if (!HAS_INVARIANT) return;
+  const real invariant = seen[SEEN_INVARIANT];
+  assign(live, &f[FIELD_WINDOW_SUM], f[FIELD_WINDOW_SUM] + invariant);
+  assign(live, &f[FIELD_WINDOW_LOW], real_min(invariant, f[FIELD_WINDOW_LOW]));
+  assign(live, &f[FIELD_WINDOW_HIGH], real_max(invariant, f[FIELD_WINDOW_HIGH]));
+  real travel = f[FIELD_TRAVEL];
+  EACH (i, POSITIONS) {
+    const real move = p->solve.xi[FIRST_POSITION - FIRST_UNKNOWN + i];
+    travel = real_fma(move, move, travel);
+  }
+  assign(live, &f[FIELD_TRAVEL], travel);
+}
+
+/* The drift stays NaN, and no breakdown is found, where the amplitude is only round-off. */
+FUNCTION void close_first_window(Particles *p, mask where, real mean, double window) {
+  real *f = p->field;
+  const real amplitude = 0.5 * (f[FIELD_WINDOW_HIGH] - f[FIELD_WINDOW_LOW]),
+             noise = f[FIELD_ROUND_OFF];
+  const real floor = real_fma(splat(8 * EPSILON * window), mean,
+                              noise * real_fma(splat(2), real_sqrt(mean), noise));
+  assign(where, &f[FIELD_INVARIANT_MEAN], mean);
+  assign(where, &f[FIELD_INVARIANT_AMPLITUDE], amplitude);
+  assign(both(where, less(floor, amplitude)), &f[FIELD_INVARIANT_DRIFT], splat(0));
+}
+
+/* Returns the lanes that have just broken down. */
+FUNCTION mask close_window(Particles *p, mask where, double window) {
+  real *f = p->field;
+  const real mean = f[FIELD_WINDOW_SUM] / window;
+  assign(where, &f[FIELD_WINDOW_SUM], splat(0));
+  const mask watched = both(where, is_number(f[FIELD_INVARIANT_DRIFT]));
+  const real rise = mean - f[FIELD_INVARIANT_MEAN], amplitude = f[FIELD_INVARIANT_AMPLITUDE];
+  const mask broke =
+      except(both(watched, less(amplitude, rise)), is_number(f[FIELD_BREAKDOWN_STEP]));
+  assign(watched, &f[FIELD_INVARIANT_DRIFT],
+         real_max(real_abs(rise) / amplitude, f[FIELD_INVARIANT_DRIFT]));
+  assign(broke, &f[FIELD_BREAKDOWN_STEP], f[FIELD_STEPS]);
+  close_first_window(p, both(where, equal(f[FIELD_STEPS], splat(window))), mean, window);
+  return broke;
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* The histogram of outcomes, from which every summary follows. It holds only counts and maxima, so
+ * the order in which particles, batches and devices are merged does not matter. */
+#ifndef GYROMAP_TALLY_H
+#define GYROMAP_TALLY_H
+#include "shared.h"
+
+enum { BIN_POINT, BIN_STATUS, BIN_BREAKDOWN_STEP, BIN_STEPS, BIN_KEYS };
+
+typedef struct {
+  double key[BIN_KEYS]; /* a breakdown step of 0 means none */
+  double count, short_windows;
+  double energy_error, invariant_drift; /* the largest, or -1 */
+} Bin;
+
+/* Where a batch's fields are. */
+typedef struct {
+  const double *fields;
+  long long stride;
+  Rules rules;
+  int first_position, first_start_position, positions;
+} FieldView;
+
+/* A window is too short for the slow motion if a particle gets farther from its start than a
+ * quarter of the way it travels in one window: for a circle, under about one turn a window. */
+SHARED int has_short_window(const FieldView *view, const double *field) {
+  const double steps = field[FIELD_STEPS * view->stride], window = (double)view->rules.window;
+  if (steps < 2 * window || !(field[FIELD_INVARIANT_DRIFT * view->stride] >= 0)) return 0;
+  double distance = 0;
+  for (int i = 0; i < view->positions; i++) {
+    const double apart = field[(view->first_position + i) * view->stride] -
+                         field[(view->first_start_position + i) * view->stride];
+    distance += apart * apart;
+  }
+  return 16 * distance > window * window * field[FIELD_TRAVEL * view->stride] / steps;
+}
+
+SHARED double number_or(double value, double otherwise) { return value >= 0 ? value : otherwise; }
+
+SHARED Bin bin_of_particle(const FieldView *view, long long index) {
+  const double *field = view->fields + index;
+  const long long stride = view->stride,
+                  point = (long long)field[FIELD_PARTICLE * stride] / view->rules.per_point;
+  const Bin bin = {{(double)point, field[FIELD_STATUS * stride],
+                    number_or(field[FIELD_BREAKDOWN_STEP * stride], 0),
+                    field[FIELD_STEPS * stride]},
+                   1,
+                   (double)has_short_window(view, field),
+                   number_or(field[FIELD_ENERGY_ERROR * stride], -1),
+                   number_or(field[FIELD_INVARIANT_DRIFT * stride], -1)};
+  return bin;
+}
+
+SHARED int bin_compare(const Bin *a, const Bin *b) {
+  for (int k = 0; k < BIN_KEYS; k++)
+    if (a->key[k] != b->key[k]) return a->key[k] < b->key[k] ? -1 : 1;
+  return 0;
+}
+
+SHARED Bin bin_merge(Bin a, Bin b) {
+  a.count += b.count;
+  a.short_windows += b.short_windows;
+  if (b.energy_error > a.energy_error) a.energy_error = b.energy_error;
+  if (b.invariant_drift > a.invariant_drift) a.invariant_drift = b.invariant_drift;
+  return a;
+}
+
+/* The steps that a particle has yet to take. */
+SHARED double steps_to_go(const FieldView *view, long long index) {
+  return view->rules.target - view->fields[FIELD_STEPS * view->stride + index];
+}
+
+SHARED int is_running(const FieldView *view, long long index) {
+  return view->fields[FIELD_STATUS * view->stride + index] == FATE_RUNNING;
+}
+
+#endif
