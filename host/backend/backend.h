@@ -1,0 +1,64 @@
+/* A place where a batch of particles lives and is advanced: a CPU, a GPU or another process. */
+#pragma once
+#include "draw.h"
+#include "results/histogram.h"
+
+/* What a back end needs to know of a run. */
+typedef struct {
+  const char *source;
+  const double *points;
+  int64_t point_values;
+  FieldView view; /* without fields */
+  int field_count, row_width;
+  bool records;
+} Program;
+
+typedef enum { PASS_START, PASS_ADVANCE } Pass;
+
+typedef struct {
+  int64_t live;
+  double steps_left; /* if none ends early */
+} Progress;
+
+typedef struct Backend Backend;
+typedef struct {
+  /* Once, for batches of up to `count` <= capacity. */
+  gyro_status (*allocate)(Backend *b, int64_t count);
+  gyro_status (*sample)(Backend *b, const Draw *draw, int64_t first_particle, int64_t count);
+  gyro_status (*write)(Backend *b, int field, int64_t first, int64_t count, const double *values);
+  gyro_status (*read)(Backend *b, int field, int64_t first, int64_t count, double *values);
+  /* Takes the first `count` particles as the batch. */
+  gyro_status (*begin)(Backend *b, Pass pass, int64_t count);
+  /* Works for about `seconds`, starting in launch() if it can and ending in finish(). */
+  gyro_status (*launch)(Backend *b, double seconds);
+  gyro_status (*finish)(Backend *b, Progress *progress, RowLog *rows);
+  gyro_status (*reduce)(Backend *b, Histogram *histogram);
+  void (*release)(Backend *b);
+} BackendOps;
+
+struct Backend {
+  const BackendOps *ops;
+  char description[200];
+  int64_t capacity;
+  double peak_rate; /* FP64 instructions a second where the hardware tells; otherwise 0 */
+};
+
+/* These set *backend before anything can fail, and the caller releases it. */
+gyro_status cpu_open(const Program *program, int threads, int lanes, const Notes *notes,
+                     Backend **backend);
+gyro_status cuda_open(const Program *program, int device, const Notes *notes, Backend **backend);
+
+/* `threads` and `lanes` are 0 for as many as there are. */
+int cpu_threads(int threads);
+void cpu_describe(int threads, int lanes, char *text, size_t size);
+
+typedef struct {
+  char description[200];
+  int architecture, multiprocessors;
+  bool watchdog;
+  double clock, peak_rate;
+} GpuFacts;
+
+/* Fails, with what is missing, where there is no GPU to use. */
+gyro_status cuda_count(int *devices);
+gyro_status cuda_facts(int device, GpuFacts *facts);

@@ -1,0 +1,205 @@
+/* The CPU back end: OpenMP threads that each feed the vector kernel from one queue. */
+#include "backend/pace.h"
+#include "base/clock.h"
+#include "base/text.h"
+#include "compile/cpu_kernel.h"
+
+#include <Random123/philox.h>
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { BATCH_BYTES = 64 << 20 };
+static const double LONGEST_LAUNCH = 0.05;
+
+typedef struct {
+  Backend base;
+  Program program;
+  CpuKernel kernel;
+  int threads;
+  Spool fields, live, rows;
+  int64_t count;
+  Pace pace;
+  double seconds;
+} Cpu;
+
+typedef struct {
+  const Job *job;
+  long long next;
+} Queue;
+
+static long long *live_list(const Cpu *cpu) { return (long long *)cpu->live.data; }
+static double *field_of(const Cpu *cpu, int field) {
+  return cpu->fields.data + field * cpu->program.view.stride;
+}
+
+static gyro_status allocate(Backend *b, int64_t count) {
+  Cpu *cpu = (Cpu *)b;
+  /* An odd number of cache lines apart, a particle's fields do not evict each other. */
+  const int64_t stride = ((count + 7) / 8 | 1) * 8;
+  const int64_t in_flight = (int64_t)cpu->threads * cpu->kernel.groups * cpu->kernel.lanes;
+  TRY(spool_reserve(&cpu->fields, (size_t)(stride * cpu->program.field_count)));
+  TRY(spool_reserve(&cpu->live, (size_t)stride));
+  if (cpu->program.records)
+    TRY(spool_reserve(
+        &cpu->rows, (size_t)((ROW_LIMIT + 2 * in_flight * RECORD_KINDS) * cpu->program.row_width)));
+  cpu->program.view.fields = cpu->fields.data;
+  cpu->program.view.stride = stride;
+  cpu->pace = (Pace){.width = in_flight, .most_particles = count};
+  return GYRO_OK;
+}
+
+/* As cuRAND's curand_uniform2_double does it. */
+static double uniform_from(uint32_t low, uint32_t high) {
+  return (double)(low ^ ((uint64_t)high << 21)) * 0x1p-53 + 0x1p-54;
+}
+
+static gyro_status sample(Backend *b, const Draw *draw, int64_t first_particle, int64_t count) {
+  double *field = field_of((Cpu *)b, draw->field);
+  const philox4x32_key_t key = {{(uint32_t)draw->seed, (uint32_t)(draw->seed >> 32)}};
+  const bool random = draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL;
+  for (int64_t i = 0; i < count; i++) {
+    philox4x32_ctr_t bits = {{0}};
+    if (random) {
+      const uint64_t number = (uint64_t)((first_particle + i) % draw->per_point);
+      const philox4x32_ctr_t counter = {
+          {(uint32_t)draw->stream, 0, (uint32_t)number, (uint32_t)(number >> 32)}};
+      bits = philox4x32(counter, key);
+    }
+    field[i] = draw_value(draw, first_particle + i, uniform_from(bits.v[0], bits.v[1]),
+                          uniform_from(bits.v[2], bits.v[3]));
+  }
+  return GYRO_OK;
+}
+
+static gyro_status write_field(Backend *b, int field, int64_t first, int64_t count,
+                               const double *values) {
+  memcpy(field_of((Cpu *)b, field) + first, values, (size_t)count * sizeof(double));
+  return GYRO_OK;
+}
+
+static gyro_status read_field(Backend *b, int field, int64_t first, int64_t count, double *values) {
+  memcpy(values, field_of((Cpu *)b, field) + first, (size_t)count * sizeof(double));
+  return GYRO_OK;
+}
+
+static void list_running(Cpu *cpu) {
+  int64_t listed = 0;
+  double steps_left = 0;
+  for (int64_t i = 0; i < cpu->count; i++) {
+    if (!is_running(&cpu->program.view, i)) continue;
+    live_list(cpu)[listed++] = i;
+    steps_left += steps_to_go(&cpu->program.view, i);
+  }
+  pace_restart(&cpu->pace, listed, steps_left);
+}
+
+static gyro_status begin(Backend *b, Pass pass, int64_t count) {
+  Cpu *cpu = (Cpu *)b;
+  cpu->count = count;
+  pace_begin(&cpu->pace, pass);
+  list_running(cpu);
+  return GYRO_OK;
+}
+
+static gyro_status launch(Backend *b, double seconds) {
+  ((Cpu *)b)->seconds = seconds;
+  return GYRO_OK;
+}
+
+static long long take(void *context) {
+  Queue *queue = context;
+  const Job *job = queue->job;
+  if (job->rows && __atomic_load_n(&job->counters->rows, __ATOMIC_RELAXED) >= job->row_limit)
+    return -1;
+  const long long position = __atomic_fetch_add(&queue->next, 1, __ATOMIC_RELAXED);
+  return position < job->count ? job->live[position] : -1;
+}
+
+static void run_slice(Cpu *cpu, Counters *counters, double seconds) {
+  Job job = {.rules = cpu->program.view.rules,
+             .fields = cpu->fields.data,
+             .stride = cpu->program.view.stride,
+             .points = cpu->program.points,
+             .counters = counters,
+             .rows = cpu->rows.data,
+             .row_limit = ROW_LIMIT};
+  pace_plan(&cpu->pace, seconds, live_list(cpu), &job);
+  /* A few particles are spread over the threads before any thread takes a second group. */
+  const int64_t vectors = (job.count + cpu->kernel.lanes - 1) / cpu->kernel.lanes;
+  const int threads = (int)LESSER(vectors, cpu->threads),
+            groups = (int)LESSER((vectors + threads - 1) / threads, cpu->kernel.groups);
+  CpuEntry *entry = cpu->pace.pass == PASS_START ? cpu->kernel.start : cpu->kernel.advance;
+  Queue queue = {&job, 0};
+  counters->steps = 0;
+  const double started = clock_seconds();
+#pragma omp parallel num_threads(threads)
+  entry(&job, groups, take, &queue);
+  job.count = LESSER(queue.next, job.count);
+  if (pace_account(&cpu->pace, &job, (double)counters->steps, clock_seconds() - started))
+    list_running(cpu);
+}
+
+static gyro_status finish(Backend *b, Progress *progress, RowLog *rows) {
+  Cpu *cpu = (Cpu *)b;
+  Counters counters = {0};
+  const double deadline = clock_seconds() + cpu->seconds;
+  double left = cpu->seconds;
+  while (cpu->pace.progress.live && counters.rows < ROW_LIMIT && left > cpu->seconds / 50) {
+    run_slice(cpu, &counters, LESSER(left, LONGEST_LAUNCH));
+    left = deadline - clock_seconds();
+  }
+  *progress = cpu->pace.progress;
+  if (!counters.rows) return GYRO_OK;
+  double *room;
+  TRY(row_log_extend(rows, (int64_t)counters.rows, &room));
+  memcpy(room, cpu->rows.data, counters.rows * (size_t)rows->width * sizeof(double));
+  return GYRO_OK;
+}
+
+static gyro_status reduce(Backend *b, Histogram *histogram) {
+  const Cpu *cpu = (Cpu *)b;
+  return histogram_add_particles(histogram, &cpu->program.view, cpu->count);
+}
+
+static void release(Backend *b) {
+  Cpu *cpu = (Cpu *)b;
+  cpu_kernel_release(&cpu->kernel);
+  spool_release(&cpu->fields);
+  spool_release(&cpu->live);
+  spool_release(&cpu->rows);
+  free(cpu);
+}
+
+int cpu_threads(int threads) { return threads ? threads : omp_get_max_threads(); }
+
+void cpu_describe(int threads, int lanes, char *text, size_t size) {
+  char line[256], *model = "CPU";
+  FILE *facts = fopen("/proc/cpuinfo", "re");
+  while (facts && fgets(line, sizeof line, facts))
+    if (strncmp(line, "model name", strlen("model name")) == 0 && strchr(line, ':')) {
+      model = text_trim(strchr(line, ':') + 1);
+      break;
+    }
+  if (facts) fclose(facts);
+  threads = cpu_threads(threads);
+  lanes = lanes ? lanes : cpu_widest_lanes();
+  snprintf(text, size, "%.100s, %d thread%s, %s", model, threads, threads > 1 ? "s" : "",
+           lanes == 8   ? "AVX-512"
+           : lanes == 4 ? "AVX2"
+           : lanes == 2 ? "2 lanes"
+                        : "1 lane");
+}
+
+gyro_status cpu_open(const Program *program, int threads, int lanes, const Notes *notes,
+                     Backend **backend) {
+  static const BackendOps OPS = {allocate, sample, write_field, read_field, begin,
+                                 launch,   finish, reduce,      release};
+  Cpu *cpu = memory_new(1, sizeof *cpu);
+  *cpu = (Cpu){.base = {.ops = &OPS}, .program = *program, .threads = cpu_threads(threads)};
+  *backend = &cpu->base;
+  cpu->base.capacity =
+      GREATER(BATCH_BYTES / (8 * program->field_count), 8192 * (int64_t)cpu->threads);
+  cpu_describe(threads, lanes, cpu->base.description, sizeof cpu->base.description);
+  return cpu_kernel_load(&cpu->kernel, program->source, lanes, notes);
+}

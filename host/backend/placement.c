@@ -1,0 +1,72 @@
+#include "backend/placement.h"
+
+#include "base/text.h"
+#include "compile/cpu_kernel.h"
+
+#include <math.h>
+
+/* Rough FP64 instruction rates. One particle is a chain of dependent instructions, which a GPU
+ * thread works through several times slower than a CPU core; only many can fill either. */
+static const double CPU_LANE_RATE = 3e9, CPU_PARTICLE_RATE = 1e9, GPU_EFFICIENCY = 0.7,
+                    GPU_CYCLES_PER_INSTRUCTION = 8;
+
+static gyro_status list_devices(const Placement *p, int *devices, int *count) {
+  int present;
+  TRY(cuda_count(&present));
+  const bool all = p->all_devices || (p->local_rank >= 0 && !p->device_count);
+  *count = all ? LESSER(present, MAX_DEVICES) : GREATER(p->device_count, 1);
+  for (int i = 0; i < *count; i++) {
+    devices[i] = all || !p->device_count ? i : p->devices[i];
+    if (devices[i] >= present)
+      return REFUSE("--devices names GPU %d, but the %d here are numbered from 0", devices[i],
+                    present);
+  }
+  if (p->local_rank >= 0) devices[0] = devices[p->local_rank % *count], *count = 1;
+  return GYRO_OK;
+}
+
+static gyro_status estimate_gpu_gain(const Placement *p, const int *devices, int count,
+                                     double *gain) {
+  const double particles = (double)p->particles, lanes = p->lanes ? p->lanes : cpu_widest_lanes();
+  double gpu = 0;
+  for (int i = 0; i < count; i++) {
+    GpuFacts facts;
+    TRY(cuda_facts(devices[i], &facts));
+    gpu += fmin(GPU_EFFICIENCY * facts.peak_rate,
+                particles / count * facts.clock / GPU_CYCLES_PER_INSTRUCTION);
+  }
+  *gain =
+      gpu / fmin(cpu_threads(p->threads) * lanes * CPU_LANE_RATE, particles * CPU_PARTICLE_RATE);
+  return GYRO_OK;
+}
+
+static gyro_status open_gpus(const Placement *p, const Program *program, const Notes *notes,
+                             Backend **backends, int *count) {
+  int devices[MAX_DEVICES] = {0}, wanted;
+  TRY(list_devices(p, devices, &wanted));
+  double gain = INFINITY;
+  if (p->wanted == WANT_AUTO) TRY(estimate_gpu_gain(p, devices, wanted, &gain));
+  if (p->wanted == WANT_AUTO)
+    note(notes,
+         "auto picks the %s: for %lld particles the GPU is estimated at %.2g times the CPU's speed",
+         gain > 1 ? "GPU" : "CPU", (long long)p->particles, gain);
+  for (int i = 0; gain > 1 && i < wanted; i++)
+    TRY(cuda_open(program, devices[i], notes, &backends[(*count)++]));
+  return GYRO_OK;
+}
+
+gyro_status placement_open(const Placement *p, const Program *program, const Notes *notes,
+                           Backend **backends, int *count) {
+  *count = 0;
+  int present;
+  if (p->wanted == WANT_CUDA) {
+    TRY_IN(open_gpus(p, program, notes, backends, count), "the cuda back end cannot run");
+    return GYRO_OK;
+  }
+  if (p->wanted == WANT_AUTO && cuda_count(&present) == GYRO_OK &&
+      open_gpus(p, program, notes, backends, count) != GYRO_OK) {
+    note(notes, "auto picks the CPU, because %s", gyro_error());
+    while (*count) backends[*count - 1]->ops->release(backends[*count - 1]), --*count;
+  }
+  return *count ? GYRO_OK : cpu_open(program, p->threads, p->lanes, notes, &backends[(*count)++]);
+}

@@ -1,0 +1,37 @@
+/* The messages between remote.c on rank 0 and serve.c on the others. Each request but DISMISS gets
+ * one reply. Either may be followed by a payload, whose size it gives. */
+#pragma once
+#include "backend/placement.h"
+
+typedef enum {
+  ASK_OPEN,
+  ASK_ALLOCATE,
+  ASK_WRITE,
+  ASK_READ,
+  ASK_BEGIN,
+  ASK_WORK,
+  ASK_REDUCE,
+  ASK_RELEASE,
+  ASK_DISMISS
+} Ask;
+
+typedef struct {
+  Ask ask;
+  int field; /* or the pass */
+  int64_t first, count;
+  double seconds;
+  size_t payload;
+} Request;
+
+/* The payload of ASK_OPEN is this, the points, and the source. */
+typedef struct {
+  Placement placement;
+  Program program;
+} Opening;
+
+/* On failure the payload is the message. That of ASK_OPEN is a Backend. */
+typedef struct {
+  gyro_status status;
+  Progress progress;
+  size_t payload;
+} Reply;

@@ -1,0 +1,101 @@
+/* What every rank but 0 does: it runs its own back end as rank 0 asks. */
+#include "backend/protocol.h"
+#include "base/clock.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  int local_rank;
+  char *opening; /* which the program points into */
+  Backend *backend;
+  RowLog rows;
+  Histogram histogram;
+  Spool values;
+  const void *payload; /* of the reply */
+  Reply reply;
+} Server;
+
+static void answer(Server *s, const void *payload, size_t size) {
+  s->payload = payload;
+  s->reply.payload = size;
+}
+
+static gyro_status open_backend(Server *s) {
+  Opening opening;
+  memcpy(&opening, s->opening, sizeof opening);
+  opening.placement.local_rank = s->local_rank;
+  opening.program.points = (const double *)(s->opening + sizeof opening);
+  opening.program.source = (const char *)(opening.program.points + opening.program.point_values);
+  s->rows.width = opening.program.row_width;
+  Backend *backends[MAX_DEVICES] = {0};
+  int count;
+  const gyro_status status =
+      placement_open(&opening.placement, &opening.program, NULL, backends, &count);
+  s->backend = backends[0];
+  answer(s, s->backend, sizeof(Backend));
+  return status;
+}
+
+/* A GPU's launch may be far shorter than the time that rank 0 spends before it asks again. */
+static gyro_status work(Server *s, double seconds) {
+  const double deadline = clock_seconds() + seconds;
+  s->rows.count = 0;
+  do {
+    TRY(s->backend->ops->launch(s->backend, GREATER(deadline - clock_seconds(), seconds / 4)));
+    TRY(s->backend->ops->finish(s->backend, &s->reply.progress, &s->rows));
+  } while (s->reply.progress.live && !s->rows.count && deadline - clock_seconds() > seconds / 4);
+  answer(s, s->rows.values.data, (size_t)(s->rows.count * s->rows.width) * sizeof(double));
+  return GYRO_OK;
+}
+
+static gyro_status handle(Server *s, const Request *request, const char *payload) {
+  Backend *b = s->backend;
+  if (request->ask == ASK_OPEN) return open_backend(s);
+  if (!b) return GYRO_OK; /* it failed to open, and is being released */
+  switch (request->ask) {
+  case ASK_ALLOCATE: return b->ops->allocate(b, request->count);
+  case ASK_WRITE:
+    return b->ops->write(b, request->field, request->first, request->count,
+                         (const double *)payload);
+  case ASK_READ:
+    TRY(spool_reserve(&s->values, (size_t)request->count));
+    answer(s, s->values.data, (size_t)request->count * sizeof(double));
+    return b->ops->read(b, request->field, request->first, request->count, s->values.data);
+  case ASK_BEGIN: return b->ops->begin(b, (Pass)request->field, request->count);
+  case ASK_WORK: return work(s, request->seconds);
+  case ASK_REDUCE:
+    s->histogram.bins.count = 0;
+    TRY(b->ops->reduce(b, &s->histogram));
+    answer(s, histogram_bins(&s->histogram), (size_t)s->histogram.bins.count * sizeof(Bin));
+    return GYRO_OK;
+  default:
+    b->ops->release(b);
+    s->backend = NULL;
+    return GYRO_OK;
+  }
+}
+
+void gyro_serve(int local_rank, gyro_send_fn *send, gyro_receive_fn *receive, void *context) {
+  Server s = {.local_rank = local_rank};
+  char *payload = NULL;
+  for (;;) {
+    Request request;
+    receive(context, 0, &request, sizeof request);
+    if (request.ask == ASK_DISMISS) break;
+    char **buffer = request.ask == ASK_OPEN ? &s.opening : &payload;
+    *buffer = memory_resize(*buffer, request.payload, 1);
+    if (request.payload) receive(context, 0, *buffer, request.payload);
+    s.reply = (Reply){0};
+    s.reply.status = handle(&s, &request, *buffer);
+    if (s.reply.status != GYRO_OK) answer(&s, gyro_error(), strlen(gyro_error()) + 1);
+    send(context, 0, &s.reply, sizeof s.reply);
+    if (s.reply.payload) send(context, 0, s.payload, s.reply.payload);
+  }
+  free(payload);
+  free(s.opening);
+  spool_release(&s.rows.values);
+  spool_release(&s.histogram.bins.values);
+  spool_release(&s.values);
+}

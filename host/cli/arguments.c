@@ -1,0 +1,65 @@
+#include "cli/cli.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+gyro_status complain(gyro_status status, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  fputs("gyromap: ", stderr);
+  vfprintf(stderr, format, arguments);
+  fputc('\n', stderr);
+  va_end(arguments);
+  return status;
+}
+
+gyro_status reported(gyro_status status) {
+  return status == GYRO_OK ? status : complain(status, "%s", gyro_error());
+}
+
+static const char **own_flag(Arguments *arguments, const char *name) {
+  if (strcmp(name, "target") == 0) return &arguments->target;
+  if (strcmp(name, "ptx") == 0) return &arguments->ptx;
+  return strcmp(name, "source") == 0 ? &arguments->source : NULL;
+}
+
+/* Reads --name, --name=value or --name value, and moves *at past what it used. */
+static gyro_status parse_flag(int count, char **given, int *at, gyro_study *study,
+                              Arguments *arguments) {
+  const char *flag = given[*at], *value = strchr(flag, '=');
+  char name[80];
+  snprintf(name, sizeof name, "%.*s", (int)strcspn(flag + 2, "="), flag + 2);
+  if (strcmp(flag, "-o") == 0)
+    snprintf(name, sizeof name, "output");
+  else if (flag[1] != '-')
+    return complain(GYRO_BAD_INPUT, "unknown flag '%s'; flags start with two dashes", flag);
+  if (value)
+    value++;
+  else if (strcmp(name, "force") == 0)
+    value = "yes";
+  else
+    value = *at + 1 < count && strncmp(given[*at + 1], "--", 2) != 0 ? given[++*at] : "";
+  const char **own = own_flag(arguments, name);
+  if (!own) return reported(gyro_study_set(study, name, value));
+  *own = value;
+  return *value ? GYRO_OK : complain(GYRO_BAD_INPUT, "--%s needs a value", name);
+}
+
+gyro_status arguments_parse(int count, char **given, gyro_study *study, Arguments *arguments) {
+  for (int at = 0; at < count; at++) {
+    const char *word = given[at];
+    gyro_status status = GYRO_OK;
+    if (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)
+      arguments->help = true;
+    else if (strcmp(word, "--quiet") == 0)
+      arguments->quiet = true;
+    else if (word[0] == '-' && word[1])
+      status = parse_flag(count, given, &at, study, arguments);
+    else if (arguments->word_count < 2)
+      arguments->words[arguments->word_count++] = word;
+    else
+      status = complain(GYRO_BAD_INPUT, "unexpected argument '%s'", word);
+    if (status != GYRO_OK) return status;
+  }
+  return GYRO_OK;
+}

@@ -1,0 +1,21 @@
+/* Checking a back end against the reference steps, which were computed from the generating
+ * functions alone in 100-digit arithmetic. */
+#pragma once
+#include <gyromap/gyromap.h>
+
+typedef struct {
+  const char *name, *text;
+} ReferenceFile;
+/* Ends with a NULL name. A name is the system's, with ".csv". */
+extern const ReferenceFile embedded_references[];
+
+/* The largest differences over all cases and steps. */
+typedef struct {
+  double position, velocity;
+  int compared;
+} ReferenceErrors;
+#define POSITION_TOLERANCE 1e-10
+#define VELOCITY_TOLERANCE 1e-7
+
+/* Runs the file's cases on the back end that `study` is set to. It changes the study. */
+gyro_status references_check(gyro_study *study, const ReferenceFile *file, ReferenceErrors *errors);

@@ -1,0 +1,148 @@
+/* The readable summary of a run. */
+#include "cli/cli.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_ROWS = 200, MOST_COLUMNS = 24, CELL_BYTES = 72 };
+
+typedef struct {
+  const gyro_results *results;
+  int rows, columns;
+  char cells[MOST_ROWS + 1][MOST_COLUMNS][CELL_BYTES];
+} Sheet;
+
+static double value(const gyro_results *results, const char *column, int64_t point) {
+  double number = NAN;
+  gyro_results_read(results, "summary", column, point, 1, &number);
+  return number;
+}
+
+static double total(const gyro_results *results, const char *column) {
+  double sum = 0;
+  for (int64_t point = 0; point < gyro_results_rows(results, "summary"); point++)
+    sum += value(results, column, point);
+  return sum;
+}
+
+static double attribute(const gyro_results *results, const char *name) {
+  const char *text = gyro_results_attribute(results, name);
+  return text ? strtod(text, NULL) : 0;
+}
+
+typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
+
+static void as_count(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  snprintf(cell, CELL_BYTES, "%.0f", value(r, column, point));
+}
+static void as_setting(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  snprintf(cell, CELL_BYTES, "%.5g", value(r, column, point));
+}
+
+static void as_measure(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  const double number = value(r, column, point);
+  snprintf(cell, CELL_BYTES, isnan(number) ? "-" : "%.3g", number);
+}
+
+/* Where too few broke down to reach a quantile, all that is known is a bound. */
+static void as_quantile(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  const double time = value(r, column, point), longest = value(r, "longest_time", point);
+  snprintf(cell, CELL_BYTES,
+           isnan(longest) ? "-"
+           : isnan(time)  ? "> %.4g"
+                          : "%.4g",
+           fabs(isnan(time) ? longest : time));
+}
+
+static void as_interval(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  char low[CELL_BYTES], high[CELL_BYTES];
+  as_quantile(r, "breakdown_time_q50_low", point, low);
+  as_quantile(r, "breakdown_time_q50_high", point, high);
+  snprintf(cell, CELL_BYTES, isnan(value(r, column, point)) ? "-" : "%.20s to %.20s", low, high);
+}
+
+static void add_column(Sheet *sheet, const char *heading, const char *column, Formatter *format) {
+  if (sheet->columns == MOST_COLUMNS) return;
+  snprintf(sheet->cells[0][sheet->columns], CELL_BYTES, "%s", heading);
+  for (int row = 0; row < sheet->rows; row++)
+    format(sheet->results, column, row, sheet->cells[row + 1][sheet->columns]);
+  sheet->columns++;
+}
+
+static void add_columns(Sheet *sheet, bool breakdown) {
+  static const char *const FATES[][2] = {
+      {"running", "running"},       {"finished", "finished"},
+      {"stopped", "stopped"},       {"no-convergence", "no_convergence"},
+      {"non-finite", "non_finite"}, {"degenerate", "degenerate"}};
+  const gyro_results *r = sheet->results;
+  const char *name;
+  for (int c = 1; strcmp(name = gyro_results_column(r, "summary", c), "particles") != 0; c++)
+    add_column(sheet, name, name, as_setting);
+  add_column(sheet, "particles", "particles", as_count);
+  for (size_t i = 0; i < sizeof FATES / sizeof *FATES; i++)
+    if (total(r, FATES[i][1]) > 0) add_column(sheet, FATES[i][0], FATES[i][1], as_count);
+  if (total(r, "stopped") > 0) add_column(sheet, "median stop", "stop_time_q50", as_measure);
+  if (breakdown) {
+    add_column(sheet, "broke down", "broke_down", as_count);
+    add_column(sheet, "censored", "censored", as_count);
+    add_column(sheet, "T(10%)", "breakdown_time_q10", as_quantile);
+    add_column(sheet, "T(50%)", "breakdown_time_q50", as_quantile);
+    if (total(r, "broke_down") > 0)
+      add_column(sheet, "95% interval", "breakdown_time_q50", as_interval);
+    add_column(sheet, "T(90%)", "breakdown_time_q90", as_quantile);
+  }
+  add_column(sheet, "energy error", "energy_error", as_measure);
+}
+
+static int characters(const char *text) {
+  int count = 0;
+  for (; *text; text++) count += ((unsigned char)*text & 0xC0U) != 0x80;
+  return count;
+}
+
+static void print_sheet(const Sheet *sheet) {
+  int widths[MOST_COLUMNS] = {0};
+  for (int row = 0; row <= sheet->rows; row++)
+    for (int c = 0; c < sheet->columns; c++)
+      if (characters(sheet->cells[row][c]) > widths[c])
+        widths[c] = characters(sheet->cells[row][c]);
+  for (int row = 0; row <= sheet->rows; row++) {
+    for (int c = 0; c < sheet->columns; c++)
+      printf("%*s%s", widths[c] + (c ? 2 : 0) - characters(sheet->cells[row][c]), "",
+             sheet->cells[row][c]);
+    putchar('\n');
+  }
+}
+
+void print_summary(const gyro_results *results, const char *output) {
+  static Sheet sheet;
+  const int64_t points = gyro_results_rows(results, "summary");
+  const double window = attribute(results, "window"),
+               seconds = attribute(results, "stepping_seconds");
+  const double steps = total(results, "steps") - attribute(results, "earlier_steps");
+  const bool watched = attribute(results, "watches_breakdown") > 0,
+             breakdown = watched && attribute(results, "steps") >= 2 * window;
+  printf("%s, %s: %.0f particles, %s steps\n", gyro_results_attribute(results, "system_name"),
+         gyro_results_attribute(results, "method"), total(results, "particles"),
+         gyro_results_attribute(results, "steps"));
+  printf("ran on %s: %.3g particle-steps in %.3g s (%.3g a second)\n\n",
+         gyro_results_attribute(results, "hardware"), steps, seconds, steps / seconds);
+  sheet.results = results;
+  sheet.rows = (int)(points < MOST_ROWS ? points : MOST_ROWS);
+  add_columns(&sheet, breakdown);
+  print_sheet(&sheet);
+  if (points > sheet.rows)
+    printf("... and %lld more sweep points, which 'gyromap export FILE.h5 summary' prints\n",
+           (long long)(points - sheet.rows));
+  putchar('\n');
+  if (breakdown)
+    printf("T(p) is the time by which a share p has broken down (Kaplan-Meier); '> T' is longer "
+           "than T.\n");
+  else if (watched)
+    printf("Breakdown is not estimated: that takes two windows of %.0f steps.\n", window);
+  if (output)
+    printf("Results are in %s.\n", output);
+  else
+    printf("Nothing was saved; --output FILE.h5 keeps the results.\n");
+}

@@ -1,0 +1,177 @@
+#include "compile/cpu_kernel.h"
+
+#include "base/embedded.h"
+#include "base/files.h"
+#include "base/names.h"
+#include "compile/cache.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/utsname.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+typedef struct {
+  const char *source;
+  Names command; /* without the files */
+} Build;
+
+int cpu_widest_lanes(void) {
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return 8;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return 4;
+#endif
+  return 1;
+}
+
+/* Instruction sets are named, never "native", so the flags alone tell which CPUs can run an entry.
+ */
+static const char *target_flags(int lanes) {
+#ifdef __x86_64__
+  if (cpu_widest_lanes() == 1) return "-DSLEEF(f)=Sleef_cinz_##f##d1_u10purec";
+  if (lanes == 8)
+    return "-mavx512f -mavx512dq -mfma -mtune=skylake-avx512 "
+           "-DSLEEF(f)=Sleef_finz_##f##d8_u10avx512f";
+  if (lanes == 4) return "-mavx2 -mfma -DSLEEF(f)=Sleef_finz_##f##d4_u10avx2";
+  if (lanes == 2) return "-mavx2 -mfma -DSLEEF(f)=Sleef_finz_##f##d2_u10avx2128";
+  return "-mavx2 -mfma -DSLEEF(f)=Sleef_finz_##f##d1_u10purecfma";
+#else
+  (void)lanes;
+  return "-DSLEEF(f)=Sleef_finz_##f##d1_u10purecfma";
+#endif
+}
+
+static Names compiler_command(Arena *arena, int lanes) {
+  const char *compiler = getenv("GYROMAP_CC");
+  char *words = arena_format(arena,
+                             "%s -std=gnu11 -O2 -fno-tree-vectorize -ffp-contract=off "
+                             "-fno-math-errno -fPIC -shared -w -DLANES=%d %s",
+                             compiler && *compiler ? compiler : "cc", lanes, target_flags(lanes));
+  Names command = {0};
+  for (const char *word; (word = strsep(&words, " "));)
+    if (*word) names_add(arena, &command, word);
+  return command;
+}
+
+static bool write_sources(Arena *arena, const char *folder, const char *source) {
+  bool written = file_write(arena_format(arena, "%s/system.h", folder), source, strlen(source));
+  for (const EmbeddedFile *file = embedded_kernels; written && file->name; file++)
+    written = file_write(arena_format(arena, "%s/%s", folder, file->name), file->text,
+                         strlen(file->text));
+  return written;
+}
+
+/* No shell is involved. Returns an errno, or 0 with the exit status set. */
+static int run_program(Names command, const char *log, int *status) {
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT, 0600);
+  posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  pid_t child;
+  const int error =
+      posix_spawnp(&child, command.items[0], &actions, NULL, (char *const *)command.items, environ);
+  posix_spawn_file_actions_destroy(&actions);
+  while (!error && waitpid(child, status, 0) < 0 && errno == EINTR) continue;
+  return error;
+}
+
+static gyro_status compile_in(const char *folder, const Build *build, Text *binary) {
+  SCOPED_ARENA arena = {0};
+  if (!write_sources(&arena, folder, build->source))
+    return FAIL("cannot write the kernel's source in %s: %s", folder, strerror(errno));
+  const char *log_path = arena_format(&arena, "%s/log", folder),
+             *product = arena_format(&arena, "%s/kernel.so", folder);
+  const char *files[] = {arena_format(&arena, "%s/cpu_entry.c", folder),
+                         "-o",
+                         product,
+                         "-Wl,--as-needed",
+                         SLEEF_LINK_FLAG,
+                         "-lm",
+                         NULL};
+  Names command = {0};
+  names_add_all(&arena, &command, build->command);
+  names_add_all(&arena, &command, (Names){files, COUNT_OF(files)});
+  int status = 0;
+  const int error = run_program(command, log_path, &status);
+  if (error)
+    return FAIL("cannot run the C compiler '%s': %s. gyromap compiles each system on its first "
+                "use: install gcc, or name a compiler in GYROMAP_CC",
+                command.items[0], strerror(error));
+  if (status == 0 && file_read(product, binary)) return GYRO_OK;
+  if (WIFSIGNALED(status))
+    return FAIL("compiling the kernel was ended by a signal: %s", strsignal(WTERMSIG(status)));
+  SCOPED_TEXT log = {0};
+  return FAIL("the C compiler '%s' failed on the kernel:\n%.2000s", command.items[0],
+              file_read(log_path, &log) ? log.data : "");
+}
+
+static int remove_entry(const char *path, const struct stat *found, int type, struct FTW *place) {
+  (void)found, (void)type, (void)place;
+  return remove(path);
+}
+
+static gyro_status compile(const void *build, Text *binary) {
+  SCOPED_TEXT folder = {0};
+  text_add(&folder, "%s/gyromap-XXXXXX", temporary_folder());
+  if (!mkdtemp(folder.data))
+    return FAIL("cannot make a folder in %s to compile in: %s (set TMPDIR)", temporary_folder(),
+                strerror(errno));
+  const gyro_status status = compile_in(folder.data, build, binary);
+  nftw(folder.data, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+  return status;
+}
+
+/* Loading from memory runs the very bytes that were checked, also with a home mounted noexec. */
+static gyro_status load(CpuKernel *kernel, const Text *binary) {
+  SCOPED_TEXT path = {0};
+  kernel->image = memfd_create("gyromap-kernel", MFD_CLOEXEC);
+  text_add(&path, "/proc/self/fd/%d", kernel->image);
+  if (kernel->image < 0 || !file_write(path.data, binary->data, binary->length))
+    error_set("cannot load the kernel: %s", strerror(errno));
+  else if (!(kernel->library = dlopen(path.data, RTLD_NOW | RTLD_LOCAL)))
+    error_set("cannot load the kernel: %s", dlerror());
+  if (!kernel->library) {
+    if (kernel->image >= 0) close(kernel->image);
+    return GYRO_FAILED;
+  }
+  *(void **)&kernel->start = dlsym(kernel->library, "gyro_start");
+  *(void **)&kernel->advance = dlsym(kernel->library, "gyro_advance");
+  const int *groups = dlsym(kernel->library, "gyro_groups");
+  if (!kernel->start || !kernel->advance || !groups)
+    return FAIL("the compiled kernel lacks its entry points");
+  kernel->groups = *groups;
+  return GYRO_OK;
+}
+
+gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, int lanes, const Notes *notes) {
+  *kernel = (CpuKernel){.lanes = lanes ? lanes : cpu_widest_lanes()};
+  if (kernel->lanes > cpu_widest_lanes() || (kernel->lanes & (kernel->lanes - 1)))
+    return REFUSE("--lanes must be a power of two up to %d on this CPU, not %d", cpu_widest_lanes(),
+                  lanes);
+  SCOPED_ARENA arena = {0};
+  SCOPED_TEXT binary = {0};
+  const Build build = {source, compiler_command(&arena, kernel->lanes)};
+  struct utsname machine;
+  uname(&machine);
+  char libc[64] = "";
+  confstr(_CS_GNU_LIBC_VERSION, libc, sizeof libc);
+  const char *recipe = arena_format(&arena, "%s %s %s %s\n%s", machine.machine, libc,
+                                    SLEEF_LINK_FLAG, names_join(&arena, build.command), source);
+  TRY(cache_fetch(recipe, compile, &build, notes, &binary));
+  return load(kernel, &binary);
+}
+
+void cpu_kernel_release(CpuKernel *kernel) {
+  if (!kernel->library) return;
+  dlclose(kernel->library);
+  close(kernel->image);
+  kernel->library = NULL;
+}

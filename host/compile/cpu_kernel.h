@@ -1,0 +1,16 @@
+/* A kernel compiled by the system's C compiler for this CPU, and loaded. */
+#pragma once
+#include "abi.h"
+#include "base/error.h"
+
+typedef struct {
+  void *library;
+  int image; /* the memory file that it was loaded from */
+  CpuEntry *start, *advance;
+  int lanes, groups;
+} CpuKernel;
+
+int cpu_widest_lanes(void);
+/* `lanes` is 0 for the widest. */
+gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, int lanes, const Notes *notes);
+void cpu_kernel_release(CpuKernel *kernel);

@@ -1,0 +1,50 @@
+/* The results file, described in docs/file-format.md. */
+#pragma once
+#include "results/results.h"
+
+#include <hdf5.h>
+
+#define FORMAT_NAME "gyromap results"
+enum { FORMAT_VERSION = 1, CHUNK_ROWS = 1 << 16 };
+
+/* Writes a new file. `results` must be complete. */
+gyro_status results_write(gyro_results *results, const char *path);
+/* Reads and checks a whole file. Large arrays spill to `folder`; if NULL, only when they must. */
+gyro_status results_read(gyro_results *results, const char *path, const char *folder);
+
+/* Any HDF5 object, closed when it goes out of scope. */
+static inline void handle_release(const hid_t *handle) {
+  if (*handle >= 0) H5Idec_ref(*handle);
+}
+#define HANDLE SCOPED(handle_release) const hid_t
+
+/* HDF5 prints its errors unless told not to, and the library must not print. */
+typedef struct {
+  H5E_auto2_t handler;
+  void *data;
+} Silence;
+
+static inline Silence silence_begin(void) {
+  Silence saved = {0};
+  H5Eget_auto2(H5E_DEFAULT, &saved.handler, &saved.data);
+  H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
+  return saved;
+}
+static inline void silence_end(const Silence *saved) {
+  H5Eset_auto2(H5E_DEFAULT, saved->handler, saved->data);
+}
+
+/* Whether a column is stored state, and not derived from other columns. */
+static inline bool column_is_direct(const Column *column) { return !column->by_point.data; }
+
+/* Moves rows between memory and a one-dimensional dataset. */
+static inline bool transfer_rows(hid_t dataset, int64_t first, int64_t count, double *values,
+                                 bool writing) {
+  const hsize_t start = (hsize_t)first, length = (hsize_t)count;
+  HANDLE in_file = H5Dget_space(dataset);
+  HANDLE in_memory = H5Screate_simple(1, &length, NULL);
+  if (H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &start, NULL, &length, NULL) < 0) return false;
+  return (writing
+              ? H5Dwrite(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values)
+              : H5Dread(dataset, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values)) >= 0;
+}

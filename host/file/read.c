@@ -1,0 +1,218 @@
+#include "base/files.h"
+#include "base/limits.h"
+#include "file/format.h"
+#include "formula/parser.h"
+#include "results/columns.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+  gyro_results *results;
+  const char *path;
+  hid_t file;
+  Arena *arena;
+} Reader;
+
+#define DAMAGED(r, ...)                                                                            \
+  (error_set(__VA_ARGS__), error_prefix("%s is damaged", (r)->path), GYRO_BAD_INPUT)
+
+/* Attributes of other types, which a user may have added, are passed over. */
+static herr_t read_attribute(hid_t owner, const char *name, const H5A_info_t *info, void *results) {
+  SCOPED_ARENA arena = {0};
+  HANDLE attribute = H5Aopen(owner, name, H5P_DEFAULT);
+  HANDLE type = H5Aget_type(attribute);
+  HANDLE space = H5Aget_space(attribute);
+  if (space < 0) return -1;
+  if (H5Sget_simple_extent_npoints(space) != 1) return 0;
+  if (H5Tget_class(type) == H5T_INTEGER) {
+    long long value;
+    if (H5Aread(attribute, H5T_NATIVE_LLONG, &value) < 0) return -1;
+    results_set_integer(results, name, value);
+  } else if (H5Tget_class(type) == H5T_STRING && !H5Tis_variable_str(type)) {
+    char *text = NEW(&arena, char, info->data_size + 1);
+    if (H5Aread(attribute, type, text) < 0) return -1;
+    results_set_text(results, name, text);
+  }
+  return 0;
+}
+
+static gyro_status get_text(const Reader *r, const char *name, const char **text) {
+  *text = gyro_results_attribute(r->results, name);
+  return *text ? GYRO_OK : DAMAGED(r, "the attribute '%s' is missing", name);
+}
+
+static gyro_status get_integer(const Reader *r, const char *name, double least, double most,
+                               long long *value) {
+  const char *text;
+  TRY(get_text(r, name, &text));
+  *value = strtoll(text, NULL, 10);
+  return (double)*value >= least && (double)*value <= most
+             ? GYRO_OK
+             : DAMAGED(r, "the attribute '%s' is out of range", name);
+}
+
+static gyro_status get_names(const Reader *r, const char *name, int most, Names *names) {
+  const char *text;
+  TRY(get_text(r, name, &text));
+  for (char *rest = *text ? arena_copy(r->arena, text) : NULL; rest;)
+    names_add(r->arena, names, text_trim(strsep(&rest, ",")));
+  for (int i = 0; i < names->count && !text_equal(name, "inputs"); i++)
+    if (check_name((Passage){"", name, 0, 1}, names->items[i]) != GYRO_OK) most = -1;
+  return names->count <= most ? GYRO_OK
+                              : DAMAGED(r, "the attribute '%s' is not a list of names", name);
+}
+
+static gyro_status check_format(const Reader *r) {
+  if (H5Aiterate2(r->file, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, read_attribute, r->results) < 0)
+    return DAMAGED(r, "its attributes cannot be read");
+  const char *format = gyro_results_attribute(r->results, "format");
+  if (!format || !text_equal(format, FORMAT_NAME))
+    return REFUSE("%s is an HDF5 file, but not gyromap's", r->path);
+  long long version;
+  TRY(get_integer(r, "format_version", 1, INFINITY, &version));
+  if (version > FORMAT_VERSION)
+    return REFUSE("%s has format version %lld, and this gyromap reads up to %d: upgrade it",
+                  r->path, version, FORMAT_VERSION);
+  static const char *const NEEDED[] = {"study", "system", "system_name", "method"};
+  for (int i = 0; i < COUNT_OF(NEEDED); i++) TRY(get_text(r, NEEDED[i], &format));
+  return GYRO_OK;
+}
+
+/* Returns false unless the dataset has that rank, and the file is large enough to hold it. */
+static bool get_size(const Reader *r, const char *name, int rank, hsize_t *size) {
+  HANDLE dataset = H5Dopen2(r->file, name, H5P_DEFAULT);
+  HANDLE space = H5Dget_space(dataset);
+  hsize_t bytes = 0;
+  return H5Sget_simple_extent_ndims(space) == rank &&
+         H5Sget_simple_extent_dims(space, size, NULL) >= 0 &&
+         H5Fget_filesize(r->file, &bytes) >= 0 &&
+         (hsize_t)H5Sget_simple_extent_npoints(space) / 1024 <= bytes;
+}
+
+static gyro_status read_shape(const Reader *r, Shape *s) {
+  TRY(get_names(r, "state", MAX_STATE, &s->state));
+  TRY(get_names(r, "observables", MAX_OBSERVABLES, &s->observables));
+  TRY(get_names(r, "own_parameters", MAX_PARAMETERS, &s->own_parameters));
+  TRY(get_names(r, "inputs", INPUT_PARAMETERS + MAX_PARAMETERS, &s->inputs));
+  TRY(get_names(r, "swept", s->inputs.count, &s->swept));
+  for (int i = 0; i < s->swept.count; i++)
+    if (names_find(s->inputs, s->swept.items[i]) < 0)
+      return DAMAGED(r, "'%s' is swept, but is no input", s->swept.items[i]);
+  long long first, positions;
+  TRY(get_integer(r, "first_position", 0, s->state.count, &first));
+  TRY(get_integer(r, "positions", 0, (double)(s->state.count - first), &positions));
+  TRY(get_integer(r, "particles_per_point", 1, MAX_PARTICLES, &s->rules.per_point));
+  TRY(get_integer(r, "window", 1, INFINITY, &s->rules.window));
+  hsize_t points[2], particles;
+  if (!get_size(r, "points", 2, points) || !points[0] || points[0] > MAX_SWEEP_POINTS ||
+      points[1] > 1 << 16 || points[1] < (hsize_t)GREATER(s->inputs.count, INPUT_PARAMETERS))
+    return DAMAGED(r, "/points is missing or has the wrong size");
+  if (!get_size(r, "particles/particle", 1, &particles) ||
+      particles != points[0] * (hsize_t)s->rules.per_point)
+    return DAMAGED(r, "/particles/particle is missing or has the wrong size");
+  s->first_position = (int)first;
+  s->positions = (int)positions;
+  s->point_count = (int64_t)points[0];
+  s->input_count = (int)points[1];
+  return GYRO_OK;
+}
+
+/* Derived columns are read too, which checks their checksums. */
+static gyro_status read_column(const Reader *r, const Table *table, const Column *column,
+                               double *buffer) {
+  const bool derived_table =
+      table == &r->results->tables[TABLE_SUMMARY] || table == &r->results->tables[TABLE_SURVIVAL];
+  const char *name = arena_format(r->arena, "/%s/%s", table->name, column->name);
+  hsize_t rows;
+  if (!get_size(r, name, 1, &rows) || (!derived_table && rows != (hsize_t)table->rows))
+    return DAMAGED(r, "%s is missing or has the wrong size", name);
+  HANDLE dataset = H5Dopen2(r->file, name, H5P_DEFAULT);
+  for (int64_t first = 0; first < (int64_t)rows; first += CHUNK_ROWS) {
+    const int64_t count = LESSER((int64_t)rows - first, CHUNK_ROWS);
+    if (!transfer_rows(dataset, first, count, buffer, false))
+      return DAMAGED(r, "%s fails its checksum", name);
+    for (int64_t i = 0; !derived_table && column_is_direct(column) && i < count; i++)
+      column->values.data[(first + i) * column->values.stride] = buffer[i];
+  }
+  spool_rest(&r->results->fields);
+  return GYRO_OK;
+}
+
+static bool is_whole_below(double value, double limit) {
+  return value >= 0 && value < limit && value == floor(value);
+}
+
+/* What is used as an index must be one. */
+static gyro_status check_indices(const Reader *r) {
+  const gyro_results *results = r->results;
+  const int64_t particles = shape_particles(&results->shape);
+  for (int64_t i = 0; i < particles; i++)
+    if (results_field(results, FIELD_PARTICLE)[i] != (double)i ||
+        !is_whole_below(results_field(results, FIELD_STATUS)[i], FATE_COUNT) ||
+        !is_whole_below(results_field(results, FIELD_STEPS)[i], 0x1p53))
+      return DAMAGED(r, "row %lld of /particles has an impossible number, status or step count",
+                     (long long)i);
+  for (const RowLog *log = results->records; log < results->records + RECORD_KINDS; log++)
+    for (int64_t i = 0; i < log->count; i++)
+      if (!is_whole_below(log->values.data[i * log->width + ROW_PARTICLE], (double)particles))
+        return DAMAGED(r, "a recorded row belongs to no particle");
+  return GYRO_OK;
+}
+
+static gyro_status read_tables(const Reader *r) {
+  static const char *const RECORDS[RECORD_KINDS] = {"/trajectory/particle", "/section/particle"};
+  gyro_results *results = r->results;
+  for (int kind = 0; kind < RECORD_KINDS; kind++) {
+    hsize_t rows;
+    double *room;
+    if (!get_size(r, RECORDS[kind], 1, &rows)) return DAMAGED(r, "%s is missing", RECORDS[kind]);
+    TRY(row_log_extend(&results->records[kind], (int64_t)rows, &room));
+  }
+  HANDLE points = H5Dopen2(r->file, "points", H5P_DEFAULT);
+  if (H5Dread(points, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, results->points.data) < 0)
+    return DAMAGED(r, "/points fails its checksum");
+  columns_bind(results);
+  double *buffer = NEW(r->arena, double, CHUNK_ROWS);
+  for (const Table *table = results->tables; table < results->tables + TABLE_COUNT; table++)
+    for (int c = 0; c < table->column_count; c++)
+      TRY(read_column(r, table, &table->columns[c], buffer));
+  return check_indices(r);
+}
+
+gyro_status results_read(gyro_results *results, const char *path, const char *folder) {
+  SCOPED(silence_end) const Silence silence = silence_begin();
+  (void)silence;
+  SCOPED_ARENA arena = {0};
+  FILE *probe = fopen(path, "rbe");
+  if (!probe) return REFUSE("cannot read %s: %s", path, strerror(errno));
+  fclose(probe);
+  HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_file_locking(access, false, true);
+  HANDLE file = H5Fopen(path, H5F_ACC_RDONLY, access);
+  const Reader r = {results, path, file, &arena};
+  if (file < 0 && H5Fis_hdf5(path) > 0)
+    return DAMAGED(&r, "it is truncated, or its header is corrupt");
+  if (file < 0)
+    return REFUSE("%s is not a results file, or is damaged: it has no HDF5 signature", path);
+  TRY(check_format(&r));
+  Shape shape = {0};
+  TRY(read_shape(&r, &shape));
+  hsize_t bytes = 0;
+  H5Fget_filesize(file, &bytes);
+  if (!folder && (double)bytes > memory_available() / 2) folder = temporary_folder();
+  TRY(results_allocate(results, &shape, folder));
+  TRY(read_tables(&r));
+  TRY(results_tally(results));
+  return results_complete(results);
+}
+
+gyro_status gyro_results_open(const char *path, gyro_results **results) {
+  if (!path || !results)
+    return REFUSE("gyro_results_open needs a path and a place for the results");
+  *results = memory_new(1, sizeof **results);
+  TRY_OR(results_read(*results, path, NULL), gyro_results_release(*results); *results = NULL);
+  return GYRO_OK;
+}

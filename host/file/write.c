@@ -1,0 +1,93 @@
+#include "base/text.h"
+#include "file/format.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool write_attribute(hid_t owner, const Attribute *attribute) {
+  const long long integer = attribute->is_integer ? strtoll(attribute->text, NULL, 10) : 0;
+  /* Of fixed length: HDF5 keeps no checksum of a variable-length string. */
+  HANDLE type = H5Tcopy(attribute->is_integer ? H5T_NATIVE_LLONG : H5T_C_S1);
+  if (!attribute->is_integer &&
+      (H5Tset_size(type, strlen(attribute->text) + 1) < 0 || H5Tset_cset(type, H5T_CSET_UTF8) < 0))
+    return false;
+  HANDLE space = H5Screate(H5S_SCALAR);
+  HANDLE stored = H5Acreate2(owner, attribute->name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+  return H5Awrite(stored, type, attribute->is_integer ? (const void *)&integer : attribute->text) >=
+         0;
+}
+
+static hid_t create_dataset(hid_t group, const char *name, hid_t type, int rank,
+                            const hsize_t *size) {
+  HANDLE creation = H5Pcreate(H5P_DATASET_CREATE);
+  HANDLE link = H5Pcreate(H5P_LINK_CREATE);
+  H5Pset_char_encoding(link, H5T_CSET_UTF8);
+  H5Pset_obj_track_times(creation, false);
+  const hsize_t width = size[rank - 1],
+                chunk[] = {LESSER(size[0], CHUNK_ROWS / (rank > 1 ? width : 1) + (rank > 1)),
+                           width};
+  if (size[0] && (H5Pset_chunk(creation, rank, chunk) < 0 || H5Pset_fletcher32(creation) < 0))
+    return -1;
+  HANDLE space = H5Screate_simple(rank, size, NULL);
+  return H5Dcreate2(group, name, type, space, link, creation, H5P_DEFAULT);
+}
+
+static hid_t stored_type(const Column *column) {
+  if (column->type == CELL_STATUS) return H5T_STD_I8LE;
+  const bool may_be_empty = text_equal(column->name, "breakdown_step");
+  return column->type == CELL_INTEGER && !may_be_empty ? H5T_STD_I64LE : H5T_IEEE_F64LE;
+}
+
+static bool write_column(hid_t group, const Table *table, const Column *column, double *buffer) {
+  const hid_t dataset =
+      create_dataset(group, column->name, stored_type(column), 1, &(hsize_t){(hsize_t)table->rows});
+  bool written = dataset >= 0;
+  for (int64_t first = 0; written && first < table->rows; first += CHUNK_ROWS) {
+    const int64_t count = LESSER(table->rows - first, CHUNK_ROWS);
+    table_read(table, column, first, count, buffer);
+    written = transfer_rows(dataset, first, count, buffer, true);
+  }
+  return dataset >= 0 && H5Dclose(dataset) >= 0 && written;
+}
+
+static bool write_table(hid_t file, const gyro_results *r, const Table *table) {
+  SCOPED_ARENA arena = {0};
+  HANDLE creation = H5Pcreate(H5P_GROUP_CREATE);
+  H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
+  H5Pset_obj_track_times(creation, false);
+  HANDLE group = H5Gcreate2(file, table->name, H5P_DEFAULT, creation, H5P_DEFAULT);
+  double *buffer = NEW(&arena, double, LESSER(table->rows, CHUNK_ROWS));
+  for (int c = 0; c < table->column_count; c++) {
+    if (!write_column(group, table, &table->columns[c], buffer)) return false;
+    spool_rest(&r->fields);
+  }
+  return true;
+}
+
+static bool write_points(hid_t file, const gyro_results *r) {
+  const hsize_t size[] = {(hsize_t)r->shape.point_count, (hsize_t)r->shape.input_count};
+  const hid_t dataset = create_dataset(file, "points", H5T_IEEE_F64LE, 2, size);
+  const bool written =
+      H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, r->points.data) >= 0;
+  return dataset >= 0 && H5Dclose(dataset) >= 0 && written;
+}
+
+gyro_status results_write(gyro_results *r, const char *path) {
+  SCOPED(silence_end) const Silence silence = silence_begin();
+  (void)silence;
+  results_set_text(r, "format", FORMAT_NAME);
+  results_set_integer(r, "format_version", FORMAT_VERSION);
+  HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
+  H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110); /* all metadata has checksums */
+  H5Pset_file_locking(access, false, true);
+  errno = 0;
+  const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
+  bool written = file >= 0 && write_points(file, r);
+  for (int i = 0; written && i < r->attribute_count; i++)
+    written = write_attribute(file, &r->attributes[i]);
+  for (int id = 0; written && id < TABLE_COUNT; id++)
+    written = write_table(file, r, &r->tables[id]);
+  if (file >= 0 && H5Fclose(file) < 0) written = false;
+  return written ? GYRO_OK : FAIL("%s", errno ? strerror(errno) : "HDF5 reported an error");
+}

@@ -1,0 +1,9 @@
+/* The columns of every table. They drive export, the C API, saving and loading. */
+#pragma once
+#include "results/results.h"
+
+/* Points results->tables at the arrays as they now are. */
+void columns_bind(gyro_results *results);
+/* The names in the particles, starts and trajectory tables. Refuses a user's name that is one of
+ * the fixed ones. */
+gyro_status columns_check(Arena *arena, const Shape *shape, Names *names);

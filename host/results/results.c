@@ -1,0 +1,148 @@
+#include "results/results.h"
+
+#include "base/text.h"
+#include "results/columns.h"
+#include "results/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+FieldView shape_view(const Shape *s) {
+  return (FieldView){.rules = s->rules,
+                     .first_position = FIELD_STATE + s->first_position,
+                     .first_start_position = shape_start(s) + s->first_position,
+                     .positions = s->positions};
+}
+
+static void take_copy(Arena *arena, Names *names) {
+  const Names given = *names;
+  *names = (Names){0};
+  for (int i = 0; i < given.count; i++) names_add(arena, names, arena_copy(arena, given.items[i]));
+}
+
+gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *folder) {
+  r->shape = *shape;
+  Names *lists[] = {&r->shape.state, &r->shape.observables, &r->shape.own_parameters,
+                    &r->shape.inputs, &r->shape.swept};
+  for (int i = 0; i < COUNT_OF(lists); i++) take_copy(&r->arena, lists[i]);
+  r->fields.folder = folder ? arena_copy(&r->arena, folder) : NULL;
+  for (int kind = 0; kind < RECORD_KINDS; kind++)
+    r->records[kind] =
+        (RowLog){.values = {.folder = r->fields.folder}, .width = shape_row_width(shape)};
+  TRY(spool_reserve(&r->points, (size_t)(shape->point_count * shape->input_count)));
+  return spool_reserve(&r->fields, (size_t)(shape_particles(shape) * shape_fields(shape)));
+}
+
+void gyro_results_release(gyro_results *r) {
+  if (!r) return;
+  Spool *spools[] = {&r->points,
+                     &r->fields,
+                     &r->records[0].values,
+                     &r->records[1].values,
+                     &r->histogram.bins.values,
+                     &r->summary,
+                     &r->survival};
+  for (int i = 0; i < COUNT_OF(spools); i++) spool_release(spools[i]);
+  arena_release(&r->arena);
+  free(r);
+}
+
+static Attribute *find_attribute(const gyro_results *r, const char *name) {
+  for (int i = 0; i < r->attribute_count; i++)
+    if (text_equal(r->attributes[i].name, name)) return &r->attributes[i];
+  return NULL;
+}
+
+static void set_attribute(gyro_results *r, const char *name, const char *text, bool is_integer) {
+  const Attribute attribute = {arena_copy(&r->arena, name), text, is_integer};
+  Attribute *old = find_attribute(r, name);
+  if (old)
+    *old = attribute;
+  else
+    APPEND(&r->arena, r->attributes, r->attribute_count, attribute);
+}
+
+void results_set_text(gyro_results *r, const char *name, const char *text) {
+  set_attribute(r, name, arena_copy(&r->arena, text), false);
+}
+void results_set_integer(gyro_results *r, const char *name, int64_t value) {
+  set_attribute(r, name, arena_format(&r->arena, "%" PRId64, value), true);
+}
+
+const char *gyro_results_attribute(const gyro_results *results, const char *name) {
+  const Attribute *attribute = results && name ? find_attribute(results, name) : NULL;
+  return attribute ? attribute->text : NULL;
+}
+
+gyro_status results_add_rows(gyro_results *r, const RowLog *rows) {
+  for (int64_t i = 0; i < rows->count; i++) {
+    const double *row = rows->values.data + i * rows->width;
+    double *room;
+    TRY_IN(row_log_extend(&r->records[(int)row[ROW_KIND]], 1, &room),
+           "cannot keep the recorded rows");
+    memcpy(room, row, (size_t)rows->width * sizeof(double));
+  }
+  return GYRO_OK;
+}
+
+gyro_status results_tally(gyro_results *r) {
+  FieldView view = shape_view(&r->shape);
+  view.fields = r->fields.data;
+  view.stride = shape_particles(&r->shape);
+  r->histogram.bins.count = r->histogram.merged = 0;
+  return histogram_add_particles(&r->histogram, &view, view.stride);
+}
+
+gyro_status results_complete(gyro_results *r) {
+  for (int kind = 0; kind < RECORD_KINDS; kind++)
+    TRY(row_log_sort(&r->records[kind], shape_particles(&r->shape)));
+  TRY(summarize(r));
+  columns_bind(r);
+  return GYRO_OK;
+}
+
+static gyro_status find_table(const gyro_results *results, const char *name, const Table **table) {
+  if (!results || !name) return REFUSE("results and a table's name are needed");
+  const char *names[TABLE_CHECKPOINT];
+  for (int id = 0; id < TABLE_CHECKPOINT; id++) names[id] = results->tables[id].name;
+  const Names known = {names, TABLE_CHECKPOINT};
+  const int id = names_find(known, name);
+  if (id < 0) return REFUSE("unknown table '%.64s'%s", name, names_hint(known, name));
+  *table = &results->tables[id];
+  return GYRO_OK;
+}
+
+int64_t gyro_results_rows(const gyro_results *results, const char *table) {
+  const Table *found;
+  return find_table(results, table, &found) == GYRO_OK ? found->rows : -1;
+}
+
+const char *gyro_results_column(const gyro_results *results, const char *table, int index) {
+  const Table *found;
+  return find_table(results, table, &found) == GYRO_OK && index >= 0 && index < found->column_count
+             ? found->columns[index].name
+             : NULL;
+}
+
+gyro_status gyro_results_read(const gyro_results *results, const char *table, const char *column,
+                              int64_t first, int64_t count, double *values) {
+  const Table *found;
+  TRY(find_table(results, table, &found));
+  if (!column || (!values && count)) return REFUSE("a column's name and an array are needed");
+  if (first < 0 || count < 0 || count > found->rows - first)
+    return REFUSE("%" PRId64 " rows from row %" PRId64 " were asked for, and '%s' has %" PRId64,
+                  count, first, table, found->rows);
+  for (int c = 0; c < found->column_count; c++) {
+    if (!text_equal(found->columns[c].name, column)) continue;
+    table_read(found, &found->columns[c], first, count, values);
+    return GYRO_OK;
+  }
+  return REFUSE("the table '%s' has no column '%.64s'", table, column);
+}
+
+gyro_status gyro_results_export(const gyro_results *results, const char *table, FILE *csv) {
+  const Table *found;
+  TRY(find_table(results, table, &found));
+  return csv ? table_export(found, csv) : REFUSE("a stream to write to is needed");
+}

@@ -1,0 +1,75 @@
+/* A run's whole state, which is also its results: what a results file holds. */
+#pragma once
+#include "base/names.h"
+#include "results/histogram.h"
+#include "results/table.h"
+
+typedef enum {
+  TABLE_PARTICLES,
+  TABLE_STARTS,
+  TABLE_SUMMARY,
+  TABLE_SURVIVAL,
+  TABLE_TRAJECTORY,
+  TABLE_SECTION,
+  TABLE_CHECKPOINT,
+  TABLE_COUNT
+} TableId;
+
+typedef struct {
+  const char *name, *text;
+  bool is_integer;
+} Attribute;
+
+/* What the fields, inputs and rows of kernels/abi.h stand for in one run. */
+typedef struct {
+  Names state, observables, own_parameters, inputs, swept;
+  int input_count; /* with the constant matrices, which have no names */
+  int first_position, positions;
+  int64_t point_count;
+  Rules rules;
+} Shape;
+
+struct gyro_results {
+  Arena arena;
+  Attribute *attributes;
+  int attribute_count;
+  Shape shape;
+  Spool points, fields;
+  RowLog records[RECORD_KINDS];
+  Histogram histogram;
+  Spool summary, survival;
+  int64_t survival_rows;
+  Table tables[TABLE_COUNT];
+};
+
+static inline int64_t shape_particles(const Shape *s) {
+  return s->point_count * s->rules.per_point;
+}
+static inline int shape_changes(const Shape *s) { return FIELD_STATE + s->state.count; }
+static inline int shape_start(const Shape *s) {
+  return shape_changes(s) + 2 * s->observables.count;
+}
+static inline int shape_parameters(const Shape *s) { return shape_start(s) + s->state.count; }
+static inline int shape_fields(const Shape *s) {
+  return shape_parameters(s) + s->own_parameters.count;
+}
+static inline int shape_row_width(const Shape *s) {
+  return ROW_STATE + s->state.count + 2 + s->observables.count;
+}
+/* With no fields yet. */
+FieldView shape_view(const Shape *shape);
+
+/* Copies the shape and makes room for the points and fields. Large arrays spill to `folder`,
+ * which may be NULL. */
+gyro_status results_allocate(gyro_results *results, const Shape *shape, const char *folder);
+static inline double *results_field(const gyro_results *r, int field) {
+  return r->fields.data + field * shape_particles(&r->shape);
+}
+void results_set_text(gyro_results *results, const char *name, const char *text);
+void results_set_integer(gyro_results *results, const char *name, int64_t value);
+/* Files rows as the kernels wrote them under their kinds. */
+gyro_status results_add_rows(gyro_results *results, const RowLog *rows);
+/* Rebuilds the histogram from the fields. */
+gyro_status results_tally(gyro_results *results);
+/* Brings the tables up to date with the fields, the records and the histogram. */
+gyro_status results_complete(gyro_results *results);

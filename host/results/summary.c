@@ -1,0 +1,100 @@
+#include "results/summary.h"
+
+#include "results/survival.h"
+
+#include <math.h>
+#include <string.h>
+
+const int QUANTILE_PERCENTS[QUANTILE_COUNT] = {10, 25, 50, 75, 90};
+
+/* One sweep point's bins, and room for its curves. */
+typedef struct {
+  const Bin *bins;
+  int64_t count;
+  double dt;
+  Observation *observations;
+  CurvePoint *curve;
+} Point;
+
+static bool has_failed(const Bin *bin) { return bin->key[BIN_STATUS] >= FATE_NO_CONVERGENCE; }
+static bool has_broken_down(const Bin *bin) { return bin->key[BIN_BREAKDOWN_STEP] > 0; }
+
+static void count_outcomes(const Point *point, double *row) {
+  double longest = 0, energy_error = -1, drift = -1;
+  for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
+    row[SUMMARY_PARTICLES] += bin->count;
+    row[SUMMARY_FATES + (int)bin->key[BIN_STATUS]] += bin->count;
+    row[SUMMARY_STEPS] += bin->count * bin->key[BIN_STEPS];
+    if (has_failed(bin)) {
+      row[SUMMARY_FAILED] += bin->count;
+      row[SUMMARY_FAILED_AFTER_BREAKDOWN] += has_broken_down(bin) ? bin->count : 0;
+      continue;
+    }
+    row[has_broken_down(bin) ? SUMMARY_BROKE_DOWN : SUMMARY_CENSORED] += bin->count;
+    row[SUMMARY_SHORT_WINDOWS] += bin->short_windows;
+    longest = fmax(longest, bin->key[has_broken_down(bin) ? BIN_BREAKDOWN_STEP : BIN_STEPS]);
+    energy_error = fmax(energy_error, bin->energy_error);
+    drift = fmax(drift, bin->invariant_drift);
+  }
+  const double sound = row[SUMMARY_PARTICLES] - row[SUMMARY_FAILED];
+  row[SUMMARY_LONGEST_TIME] = sound > 0 ? longest * point->dt : NAN;
+  row[SUMMARY_ENERGY_ERROR] = number_or(energy_error, NAN);
+  row[SUMMARY_INVARIANT_DRIFT] = number_or(drift, NAN);
+  row[SUMMARY_STOPPED_FRACTION] = row[SUMMARY_FATES + FATE_STOPPED] / sound;
+}
+
+/* Failed particles are left out: they are neither events nor censored. */
+static int64_t curve_of(const Point *point, bool of_stops) {
+  int64_t count = 0;
+  for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
+    if (has_failed(bin)) continue;
+    const bool event = of_stops ? bin->key[BIN_STATUS] == FATE_STOPPED : has_broken_down(bin);
+    point->observations[count++] = (Observation){
+        bin->key[event && !of_stops ? BIN_BREAKDOWN_STEP : BIN_STEPS], bin->count, event};
+  }
+  return kaplan_meier(point->observations, count, point->curve);
+}
+
+static gyro_status summarize_point(gyro_results *r, const Point *point, double *row) {
+  count_outcomes(point, row);
+  row[SUMMARY_STOP_MEDIAN] =
+      survival_quantile(point->curve, curve_of(point, true), 0.5).estimate * point->dt;
+  const int64_t length = curve_of(point, false);
+  for (int q = 0; q < QUANTILE_COUNT; q++) {
+    const Quantile steps = survival_quantile(point->curve, length, QUANTILE_PERCENTS[q] / 100.0);
+    const double times[] = {steps.estimate * point->dt, steps.low * point->dt,
+                            steps.high * point->dt};
+    memcpy(&row[SUMMARY_QUANTILES + 3 * q], times, sizeof times);
+  }
+  TRY(spool_grow(&r->survival, (size_t)(r->survival_rows + length + 1) * SURVIVAL_WIDTH));
+  for (const CurvePoint *c = point->curve; c < point->curve + length; c++) {
+    const double values[SURVIVAL_WIDTH] = {row[SUMMARY_POINT], c->step, c->at_risk, c->events,
+                                           c->survival,        c->low,  c->high};
+    memcpy(r->survival.data + r->survival_rows++ * SURVIVAL_WIDTH, values, sizeof values);
+  }
+  return GYRO_OK;
+}
+
+gyro_status summarize(gyro_results *r) {
+  histogram_merge(&r->histogram);
+  const Shape *shape = &r->shape;
+  const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
+  SCOPED_SPOOL observations = {0};
+  SCOPED_SPOOL curve = {0};
+  TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
+  r->survival_rows = 0;
+  for (int64_t index = 0; index < shape->point_count; index++) {
+    Point point = {.bins = bins, .dt = r->points.data[index * shape->input_count + INPUT_DT]};
+    for (; bins < end && bins->key[BIN_POINT] == (double)index; bins++) point.count++;
+    TRY(spool_grow(&observations,
+                   (size_t)(point.count + 1) * sizeof(Observation) / sizeof(double)));
+    TRY(spool_grow(&curve, (size_t)(point.count + 1) * sizeof(CurvePoint) / sizeof(double)));
+    point.observations = (Observation *)observations.data;
+    point.curve = (CurvePoint *)curve.data;
+    double *row =
+        memset(r->summary.data + index * SUMMARY_WIDTH, 0, SUMMARY_WIDTH * sizeof(double));
+    row[SUMMARY_POINT] = (double)index;
+    TRY(summarize_point(r, &point, row));
+  }
+  return GYRO_OK;
+}

@@ -1,0 +1,23 @@
+/* The Kaplan-Meier estimate of a survival curve, with 95% limits. */
+#pragma once
+#include <stdint.h>
+
+/* `count` particles that had the event at `step`, or that were last seen there without it. */
+typedef struct {
+  double step, count;
+  int had_event;
+} Observation;
+
+typedef struct {
+  double step, at_risk, events, survival, low, high;
+} CurvePoint;
+
+/* Sorts the observations. Writes a point for each step with an event, and returns how many. */
+int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve);
+
+typedef struct {
+  double estimate, low, high; /* NaN where the curve or its limit does not fall that far */
+} Quantile;
+
+/* The step by which a fraction have had the event, with Brookmeyer and Crowley's interval. */
+Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fraction);

@@ -1,0 +1,59 @@
+#include "results/table.h"
+
+#include "abi.h"
+#include "base/text.h"
+
+#include <errno.h>
+#include <math.h>
+#include <string.h>
+
+static const char *const FATE_NAMES[FATE_COUNT] = {
+    "running", "finished", "breakdown", "stopped", "no-convergence", "non-finite", "degenerate"};
+_Static_assert((int)FATE_DEGENERATE == GYRO_DEGENERATE && (int)FATE_STOPPED == GYRO_STOPPED,
+               "the kernels' fates are the public ones");
+
+void table_read(const Table *table, const Column *column, int64_t first, int64_t count,
+                double *values) {
+  for (int64_t row = first; row < first + count; row++) {
+    double value = column->values.data ? column->values.data[row * column->values.stride] : 1;
+    if (column->by_point.data) {
+      const int64_t point =
+          (int64_t)table->keys.data[row * table->keys.stride] / table->keys_per_point;
+      value *= column->by_point.data[point * column->by_point.stride];
+    }
+    values[row - first] = isnan(value) ? NAN : value; /* targets differ in the bits of a NaN */
+  }
+}
+
+static void add_cell(Text *line, CellType type, double value) {
+  if (isnan(value)) return;
+  if (type == CELL_STATUS)
+    text_add(line, "%s", FATE_NAMES[(int)value]);
+  else if (type == CELL_INTEGER)
+    text_add(line, "%lld", (long long)value);
+  else
+    text_add_number(line, value);
+}
+
+/* Names hold only letters, digits and '_', so none needs quotes or can start a spreadsheet formula.
+ */
+gyro_status table_export(const Table *table, FILE *csv) {
+  SCOPED_TEXT line = {0};
+  for (int64_t row = -1; row < table->rows && !ferror(csv); row++) {
+    line.length = 0;
+    for (int c = 0; c < table->column_count; c++) {
+      const Column *column = &table->columns[c];
+      double value;
+      if (row < 0) {
+        text_add(&line, "%s", column->name);
+      } else {
+        table_read(table, column, row, 1, &value);
+        add_cell(&line, column->type, value);
+      }
+      text_add_bytes(&line, c + 1 < table->column_count ? "," : "\n", 1);
+    }
+    fwrite(line.data, 1, line.length, csv);
+  }
+  return fflush(csv) == 0 && !ferror(csv) ? GYRO_OK
+                                          : FAIL("cannot write the table: %s", strerror(errno));
+}

@@ -1,0 +1,33 @@
+/* Tables as named views of arrays that live elsewhere. */
+#pragma once
+#include "base/error.h"
+
+#include <stdbool.h>
+
+typedef enum { CELL_REAL, CELL_INTEGER, CELL_STATUS } CellType;
+
+typedef struct {
+  double *data; /* row i is data[i * stride] */
+  int64_t stride;
+} Strided;
+
+typedef struct {
+  const char *name;
+  CellType type;
+  Strided values;   /* if NULL, 1 */
+  Strided by_point; /* if not NULL, a factor that depends on the row's sweep point */
+} Column;
+
+typedef struct {
+  const char *name;
+  int64_t rows;
+  Column *columns;
+  int column_count;
+  /* A row's sweep point is keys[row] / keys_per_point. */
+  Strided keys;
+  int64_t keys_per_point;
+} Table;
+
+void table_read(const Table *table, const Column *column, int64_t first, int64_t count,
+                double *values);
+gyro_status table_export(const Table *table, FILE *csv);

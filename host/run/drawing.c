@@ -1,0 +1,60 @@
+/* The part of runner.h that fills the ensemble. */
+#include "run/runner.h"
+
+static gyro_status copy_column(const Starts *starts, const Crew *leader, int column, int field,
+                               double *batch) {
+  const NumberTable *table = &starts->table;
+  for (int64_t i = 0; i < leader->count; i++)
+    batch[i] =
+        table->values
+            .data[(leader->first + i) % starts->per_point / starts->per_row * table->names.count +
+                  column];
+  return leader->members[0]->ops->write(leader->members[0], field, 0, leader->count, batch);
+}
+
+/* The start that a field is filled from, or NULL for a field that starts at zero. */
+static const StartSource *source_of(const Plan *plan, int field) {
+  const Shape *shape = &plan->shape;
+  if (field >= FIELD_STATE && field < shape_changes(shape))
+    return &plan->starts.sources[field - FIELD_STATE];
+  if (field < shape_parameters(shape)) return NULL;
+  const char *name = shape->own_parameters.items[field - shape_parameters(shape)];
+  return &plan->starts
+              .sources[plan->system.state.count + names_find(plan->system.parameters, name)];
+}
+
+static gyro_status draw_batch(Run *run, Crew *leader) {
+  Backend *backend = leader->members[0];
+  for (int field = 0; field < shape_fields(&run->plan.shape); field++) {
+    const StartSource *source = source_of(&run->plan, field);
+    Draw draw = source ? source->draw
+                       : (Draw){.kind = field == FIELD_PARTICLE ? DRAW_PARTICLE_NUMBER : DRAW_FIXED,
+                                .per_point = 1};
+    draw.field = field;
+    if (source && source->column >= 0)
+      TRY(copy_column(&run->plan.starts, leader, source->column, field,
+                      results_field(run->results, field) + leader->first));
+    else
+      TRY(backend->ops->sample(backend, &draw, leader->first, leader->count));
+  }
+  TRY(crew_begin(leader, PASS_START));
+  for (Progress progress = {.live = 1}; progress.live;) {
+    if (run_report(run, 0) == GYRO_STOP)
+      return FAIL("interrupted before the first step; nothing was saved");
+    TRY(crew_work(leader, TURN_SECONDS, run->results, &progress));
+  }
+  return crew_download(leader, run->results);
+}
+
+gyro_status run_draw_starts(Run *run) {
+  const int64_t particles = shape_particles(&run->plan.shape);
+  Crew leader = crew_leader(&run->crew);
+  gyro_status status = GYRO_OK;
+  for (; status == GYRO_OK && leader.first < particles; leader.first += leader.count) {
+    leader.count = LESSER(particles - leader.first, leader.capacity);
+    status = draw_batch(run, &leader);
+  }
+  spool_release(&leader.rows.values);
+  spool_release(&run->plan.starts.table.values);
+  return status;
+}

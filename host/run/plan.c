@@ -1,0 +1,218 @@
+#include "run/plan.h"
+
+#include "results/columns.h"
+
+#include <string.h>
+
+enum { METRIC_CHECKS = 16 };
+
+static gyro_status load_system(Plan *plan, const gyro_study *study) {
+  const Entry *entry = study_find(study, SET_SYSTEM);
+  const Names builtin = builtin_system_names(&plan->arena);
+  if (!entry)
+    return REFUSE("no system is set: give --system with a file or one of %s",
+                  names_join(&plan->arena, builtin));
+  const bool is_builtin = names_find(builtin, entry->value.text) >= 0;
+  return system_load(&plan->system,
+                     is_builtin ? entry->value.text : study_input_path(&plan->arena, entry));
+}
+
+static gyro_status read_rules(Plan *plan, const gyro_study *study) {
+  uint64_t window = 0, every = 0, recorded = INT64_MAX;
+  int on_breakdown;
+  TRY(study_integer(study, SET_STEPS, 0, INT64_MAX, &plan->steps));
+  TRY(study_integer(study, SET_WINDOW, 2, INT64_MAX, &window));
+  TRY(study_integer(study, SET_RECORD_PARTICLES, 0, INT64_MAX, &recorded));
+  if (study_find(study, SET_RECORD_PARTICLES)) every = 1;
+  TRY(study_integer(study, SET_RECORD_EVERY, 0, INT64_MAX, &every));
+  TRY(study_choice(study, SET_ON_BREAKDOWN, &on_breakdown));
+  plan->shape.rules = (Rules){.per_point = 1,
+                              .window = (long long)window,
+                              .record_every = recorded ? (long long)every : 0,
+                              .record_particles = (long long)recorded,
+                              .stop_on_breakdown = on_breakdown,
+                              .target = (double)plan->steps};
+  return GYRO_OK;
+}
+
+static gyro_status read_options(Plan *plan, const gyro_study *study) {
+  KernelOptions *options = &plan->options;
+  int start_velocity;
+  TRY(study_choice(study, SET_START_VELOCITY, &start_velocity));
+  TRY(study_switch(study, SET_STATISTICS, &options->statistics));
+  options->slow_start = start_velocity;
+  options->recording = plan->shape.rules.record_every > 0;
+  Passage *stops = NULL;
+  for (const Entry *e = NULL; (e = study_next(study, SET_STOP, e));)
+    APPEND(&plan->arena, stops, options->stop_count, e->value);
+  options->stops = stops;
+  const Entry *section = study_find(study, SET_SECTION);
+  options->section = section ? &section->value : NULL;
+  return GYRO_OK;
+}
+
+static gyro_status derive_model(Plan *plan, const gyro_study *study) {
+  System *system = &plan->system;
+  TRY(method_find(study_value(study, SET_METHOD).text, system, &plan->method));
+  TRY(read_rules(plan, study));
+  TRY(read_options(plan, study));
+  TRY(geometry_derive(system, &plan->geometry));
+  model_begin(&plan->model, system, &plan->geometry);
+  plan->method->derive(&plan->model);
+  Shape *shape = &plan->shape;
+  shape->state = (Names){system->state.items, plan->model.state_count};
+  shape->observables = system->observables;
+  shape->inputs = sweep_input_names(&plan->arena, system);
+  shape->input_count = plan->geometry.input_count;
+  shape->first_position = system->kind == SYSTEM_FAST_SLOW ? 2 : 0;
+  shape->positions = system->dimension;
+  return GYRO_OK;
+}
+
+static gyro_status build_sweep(Plan *plan, const gyro_study *study) {
+  TRY(sweep_build(&plan->arena, study, &plan->system, &plan->geometry, plan->method, &plan->sweep));
+  plan->shape.swept = plan->sweep.swept;
+  plan->shape.point_count = plan->sweep.count;
+  plan->options.loosened = plan->sweep.loosened;
+  if (!plan->model.fast_count && (plan->sweep.offset || plan->options.slow_start))
+    note(&study->notes,
+         "the method '%s' has no v, so --start-velocity and --start-offset do nothing",
+         plan->method->name);
+  plan->options.slow_start &= plan->model.fast_count > 0;
+  for (int i = 0; i < plan->sweep.swept.count; i++) {
+    const char *name = plan->sweep.swept.items[i];
+    if (names_find(plan->system.parameters, name) >= 0 &&
+        names_find(plan->shape.inputs, name) < INPUT_PARAMETERS)
+      return REFUSE("'%s' is swept, and is both a setting and a parameter; rename the parameter",
+                    name);
+  }
+  return GYRO_OK;
+}
+
+static gyro_status build_starts(Plan *plan, const gyro_study *study) {
+  Names result_columns = {0};
+  TRY(columns_check(&plan->arena, &plan->shape, &result_columns));
+  names_add_all(&plan->arena, &result_columns, (Names){plan->shape.inputs.items, INPUT_COS_THETA0});
+  TRY(starts_build(&plan->arena, study, &plan->model, result_columns, plan->options.slow_start,
+                   &plan->starts));
+  plan->shape.own_parameters = plan->starts.own_parameters;
+  plan->shape.rules.per_point = plan->starts.per_point;
+  const double particles = (double)plan->starts.per_point * (double)plan->sweep.count;
+  if (particles > MAX_PARTICLES)
+    return REFUSE("%.3g particles are more than can be stored", particles);
+  return columns_check(&plan->arena, &plan->shape, &result_columns);
+}
+
+/* At starts spread over the ensemble and the sweep, each nudged off any special point. */
+static gyro_status check_metric(Plan *plan) {
+  const System *system = &plan->system;
+  double *inputs = NEW(&plan->arena, double, plan->shape.input_count), position[MAX_STATE] = {0};
+  for (int check = 0; system->metric && check < METRIC_CHECKS; check++) {
+    const double fraction = (check + 0.5) / METRIC_CHECKS;
+    memcpy(inputs,
+           &plan->sweep.points
+                .data[(int64_t)(fraction * (double)plan->sweep.count) * plan->shape.input_count],
+           (size_t)plan->shape.input_count * sizeof(double));
+    for (int i = 0; i < system->parameters.count; i++)
+      if (plan->starts.sources[system->state.count + i].given)
+        inputs[INPUT_PARAMETERS + i] =
+            starts_typical(&plan->starts, system->state.count + i, fraction);
+    for (int i = 0; i < system->dimension; i++) {
+      const double start = starts_typical(&plan->starts, i, fraction);
+      position[i] = start + 0.01 * sin(1 + 7 * i + 3 * check) * (start != 0 ? start : 1);
+    }
+    TRY(geometry_check_metric(system, inputs, position));
+  }
+  return GYRO_OK;
+}
+
+static gyro_status generate(Plan *plan) {
+  const Names own = plan->shape.own_parameters;
+  int *inputs = NEW(&plan->arena, int, own.count);
+  for (int i = 0; i < own.count; i++)
+    inputs[i] = INPUT_PARAMETERS + names_find(plan->system.parameters, own.items[i]);
+  plan->options.own_parameters = inputs;
+  plan->options.own_parameter_count = own.count;
+  return source_generate(&plan->model, plan->method, &plan->options, &plan->source);
+}
+
+static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
+  TRY(build_sweep(plan, study));
+  TRY(build_starts(plan, study));
+  return check_metric(plan);
+}
+
+gyro_status plan_new_run(Plan *plan, const gyro_study *study) {
+  TRY(load_system(plan, study));
+  TRY(derive_model(plan, study));
+  TRY(plan_whole(plan, study));
+  TRY(generate(plan));
+  return study_find(study, SET_STEPS) ? GYRO_OK
+                                      : REFUSE("the number of steps is not set: give --steps");
+}
+
+gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
+  TRY(load_system(plan, study));
+  TRY(derive_model(plan, study));
+  if (study_find(study, SET_HBAR) || study_find(study, SET_DT)) TRY(plan_whole(plan, study));
+  return generate(plan);
+}
+
+gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
+  TRY(system_parse(&plan->system, gyro_results_attribute(stored, "system_name"),
+                   gyro_results_attribute(stored, "system")));
+  TRY(derive_model(plan, study));
+  TRY(build_sweep(plan, study));
+  Shape *shape = &plan->shape;
+  shape->own_parameters = stored->shape.own_parameters;
+  shape->rules.per_point = stored->shape.rules.per_point;
+  bool consistent = shape->state.count == stored->shape.state.count &&
+                    shape->observables.count == stored->shape.observables.count &&
+                    shape->input_count == stored->shape.input_count &&
+                    shape->point_count == stored->shape.point_count;
+  for (int i = 0; i < shape->own_parameters.count; i++)
+    consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
+  return consistent ? generate(plan)
+                    : REFUSE("the file is damaged: its tables do not match its study");
+}
+
+void plan_release(Plan *plan) {
+  system_release(&plan->system);
+  spool_release(&plan->sweep.points);
+  spool_release(&plan->starts.table.values);
+  text_release(&plan->source);
+  arena_release(&plan->arena);
+}
+
+static gyro_status read_devices(Passage text, Placement *p) {
+  p->all_devices = text_equal_any_case(text.text, "all");
+  if (p->all_devices) return GYRO_OK;
+  SCOPED_ARENA arena = {0};
+  ConstantList list;
+  TRY(parse_constant_list(&arena, text, (Names){0}, &list));
+  uint64_t seen = 0;
+  for (int i = 0; i < list.count; i++) {
+    const double device = list.values[i];
+    if (device < 0 || device >= MAX_DEVICES || device != floor(device) || seen >> (int)device & 1)
+      return REFUSE_AT(text, "expected 'all', or different GPU indices from 0 to %d",
+                       MAX_DEVICES - 1);
+    seen |= 1ULL << (int)device;
+    p->devices[p->device_count++] = (int)device;
+  }
+  return GYRO_OK;
+}
+
+gyro_status plan_placement(const gyro_study *study, Placement *p) {
+  uint64_t threads = 0, lanes = 0;
+  int wanted;
+  TRY(study_choice(study, SET_BACKEND, &wanted));
+  TRY(study_integer(study, SET_THREADS, 1, MAX_THREADS, &threads));
+  TRY(study_integer(study, SET_LANES, 1, 8, &lanes));
+  *p = (Placement){.wanted = (Wanted)wanted,
+                   .threads = (int)threads,
+                   .lanes = (int)lanes,
+                   .local_rank = study->team.size > 1 ? 0 : -1};
+  const Entry *devices = study_find(study, SET_DEVICES);
+  if (devices && p->wanted == WANT_AUTO) p->wanted = WANT_CUDA;
+  return devices ? read_devices(devices->value, p) : GYRO_OK;
+}

@@ -1,0 +1,30 @@
+/* A study, checked and turned into a kernel's source, a sweep and starts. */
+#pragma once
+#include "backend/placement.h"
+#include "method/source.h"
+#include "results/results.h"
+#include "study/starts.h"
+#include "study/sweep.h"
+
+/* Zero it first, do not move it, and release it whatever happened. */
+typedef struct {
+  Arena arena;
+  System system;
+  Geometry geometry;
+  const Method *method;
+  Model model;
+  KernelOptions options;
+  Sweep sweep;
+  Starts starts;
+  Shape shape;
+  uint64_t steps;
+  Text source;
+} Plan;
+
+gyro_status plan_new_run(Plan *plan, const gyro_study *study);
+gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored);
+/* Needs only the system. With a step as well, it is the very kernel that the study would run. */
+gyro_status plan_kernel_only(Plan *plan, const gyro_study *study);
+void plan_release(Plan *plan);
+
+gyro_status plan_placement(const gyro_study *study, Placement *placement);

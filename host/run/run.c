@@ -1,0 +1,211 @@
+/* gyro_run() and gyro_resume(): all that comes before and after the stepping. */
+#include "base/clock.h"
+#include "file/format.h"
+#include "results/summary.h"
+#include "run/runner.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+gyro_study *gyro_study_new(void) { return memory_new(1, sizeof(gyro_study)); }
+
+void gyro_study_release(gyro_study *study) {
+  if (!study) return;
+  remote_dismiss(&study->team);
+  for (int i = 0; i < study->column_count; i++) free(study->columns[i].values);
+  arena_release(&study->arena);
+  free(study);
+}
+
+static gyro_status read_checkpoint_interval(Run *run) {
+  const Passage text = study_value(run->study, SET_CHECKPOINT_EVERY);
+  TRY(parse_constant(text, &run->checkpoint_every));
+  return run->checkpoint_every >= 0
+             ? GYRO_OK
+             : REFUSE_AT(text, "the time between checkpoints cannot be negative");
+}
+
+static gyro_status open_crew(Run *run) {
+  const Shape *shape = &run->plan.shape;
+  const Program program = {.source = run->plan.source.data,
+                           .points = run->results->points.data,
+                           .point_values = shape->point_count * shape->input_count,
+                           .view = shape_view(shape),
+                           .field_count = shape_fields(shape),
+                           .row_width = shape_row_width(shape),
+                           .records = run->plan.options.recording || run->plan.options.section};
+  Placement placement;
+  TRY(plan_placement(run->study, &placement));
+  TRY(read_checkpoint_interval(run));
+  const double started = clock_seconds();
+  TRY(crew_open(&run->crew, run->study, &placement, &program, shape_particles(shape)));
+  run->compile_seconds = clock_seconds() - started;
+  return GYRO_OK;
+}
+
+static void set_attributes(Run *run) {
+  gyro_results *r = run->results;
+  const Shape *shape = &r->shape;
+  SCOPED_TEXT study = {0};
+  SCOPED_TEXT hardware = {0};
+  study_write(run->study, &study);
+  crew_describe(&run->crew, &hardware);
+  results_set_text(r, "version", gyro_version());
+  results_set_text(r, "study", study.data);
+  results_set_text(r, "system", run->plan.system.text);
+  results_set_text(r, "system_name", run->plan.system.name);
+  results_set_text(r, "method", run->plan.method->name);
+  results_set_text(r, "hardware", hardware.data);
+  if (run->output.path) results_set_text(r, "output", run->output.path);
+  results_set_text(r, "state", names_join(&r->arena, shape->state));
+  results_set_text(r, "observables", names_join(&r->arena, shape->observables));
+  results_set_text(r, "own_parameters", names_join(&r->arena, shape->own_parameters));
+  results_set_text(r, "inputs", names_join(&r->arena, shape->inputs));
+  results_set_text(r, "swept", names_join(&r->arena, shape->swept));
+  results_set_integer(r, "first_position", shape->first_position);
+  results_set_integer(r, "positions", shape->positions);
+  results_set_integer(r, "particles_per_point", shape->rules.per_point);
+  results_set_integer(r, "steps", (int64_t)run->plan.steps);
+  results_set_integer(r, "window", shape->rules.window);
+  results_set_integer(r, "watches_breakdown",
+                      run->plan.model.has_invariant && run->plan.options.statistics);
+}
+
+static double summary_total(const gyro_results *r, int column) {
+  double total = 0;
+  for (int64_t point = 0; point < r->shape.point_count; point++)
+    total += r->summary.data[point * SUMMARY_WIDTH + column];
+  return total;
+}
+
+static void warn_about_results(const Run *run) {
+  const gyro_results *r = run->results;
+  const Notes *notes = &run->study->notes;
+  const double particles = (double)shape_particles(&r->shape),
+               failed = summary_total(r, SUMMARY_FAILED);
+  const double late = summary_total(r, SUMMARY_FAILED_AFTER_BREAKDOWN),
+               short_windows = summary_total(r, SUMMARY_SHORT_WINDOWS);
+  if (failed > 0)
+    note(notes,
+         "%.0f of %.0f particles failed (%.0f no-convergence, %.0f non-finite, %.0f degenerate); "
+         "they keep their last good state and count in no statistic",
+         failed, particles, summary_total(r, SUMMARY_FATES + FATE_NO_CONVERGENCE),
+         summary_total(r, SUMMARY_FATES + FATE_NON_FINITE),
+         summary_total(r, SUMMARY_FATES + FATE_DEGENERATE));
+  if (late > 0)
+    note(notes,
+         "%.0f of them had broken down first; with --on-breakdown stop they would count as "
+         "breakdowns",
+         late);
+  for (int64_t point = 0; point < r->shape.point_count; point++) {
+    const double *row = r->summary.data + point * SUMMARY_WIDTH;
+    if (row[SUMMARY_SHORT_WINDOWS] <= 0.1 * row[SUMMARY_PARTICLES]) continue;
+    note(notes,
+         "the window of %lld steps is too short for the slow motion of %.0f particles, so their "
+         "breakdown times may be false: raise --window",
+         r->shape.rules.window, short_windows);
+    break;
+  }
+}
+
+static gyro_status start_new(Run *run) {
+  Plan *plan = &run->plan;
+  bool force;
+  TRY(plan_new_run(plan, run->study));
+  TRY(study_switch(run->study, SET_FORCE, &force));
+  const Entry *output = study_find(run->study, SET_OUTPUT);
+  if (output) TRY(output_claim(&run->output, output->value.text, force));
+  TRY(output_check_room(&run->output, &plan->shape));
+  TRY(results_allocate(run->results, &plan->shape, run->output.folder));
+  memcpy(run->results->points.data, plan->sweep.points.data,
+         plan->sweep.points.capacity * sizeof(double));
+  TRY(open_crew(run));
+  set_attributes(run);
+  TRY(run_draw_starts(run));
+  if (run->output.path) TRY(run_checkpoint(run));
+  return run_steps(run);
+}
+
+/* The stored study, with the caller's steps and hardware. */
+static gyro_status merge_studies(gyro_study *merged, const gyro_study *given,
+                                 const gyro_results *stored) {
+  TRY(study_read_text(merged, "the stored study", gyro_results_attribute(stored, "study")));
+  if (given->column_count) return REFUSE("a resumed run cannot take new starts");
+  for (int i = 0; i < given->entry_count; i++) {
+    Entry entry = given->entries[i];
+    if (entry.id != SET_STEPS && entry.id < SET_CHECKPOINT_EVERY)
+      return REFUSE_AT(entry.value,
+                       "a resumed run keeps its '%s'; only the steps and where it runs can change",
+                       SETTINGS[entry.id].name);
+    entry.folder = NULL;
+    TRY(study_add(merged, entry));
+  }
+  merged->progress = given->progress;
+  merged->notes = given->notes;
+  merged->team = given->team;
+  return GYRO_OK;
+}
+
+static gyro_status reopen_particles(gyro_results *r) {
+  double *status = results_field(r, FIELD_STATUS);
+  const double *steps = results_field(r, FIELD_STEPS), target = r->shape.rules.target;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
+    if (steps[i] > target)
+      return REFUSE("--steps %.0f counts all steps, and a particle has already taken %.0f", target,
+                    steps[i]);
+    if (status[i] <= FATE_FINISHED) status[i] = steps[i] == target ? FATE_FINISHED : FATE_RUNNING;
+  }
+  return GYRO_OK;
+}
+
+static gyro_status continue_stored(Run *run, gyro_study *merged, const char *path) {
+  FILE *probe =
+      fopen(path, "rbe"); /* so that a missing file is not reported as an unwritable one */
+  if (!probe) return results_read(run->results, path, NULL);
+  fclose(probe);
+  TRY(output_claim(&run->output, path, true));
+  TRY(results_read(run->results, path, run->output.folder));
+  TRY(merge_studies(merged, run->study, run->results));
+  run->study = merged;
+  TRY(plan_resumed_run(&run->plan, merged, run->results));
+  run->results->shape.rules = run->plan.shape.rules;
+  TRY(reopen_particles(run->results));
+  TRY(open_crew(run));
+  set_attributes(run);
+  results_set_integer(run->results, "earlier_steps",
+                      (int64_t)summary_total(run->results, SUMMARY_STEPS));
+  /* An extension is on record from its first step, or a later resume would stop short. */
+  if (study_find(merged, SET_STEPS)->folder == NULL) TRY(run_checkpoint(run));
+  return run_steps(run);
+}
+
+static gyro_status conclude(Run *run, gyro_status status, gyro_results **results) {
+  if (status == GYRO_OK) warn_about_results(run);
+  crew_release(&run->crew);
+  output_release(&run->output);
+  plan_release(&run->plan);
+  spool_release(&run->histogram.bins.values);
+  if (status == GYRO_OK || status == GYRO_INTERRUPTED)
+    *results = run->results;
+  else
+    gyro_results_release(run->results);
+  return status;
+}
+
+gyro_status gyro_run(const gyro_study *study, gyro_results **results) {
+  if (!study || !results) return REFUSE("gyro_run needs a study and a place for the results");
+  *results = NULL;
+  Run run = {.study = study, .results = memory_new(1, sizeof(gyro_results))};
+  return conclude(&run, start_new(&run), results);
+}
+
+gyro_status gyro_resume(const gyro_study *study, const char *path, gyro_results **results) {
+  if (!study || !path || !results)
+    return REFUSE("gyro_resume needs a study, a path and a place for the results");
+  *results = NULL;
+  Run run = {.study = study, .results = memory_new(1, sizeof(gyro_results))};
+  gyro_study merged = {0};
+  const gyro_status status = conclude(&run, continue_stored(&run, &merged, path), results);
+  arena_release(&merged.arena);
+  return status;
+}

@@ -1,0 +1,211 @@
+#include "study/starts.h"
+
+#include "study/sweep.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef struct {
+  Arena *arena;
+  const gyro_study *study;
+  const Model *model;
+  Names variables; /* the system's state, then its parameters */
+  Starts *starts;
+} Builder;
+
+gyro_status gyro_study_set_starts(gyro_study *study, const char *name, const double *values,
+                                  int64_t count) {
+  if (!study || !name || !values || count < 1)
+    return REFUSE("gyro_study_set_starts needs a study, a name and at least one value");
+  int at = 0;
+  while (at < study->column_count && !text_equal(study->columns[at].name, name)) at++;
+  if (study->column_count > (at < study->column_count) && count != study->column_length)
+    return REFUSE("the starts of '%.64s' are %" PRId64 ", and the earlier ones %" PRId64, name,
+                  count, study->column_length);
+  if ((double)count * sizeof(double) > memory_available() / 2)
+    return REFUSE("%" PRId64 " starts are more than can be stored", count);
+  for (int64_t i = 0; i < count; i++)
+    if (!isfinite(values[i]))
+      return REFUSE("start %" PRId64 " of '%.64s' is not a finite number", i, name);
+  if (at == study->column_count)
+    APPEND(&study->arena, study->columns, study->column_count,
+           (StartColumn){arena_copy(&study->arena, name), NULL});
+  study->columns[at].values =
+      memory_resize(study->columns[at].values, (size_t)count, sizeof(double));
+  memcpy(study->columns[at].values, values, (size_t)count * sizeof(double));
+  study->column_length = count;
+  return GYRO_OK;
+}
+
+static gyro_status table_from_arrays(const Builder *b, NumberTable *table) {
+  const gyro_study *study = b->study;
+  table->count = study->column_length;
+  TRY(spool_reserve(&table->values, (size_t)(table->count * study->column_count)));
+  for (int c = 0; c < study->column_count; c++) {
+    const char *name = study->columns[c].name;
+    if (names_find(b->variables, name) < 0)
+      return REFUSE("'%.64s' is neither a state variable nor a parameter%s", name,
+                    names_hint(b->variables, name));
+    names_add(b->arena, &table->names, name);
+    for (int64_t i = 0; i < table->count; i++)
+      table->values.data[i * study->column_count + c] = study->columns[c].values[i];
+  }
+  return GYRO_OK;
+}
+
+static gyro_status read_table(const Builder *b, Names result_columns) {
+  NumberTable *table = &b->starts->table;
+  const Entry *file = study_find(b->study, SET_INITIAL);
+  if (file && b->study->column_count)
+    return REFUSE("starts are given both as arrays and by --initial");
+  if (b->study->column_count) TRY(table_from_arrays(b, table));
+  SCOPED_LINES lines = {0};
+  if (file) TRY(lines_open(&lines, study_input_path(b->arena, file)));
+  if (file) TRY(csv_read(b->arena, &lines, b->variables, result_columns, table));
+  for (int c = 0; c < table->names.count; c++)
+    b->starts->sources[names_find(b->variables, table->names.items[c])] =
+        (StartSource){.given = true, .column = c};
+  return GYRO_OK;
+}
+
+static gyro_status read_draw(Arena *arena, Passage text, Draw *draw) {
+  ConstantList list;
+  TRY(parse_constant_list(arena, text, (Names){(const char *[]){"uniform", "normal", "grid"}, 3},
+                          &list));
+  *draw = (Draw){
+      .kind = DRAW_UNIFORM + list.form, .a = list.values[0], .b = list.values[list.count > 1]};
+  int64_t nodes = 1;
+  if (draw->kind == DRAW_GRID) TRY(read_node_count(text, &list, MAX_PARTICLES, &nodes));
+  draw->nodes = nodes;
+  if (draw->kind == DRAW_FIXED && list.count > 1)
+    return REFUSE_AT(text, "a start is one number, uniform(a,b), normal(m,s) or grid(a,b,n)");
+  if ((draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL) && list.count != 2)
+    return REFUSE_AT(text, "expected two arguments, found %d", list.count);
+  if (draw->kind == DRAW_UNIFORM && !(draw->b >= draw->a && isfinite(draw->b - draw->a)))
+    return REFUSE_AT(text, "uniform(a,b) needs a <= b and a finite range");
+  if (draw->kind == DRAW_NORMAL && draw->b < 0) return REFUSE_AT(text, "normal(m,s) needs s >= 0");
+  return GYRO_OK;
+}
+
+static gyro_status read_entries(const Builder *b) {
+  const int state_count = b->model->system->state.count;
+  for (const Entry *e = NULL; (e = study_next(b->study, SET_START, e));) {
+    const char *name = e->name.text;
+    const int index = names_find(b->variables, name);
+    if (index < 0)
+      return REFUSE_AT(e->name, "'%.64s' is neither a state variable nor a parameter%s", name,
+                       names_hint(b->variables, name));
+    StartSource *source = &b->starts->sources[index];
+    if (source->given && e->folder) continue; /* a study file's starts give way to a table */
+    if (source->given)
+      return REFUSE_AT(e->name, "'%s' is also a column of the table of starts", name);
+    source->given = true;
+    TRY(read_draw(b->arena, e->value, &source->draw));
+  }
+  for (const Entry *e = NULL; (e = study_next(b->study, SET_PARAM, e));) {
+    const int index = names_find(b->variables, e->name.text);
+    if (index < state_count || !b->starts->sources[index].given) continue;
+    if (!e->folder || strpbrk(e->value.text, ","))
+      return REFUSE_AT(e->name, "'%s' is set both for all particles and for each one",
+                       e->name.text);
+  }
+  return GYRO_OK;
+}
+
+static gyro_status complete_state(const Builder *b, bool slow) {
+  const Model *m = b->model;
+  const System *system = m->system;
+  for (int i = 0; i < m->state_count; i++) {
+    StartSource *source = &b->starts->sources[i];
+    const char *name = system->state.items[i];
+    const bool fast = i >= m->first_fast && i < m->first_fast + m->fast_count;
+    if (fast && slow && source->given)
+      return REFUSE("'%s' is given, but --start-velocity slow would set it", name);
+    if (source->given || (fast && slow)) continue;
+    source->draw.a = system->start[i];
+    if (isnan(source->draw.a) && !(fast && system->kind == SYSTEM_HAMILTONIAN))
+      return REFUSE("'%s' has no start value: give --start %s=VALUE, or put it under [start] in %s",
+                    name, name, system->name);
+    if (b->starts->table.count && !isnan(source->draw.a))
+      note(&b->study->notes, "the table of starts has no column '%s', so every particle takes %g",
+           name, source->draw.a);
+  }
+  return GYRO_OK;
+}
+
+/* Particles run through table rows, then grid nodes, then random draws, the last fastest. */
+static gyro_status count_particles(const Builder *b) {
+  Starts *starts = b->starts;
+  uint64_t particles = 1, seed = 0;
+  TRY(study_integer(b->study, SET_PARTICLES, 1, (uint64_t)MAX_PARTICLES, &particles));
+  TRY(study_integer(b->study, SET_SEED, 0, UINT64_MAX, &seed));
+  const int64_t rows = GREATER(starts->table.count, 1);
+  double listed = (double)rows;
+  bool random = false;
+  for (int i = 0; i < b->variables.count; i++) {
+    const Draw *draw = &starts->sources[i].draw;
+    random |= draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL;
+    if (draw->kind == DRAW_GRID) listed *= (double)draw->nodes;
+  }
+  if (!random && listed > 1 && particles > 1 && (double)particles != listed)
+    return REFUSE_AT(study_value(b->study, SET_PARTICLES),
+                     "the table or grid gives %.0f starts and nothing is drawn at random, so leave "
+                     "'particles' out",
+                     listed);
+  if (!random && listed > 1) particles = 1;
+  if (listed * (double)particles > MAX_PARTICLES)
+    return REFUSE("%.3g particles are more than can be stored", listed * (double)particles);
+  starts->per_row = (int64_t)particles;
+  starts->per_point = (int64_t)listed * (int64_t)particles;
+  for (int i = b->variables.count - 1; i >= 0; i--) {
+    Draw *draw = &starts->sources[i].draw;
+    draw->stream = i;
+    draw->seed = seed;
+    draw->per_point = starts->per_point;
+    draw->period = starts->per_row;
+    if (draw->kind == DRAW_GRID) starts->per_row *= draw->nodes;
+  }
+  return GYRO_OK;
+}
+
+static gyro_status list_own_parameters(const Builder *b) {
+  System *system = b->model->system;
+  for (int i = 0; i < system->parameters.count; i++) {
+    const char *name = system->parameters.items[i];
+    if (!b->starts->sources[system->state.count + i].given) continue;
+    if (geometry_fixes_parameter(system, b->model->geometry, i))
+      return REFUSE("'%s' enters a constant omega of more than four coordinates; it can be swept, "
+                    "but cannot differ by particle",
+                    name);
+    if (system->kind == SYSTEM_FAST_SLOW && text_equal(name, "epsilon") &&
+        !study_find(b->study, SET_DT))
+      return REFUSE("with an epsilon that differs by particle, give --dt and not --hbar");
+    names_add(b->arena, &b->starts->own_parameters, name);
+  }
+  return GYRO_OK;
+}
+
+gyro_status starts_build(Arena *arena, const gyro_study *study, const Model *model,
+                         Names result_columns, bool slow, Starts *starts) {
+  Builder b = {arena, study, model, {0}, starts};
+  names_add_all(arena, &b.variables, model->system->state);
+  names_add_all(arena, &b.variables, model->system->parameters);
+  starts->sources = NEW(arena, StartSource, b.variables.count);
+  for (int i = 0; i < b.variables.count; i++)
+    starts->sources[i] = (StartSource){.column = -1, .draw = {.a = NAN}};
+  TRY(read_table(&b, result_columns));
+  TRY(read_entries(&b));
+  TRY(complete_state(&b, slow));
+  TRY(list_own_parameters(&b));
+  return count_particles(&b);
+}
+
+double starts_typical(const Starts *starts, int source, double fraction) {
+  const StartSource *s = &starts->sources[source];
+  const NumberTable *table = &starts->table;
+  if (s->column >= 0)
+    return table->values
+        .data[(int64_t)(fraction * (double)table->count) * table->names.count + s->column];
+  return draw_value(&s->draw, (long long)(fraction * (double)starts->per_point), fraction,
+                    fraction);
+}

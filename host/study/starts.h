@@ -1,0 +1,26 @@
+/* Where particles start: a column of a table, or a draw, for each state variable and for each
+ * parameter that differs by particle. Every sweep point gets the same starts. */
+#pragma once
+#include "draw.h"
+#include "input/csv.h"
+#include "method/model.h"
+#include "study/study.h"
+
+typedef struct {
+  bool given; /* by the study, not by the system file */
+  int column; /* in the table, or -1 */
+  Draw draw;
+} StartSource;
+
+typedef struct {
+  StartSource *sources; /* by state variable of the system, then by parameter */
+  NumberTable table;
+  int64_t per_row, per_point;
+  Names own_parameters;
+} Starts;
+
+/* `result_columns` are the names that a start file may hold without their being starts. */
+gyro_status starts_build(Arena *arena, const gyro_study *study, const Model *model,
+                         Names result_columns, bool slow, Starts *starts);
+/* A value that this source gives, at a fraction of its range. */
+double starts_typical(const Starts *starts, int source, double fraction);

@@ -1,0 +1,133 @@
+#include "study/study.h"
+
+#include "base/files.h"
+
+#include <string.h>
+
+static bool same_setting(const Entry *a, const Entry *b) {
+  return a->id == b->id && text_equal(a->name.text, b->name.text);
+}
+
+gyro_status study_add(gyro_study *study, Entry entry) {
+  const Setting *setting = &SETTINGS[entry.id];
+  if (!*entry.value.text) return REFUSE_AT(entry.value, "'%s' needs a value", setting->name);
+  int kept = 0;
+  for (int i = 0; i < study->entry_count; i++) {
+    const Entry *old = &study->entries[i];
+    if (!same_setting(old, &entry) || !entry.folder) continue;
+    if (!old->folder) return GYRO_OK;
+    if (setting->takes != TAKES_MANY && old->value.origin == entry.value.origin)
+      return REFUSE_AT(entry.value, "'%s' is already set on line %d",
+                       *entry.name.text ? entry.name.text : setting->name, old->value.line);
+  }
+  for (int i = 0; i < study->entry_count; i++) {
+    const Entry *old = &study->entries[i];
+    const bool joins = setting->takes == TAKES_MANY && !old->folder == !entry.folder;
+    if (!same_setting(old, &entry) || joins) study->entries[kept++] = *old;
+  }
+  study->entry_count = kept;
+  APPEND(&study->arena, study->entries, study->entry_count, entry);
+  return GYRO_OK;
+}
+
+const Entry *study_next(const gyro_study *study, SettingId id, const Entry *previous) {
+  for (long i = previous ? previous - study->entries + 1 : 0; i < study->entry_count; i++)
+    if (study->entries[i].id == id) return &study->entries[i];
+  return NULL;
+}
+
+static gyro_status add_setting(gyro_study *study, Passage key, Passage value, const char *folder) {
+  SCOPED_ARENA scratch = {0};
+  const Names names = setting_names(&scratch);
+  const int id = names_find(names, ini_canonical(&scratch, key.text, '-'));
+  if (id < 0)
+    return REFUSE_AT(key, "unknown setting '%.64s'%s", key.text, names_hint(names, key.text));
+  Entry entry = {(SettingId)id, {.text = ""}, value, folder};
+  if (SETTINGS[id].takes != TAKES_NAMED) return study_add(study, entry);
+  const char *equals = strchr(value.text, '=');
+  if (!equals) return REFUSE_AT(value, "expected NAME=VALUE, found '%.64s'", value.text);
+  entry.name = value;
+  entry.name.text =
+      text_trim(arena_copy_part(&study->arena, value.text, (size_t)(equals - value.text)));
+  entry.value = passage_from(value, equals + 1);
+  return *entry.name.text ? study_add(study, entry)
+                          : REFUSE_AT(value, "expected a name before '='");
+}
+
+gyro_status gyro_study_set(gyro_study *study, const char *name, const char *value) {
+  if (!study || !name || !value) return REFUSE("gyro_study_set needs a study, a name and a value");
+  const char *origin = arena_format(&study->arena, "--%.64s", name);
+  SCOPED_TEXT clean = {0};
+  clean_text(value, &clean);
+  const bool is_path =
+      text_equal(name, "output") || text_equal(name, "initial") || text_equal(name, "system");
+  return add_setting(
+      study, (Passage){name, origin, 0, 1},
+      (Passage){arena_copy(&study->arena, is_path ? value : clean.data), origin, 0, 1}, NULL);
+}
+
+static gyro_status add_file_entry(gyro_study *study, const IniEntry *entry, const char *folder) {
+  static const char *SECTIONS[] = {"start", "parameters", "param", "study", "run", "settings"};
+  const Names sections = {SECTIONS, COUNT_OF(SECTIONS)};
+  const char *heading = entry->section.text;
+  const int section =
+      names_find(sections, *heading ? ini_canonical(&study->arena, heading, '-') : "study");
+  if (section < 0 && text_equal_any_case(heading, "system"))
+    return REFUSE_AT(entry->section, "this is a system file, not a study; give it with --system");
+  if (section < 0)
+    return REFUSE_AT(entry->section, "unknown section [%.64s]%s", heading,
+                     names_hint(sections, heading));
+  if (section > 2) return add_setting(study, entry->key, entry->value, folder);
+  return study_add(study,
+                   (Entry){section ? SET_PARAM : SET_START, entry->key, entry->value, folder});
+}
+
+static gyro_status read_lines(gyro_study *study, Lines *lines) {
+  Ini ini;
+  TRY(ini_read(&study->arena, lines, &ini));
+  const char *folder = path_folder(&study->arena, lines->name);
+  for (int i = 0; i < ini.count; i++) TRY(add_file_entry(study, &ini.entries[i], folder));
+  return GYRO_OK;
+}
+
+gyro_status gyro_study_read(gyro_study *study, const char *path) {
+  if (!study || !path) return REFUSE("gyro_study_read needs a study and a path");
+  SCOPED_LINES lines = {0};
+  TRY(lines_open(&lines, path));
+  return read_lines(study, &lines);
+}
+
+gyro_status study_read_text(gyro_study *study, const char *name, const char *text) {
+  SCOPED_LINES lines = {0};
+  lines_open_memory(&lines, name, text, strlen(text));
+  return read_lines(study, &lines);
+}
+
+static void write_entry(const Entry *entry, Text *text) {
+  const bool quoted = strpbrk(entry->value.text, "#;\\") != NULL;
+  text_add(text, "%s = %s", SETTINGS[entry->id].name, quoted ? "\"" : "");
+  if (*entry->name.text) text_add(text, "%s=", entry->name.text);
+  for (const char *c = entry->value.text; *c; c++)
+    text_add_bytes(text, text_is_space(*c) ? " " : c, 1);
+  text_add(text, "%s\n", quoted ? "\"" : "");
+}
+
+void study_write(const gyro_study *study, Text *text) {
+  for (SettingId id = 0; id < SET_OUTPUT; id++) {
+    const Entry *entry = study_find(study, id);
+    if (!entry && SETTINGS[id].fallback)
+      text_add(text, "%s = %s\n", SETTINGS[id].name, SETTINGS[id].fallback);
+    for (; entry; entry = study_next(study, id, entry)) write_entry(entry, text);
+  }
+}
+
+void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *warn,
+                        void *context) {
+  study->progress = progress;
+  study->notes = (Notes){warn, context};
+}
+
+void gyro_study_share(gyro_study *study, int size, gyro_send_fn *send, gyro_receive_fn *receive,
+                      void *context) {
+  study->team = (Team){size, send, receive, context};
+}

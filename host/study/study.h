@@ -1,0 +1,57 @@
+/* A study as the user gave it: settings still as text, each with where it came from. */
+#pragma once
+#include "input/ini.h"
+#include "study/settings.h"
+
+typedef struct {
+  SettingId id;
+  Passage name; /* of a param or a start; otherwise its text is empty */
+  Passage value;
+  const char *folder; /* of the study file that it is in; NULL for a flag */
+} Entry;
+
+typedef struct {
+  const char *name;
+  double *values;
+} StartColumn;
+
+/* The other processes of a shared run. */
+typedef struct {
+  int size;
+  gyro_send_fn *send;
+  gyro_receive_fn *receive;
+  void *context;
+} Team;
+
+struct gyro_study {
+  Arena arena;
+  Entry *entries;
+  int entry_count;
+  StartColumn *columns;
+  int column_count;
+  int64_t column_length;
+  gyro_progress_fn *progress;
+  Notes notes;
+  Team team;
+};
+
+gyro_status study_read_text(gyro_study *study, const char *name, const char *text);
+/* Adds an entry, or replaces the one it wins over. */
+gyro_status study_add(gyro_study *study, Entry entry);
+/* The first entry after `previous` (NULL to begin) for a setting, or NULL. */
+const Entry *study_next(const gyro_study *study, SettingId id, const Entry *previous);
+static inline const Entry *study_find(const gyro_study *study, SettingId id) {
+  return study_next(study, id, NULL);
+}
+/* The settings that decide the results, defaults included, as a study file. */
+void study_write(const gyro_study *study, Text *text);
+
+/* These fall back on the table's default. Without one, *value is left as it is. */
+Passage study_value(const gyro_study *study, SettingId id);
+gyro_status study_integer(const gyro_study *study, SettingId id, uint64_t least, uint64_t most,
+                          uint64_t *value);
+/* The index among the choices in the table. */
+gyro_status study_choice(const gyro_study *study, SettingId id, int *choice);
+gyro_status study_switch(const gyro_study *study, SettingId id, bool *on);
+/* An input file is looked for beside its study file first. */
+const char *study_input_path(Arena *arena, const Entry *entry);

@@ -1,0 +1,195 @@
+#include "study/sweep.h"
+
+#include "draw.h"
+
+#include <string.h>
+
+static const double HBAR_FOR_DT_ALONE = 1e-6, RESONANCE_WIDTH = 0.004;
+enum { LARGEST_RESONANT_DENOMINATOR = 6 };
+
+static const char *INPUT_NAMES[INPUT_PARAMETERS] = {"hbar",        "tau",         "dt",
+                                                    "theta0",      "tolerance",   "start_offset",
+                                                    "cos(theta0)", "sin(theta0)", "cot(theta0/2)"};
+static const SettingId SETTING_OF_INPUT[] = {SET_HBAR,   SET_TAU,       SET_DT,
+                                             SET_THETA0, SET_TOLERANCE, SET_START_OFFSET};
+
+typedef struct {
+  int input;
+  Passage text;
+  int64_t count;
+  const double *values;
+} Axis;
+
+typedef struct {
+  Arena *arena;
+  const gyro_study *study;
+  const System *system;
+  const Method *method;
+  Axis *axes;
+  int axis_count;
+  bool given[INPUT_PARAMETERS];
+} Builder;
+
+Names sweep_input_names(Arena *arena, const System *system) {
+  Names names = {0};
+  names_add_all(arena, &names, (Names){INPUT_NAMES, INPUT_PARAMETERS});
+  names_add_all(arena, &names, system->parameters);
+  return names;
+}
+
+gyro_status read_node_count(Passage where, const ConstantList *list, double most, int64_t *count) {
+  if (list->count != 3) return REFUSE_AT(where, "expected three arguments: from, to, how many");
+  const double n = list->values[2];
+  if (n < 1 || n > most || n != floor(n))
+    return REFUSE_AT(where, "the number of values must be whole, from 1 to %.0f, not %g", most, n);
+  if (!isfinite(list->values[1] - list->values[0]))
+    return REFUSE_AT(where, "the range is too wide");
+  *count = (int64_t)n;
+  return GYRO_OK;
+}
+
+static gyro_status read_axis(Arena *arena, Axis *axis) {
+  enum { LINSPACE, GEOMSPACE };
+  ConstantList list;
+  TRY(parse_constant_list(arena, axis->text, (Names){(const char *[]){"linspace", "geomspace"}, 2},
+                          &list));
+  axis->count = list.count;
+  axis->values = list.values;
+  if (list.form < 0) return GYRO_OK;
+  TRY(read_node_count(axis->text, &list, MAX_SWEEP_POINTS, &axis->count));
+  const double a = list.values[0], b = list.values[1];
+  if (list.form == GEOMSPACE && !isnormal(fmax(b / a, 0)))
+    return REFUSE_AT(axis->text, "geomspace needs two ends of one sign, neither 0");
+  double *values = NEW(arena, double, axis->count);
+  for (int64_t i = 0; i < axis->count; i++) {
+    const bool linear = list.form == LINSPACE || i == axis->count - 1;
+    values[i] =
+        linear ? grid_node(a, b, i, axis->count) : a * pow(b / a, grid_node(0, 1, i, axis->count));
+  }
+  axis->values = values;
+  return GYRO_OK;
+}
+
+static gyro_status check_theta0(const Builder *b, Passage where, double theta0) {
+  if (!b->method->rotates) return GYRO_OK;
+  if (fabs(sin(theta0 / 2)) < 1e-9)
+    return REFUSE_AT(where, "theta0 = %g is a multiple of 2 pi, where the map is not defined",
+                     theta0);
+  if (fabs(cos(theta0 / 2)) < 1e-9 && b->system->kind == SYSTEM_HAMILTONIAN)
+    return REFUSE_AT(where, "theta0 = %g is an odd multiple of pi, which the Lorentz map excludes",
+                     theta0);
+  return GYRO_OK;
+}
+
+static gyro_status check_value(const Builder *b, const Axis *axis, double value) {
+  if (axis->input <= INPUT_DT && !(fabs(value) >= 1e-50 && fabs(value) <= 1e50))
+    return REFUSE_AT(axis->text, "%s cannot be %g: its size must be from 1e-50 to 1e50",
+                     INPUT_NAMES[axis->input], value);
+  if (axis->input == INPUT_TOLERANCE && (value < 0 || value >= 1))
+    return REFUSE_AT(axis->text, "the tolerance must be at least 0 and less than 1, not %g", value);
+  return axis->input == INPUT_THETA0 ? check_theta0(b, axis->text, value) : GYRO_OK;
+}
+
+static gyro_status add_axis(Builder *b, Sweep *sweep, int input, Passage text, const char *name) {
+  Axis axis = {.input = input, .text = text};
+  TRY(read_axis(b->arena, &axis));
+  for (int64_t i = 0; i < axis.count; i++) TRY(check_value(b, &axis, axis.values[i]));
+  if (axis.count > MAX_SWEEP_POINTS / sweep->count)
+    return REFUSE_AT(text, "the sweep has over %d points", MAX_SWEEP_POINTS);
+  sweep->count *= axis.count;
+  if (axis.count > 1) names_add(b->arena, &sweep->swept, name);
+  APPEND(b->arena, b->axes, b->axis_count, axis);
+  return GYRO_OK;
+}
+
+static gyro_status read_axes(Builder *b, Sweep *sweep) {
+  for (int input = 0; input < COUNT_OF(SETTING_OF_INPUT); input++) {
+    const Passage text = study_value(b->study, SETTING_OF_INPUT[input]);
+    b->given[input] = text.text != NULL;
+    if (text.text) TRY(add_axis(b, sweep, input, text, INPUT_NAMES[input]));
+  }
+  const Names parameters = b->system->parameters;
+  for (const Entry *e = NULL; (e = study_next(b->study, SET_PARAM, e));) {
+    const int index = names_find(parameters, e->name.text);
+    if (index < 0)
+      return REFUSE_AT(e->name, "%s has no parameter '%.64s'%s", b->system->name, e->name.text,
+                       names_hint(parameters, e->name.text));
+    TRY(add_axis(b, sweep, INPUT_PARAMETERS + index, e->value, parameters.items[index]));
+  }
+  if (!b->given[INPUT_HBAR] && !b->given[INPUT_DT])
+    return REFUSE("the step is not set: give --hbar or --dt");
+  return GYRO_OK;
+}
+
+static gyro_status complete_fast_slow_step(const Builder *b, double *in) {
+  if (b->given[INPUT_TAU] || (b->given[INPUT_HBAR] && b->given[INPUT_DT]))
+    return REFUSE(
+        "a fast-slow system has hbar = epsilon*dt: give one of --dt and --hbar, and no --tau");
+  const double epsilon = in[INPUT_PARAMETERS + names_find(b->system->parameters, "epsilon")];
+  if (b->given[INPUT_DT])
+    in[INPUT_HBAR] = epsilon * in[INPUT_DT];
+  else
+    in[INPUT_DT] = in[INPUT_HBAR] / epsilon;
+  in[INPUT_TAU] = 1;
+  return isfinite(in[INPUT_DT]) ? GYRO_OK
+                                : REFUSE("with epsilon = %g, give --dt and not --hbar", epsilon);
+}
+
+/* dt = tau * hbar */
+static gyro_status complete_step(const Builder *b, double *in) {
+  if (b->system->kind == SYSTEM_FAST_SLOW) return complete_fast_slow_step(b, in);
+  const bool *given = b->given;
+  if (!given[INPUT_HBAR])
+    in[INPUT_HBAR] =
+        given[INPUT_TAU] ? in[INPUT_DT] / in[INPUT_TAU] : copysign(HBAR_FOR_DT_ALONE, in[INPUT_DT]);
+  if (!given[INPUT_TAU]) in[INPUT_TAU] = given[INPUT_DT] ? in[INPUT_DT] / in[INPUT_HBAR] : 1;
+  const double product = in[INPUT_TAU] * in[INPUT_HBAR];
+  if (!given[INPUT_DT]) in[INPUT_DT] = product;
+  if (fabs(product / in[INPUT_DT] - 1) < 1e-14) return GYRO_OK;
+  return REFUSE("dt = %g is not tau*hbar = %g: give at most two of --hbar, --tau and --dt",
+                in[INPUT_DT], product);
+}
+
+static void note_resonances(const Builder *b) {
+  SCOPED_TEXT list = {0};
+  int found = 0;
+  for (const Axis *axis = b->axes; axis < b->axes + b->axis_count; axis++)
+    for (int64_t i = 0; axis->input == INPUT_THETA0 && i < axis->count; i++)
+      for (int q = 1; q <= LARGEST_RESONANT_DENOMINATOR; q++) {
+        const double turns = axis->values[i] / (2 * M_PI), p = round(turns * q);
+        if (fabs(turns - p / q) > RESONANCE_WIDTH) continue;
+        if (found++ < 6)
+          text_add(&list, "%s%.4g (%.0f/%d)", found > 1 ? ", " : "", axis->values[i], p, q);
+        break;
+      }
+  if (found)
+    note(&b->study->notes,
+         "theta0 is near a resonant fraction of a turn, where the invariant holds less well: %s%s",
+         list.data, found > 6 ? ", ..." : "");
+}
+
+gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *system,
+                        const Geometry *geometry, const Method *method, Sweep *sweep) {
+  Builder b = {.arena = arena, .study = study, .system = system, .method = method};
+  sweep->count = 1;
+  TRY(read_axes(&b, sweep));
+  const size_t width = (size_t)geometry->input_count;
+  if (spool_reserve(&sweep->points, (size_t)sweep->count * width) != GYRO_OK) return GYRO_BAD_INPUT;
+  for (int64_t point = 0; point < sweep->count; point++) {
+    double *in = sweep->points.data + (size_t)point * width;
+    memcpy(in + INPUT_PARAMETERS, system->defaults,
+           (size_t)system->parameters.count * sizeof(double));
+    int64_t rest = point;
+    for (int a = b.axis_count - 1; a >= 0; rest /= b.axes[a--].count)
+      in[b.axes[a].input] = b.axes[a].values[rest % b.axes[a].count];
+    TRY(complete_step(&b, in));
+    in[INPUT_COS_THETA0] = cos(in[INPUT_THETA0]);
+    in[INPUT_SIN_THETA0] = sin(in[INPUT_THETA0]);
+    in[INPUT_COT_HALF_THETA0] = 1 / tan(in[INPUT_THETA0] / 2);
+    TRY(geometry_complete_inputs(system, geometry, in));
+    sweep->loosened |= method->implicit && in[INPUT_TOLERANCE] > 0;
+    sweep->offset |= in[INPUT_START_OFFSET] != 0;
+  }
+  if (method->rotates) note_resonances(&b);
+  return GYRO_OK;
+}

@@ -1,0 +1,20 @@
+/* The sweep: the Cartesian product of the swept settings, as a table of kernel inputs. */
+#pragma once
+#include "base/spool.h"
+#include "method/methods.h"
+#include "study/study.h"
+
+typedef struct {
+  Names swept; /* the first changes slowest */
+  int64_t count;
+  Spool points;  /* `count` rows of geometry.input_count */
+  bool loosened; /* whether any tolerance is above round-off */
+  bool offset;
+} Sweep;
+
+gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *system,
+                        const Geometry *geometry, const Method *method, Sweep *sweep);
+/* The names of a point's inputs, up to the last parameter. */
+Names sweep_input_names(Arena *arena, const System *system);
+/* The `n` of linspace(a,b,n) and its like. */
+gyro_status read_node_count(Passage where, const ConstantList *list, double most, int64_t *count);
