@@ -4,6 +4,7 @@
 #include "record.h"
 #include "statistics.h"
 
+/* A method is displace(), which finds the displacement xi, and arrive(), which sets `next`. */
 #include METHOD_FILE
 
 FUNCTION void schedule(Particles *p) {
@@ -85,13 +86,6 @@ FUNCTION bool land(Particles *p, const Job *job) {
     return any(failed);
   handle_events(p, job, stopped, pause);
   return true;
-}
-
-FUNCTION bool advance(Particles *all, int groups, const Job *job) {
-  bool eventful = false;
-  method_step(all, groups);
-  EACH_GROUP (p, all, groups) eventful |= land(p, job);
-  return eventful;
 }
 
 #endif

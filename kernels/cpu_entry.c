@@ -55,6 +55,14 @@ static __attribute__((noinline)) int exchange_particles(Flight *flight, int grou
   return busy;
 }
 
+FUNCTION bool advance(Particles *all, int groups, const Job *job) {
+  bool eventful = false;
+  displace(all, groups);
+  EACH_GROUP (p, all, groups) arrive(p);
+  EACH_GROUP (p, all, groups) eventful |= land(p, job);
+  return eventful;
+}
+
 void gyro_advance(const Job *job, int groups, TakeFunction *take, void *context) {
   Flight flight;
   flight_open(&flight, job, take, context);

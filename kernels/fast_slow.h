@@ -4,21 +4,18 @@
  *   (q, p - 2 hbar q W(M)) turns by theta0 into (q-bar, p-bar). */
 #include "solve.h"
 
-FUNCTION void method_step(Particles *all, int groups) {
-  solve(all, groups);
-  EACH_GROUP (p, all, groups) {
-    const real *Q = state_of(p) + 2, *P = Q + UNKNOWNS, q = state_of(p)[0];
-    const real hbar = p->setting[SETTING_HBAR], cosine = p->setting[SETTING_COS],
-               sine = p->setting[SETTING_SIN];
-    real M[STATE], slope_and_W[UNKNOWNS + 1];
-    midpoint_of(p, M);
-    forces(p->u, M, slope_and_W);
-    const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], state_of(p)[1]);
-    p->next[0] = real_fma(cosine, q, sine * kicked);
-    p->next[1] = real_fma(cosine, kicked, -(sine * q));
-    EACH (i, UNKNOWNS) {
-      p->next[2 + i] = Q[i] + p->solve.xi[i];
-      p->next[2 + UNKNOWNS + i] = real_fma(-hbar, slope_and_W[i], P[i]);
-    }
+FUNCTION void arrive(Particles *p) {
+  const real *Q = state_of(p) + 2, *P = Q + UNKNOWNS, q = state_of(p)[0];
+  const real hbar = p->setting[SETTING_HBAR], cosine = p->setting[SETTING_COS],
+             sine = p->setting[SETTING_SIN];
+  real M[STATE], slope_and_W[UNKNOWNS + 1];
+  midpoint_of(p, M);
+  forces(p->u, M, slope_and_W);
+  const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], state_of(p)[1]);
+  p->next[0] = real_fma(cosine, q, sine * kicked);
+  p->next[1] = real_fma(cosine, kicked, -(sine * q));
+  EACH (i, UNKNOWNS) {
+    p->next[2 + i] = Q[i] + p->solve.xi[i];
+    p->next[2 + UNKNOWNS + i] = real_fma(-hbar, slope_and_W[i], P[i]);
   }
 }

@@ -11,6 +11,9 @@ typedef real mask;
 
 FUNCTION real splat(double value) { return INTRINSIC(set1)(value); }
 FUNCTION real real_fma(real a, real b, real c) { return INTRINSIC(fmadd)(a, b, c); }
+FUNCTION real real_fms(real a, real b, real c) { return INTRINSIC(fmsub)(a, b, c); }
+FUNCTION real real_fnma(real a, real b, real c) { return INTRINSIC(fnmadd)(a, b, c); }
+FUNCTION real real_fnms(real a, real b, real c) { return INTRINSIC(fnmsub)(a, b, c); }
 FUNCTION real real_sqrt(real a) { return INTRINSIC(sqrt)(a); }
 FUNCTION real real_abs(real a) { return INTRINSIC(andnot)(splat(-0.0), a); }
 FUNCTION real real_min(real a, real b) { return INTRINSIC(min)(a, b); }

@@ -6,6 +6,9 @@ typedef __mmask8 mask;
 
 FUNCTION real splat(double value) { return _mm512_set1_pd(value); }
 FUNCTION real real_fma(real a, real b, real c) { return _mm512_fmadd_pd(a, b, c); }
+FUNCTION real real_fms(real a, real b, real c) { return _mm512_fmsub_pd(a, b, c); }
+FUNCTION real real_fnma(real a, real b, real c) { return _mm512_fnmadd_pd(a, b, c); }
+FUNCTION real real_fnms(real a, real b, real c) { return _mm512_fnmsub_pd(a, b, c); }
 FUNCTION real real_sqrt(real a) { return _mm512_sqrt_pd(a); }
 FUNCTION real real_abs(real a) { return _mm512_abs_pd(a); }
 FUNCTION real real_min(real a, real b) { return _mm512_min_pd(a, b); }

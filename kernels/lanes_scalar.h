@@ -10,6 +10,9 @@ typedef bool mask;
 
 FUNCTION real splat(double value) { return value; }
 FUNCTION real real_fma(real a, real b, real c) { return BUILTIN(fma)(a, b, c); }
+FUNCTION real real_fms(real a, real b, real c) { return real_fma(a, b, -c); }
+FUNCTION real real_fnma(real a, real b, real c) { return real_fma(-a, b, c); }
+FUNCTION real real_fnms(real a, real b, real c) { return real_fma(-a, b, -c); }
 FUNCTION real real_sqrt(real a) { return BUILTIN(sqrt)(a); }
 FUNCTION real real_abs(real a) { return BUILTIN(fabs)(a); }
 FUNCTION real real_min(real a, real b) { return a < b ? a : b; }

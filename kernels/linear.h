@@ -13,12 +13,12 @@ typedef struct {
 #if UNKNOWNS == 2
 
 FUNCTION void linear_factor(Matrix *m) {
-  m->inverse_pivot[0] = 1.0 / real_fma(m->entry[0], m->entry[3], -(m->entry[1] * m->entry[2]));
+  m->inverse_pivot[0] = 1.0 / real_fms(m->entry[0], m->entry[3], m->entry[1] * m->entry[2]);
 }
 
 FUNCTION void linear_solve(const Matrix *m, real *x) {
-  const real first = real_fma(m->entry[3], x[0], -(m->entry[1] * x[1]));
-  x[1] = real_fma(m->entry[0], x[1], -(m->entry[2] * x[0])) * m->inverse_pivot[0];
+  const real first = real_fms(m->entry[3], x[0], m->entry[1] * x[1]);
+  x[1] = real_fms(m->entry[0], x[1], m->entry[2] * x[0]) * m->inverse_pivot[0];
   x[0] = first * m->inverse_pivot[0];
 }
 
@@ -52,7 +52,7 @@ FUNCTION void linear_factor(Matrix *m) {
     m->inverse_pivot[k] = 1.0 / a[AT(k, k)];
     FROM(i, k + 1) {
       a[AT(i, k)] = a[AT(i, k)] * m->inverse_pivot[k];
-      FROM(j, k + 1) a[AT(i, j)] = real_fma(-a[AT(i, k)], a[AT(k, j)], a[AT(i, j)]);
+      FROM(j, k + 1) a[AT(i, j)] = real_fnma(a[AT(i, k)], a[AT(k, j)], a[AT(i, j)]);
     }
   }
 }
@@ -62,11 +62,11 @@ FUNCTION void linear_solve(const Matrix *m, real *x) {
     if (m->pivoted) {
       FROM(i, k + 1) exchange(m->swapped[AT(i, k)], &x[k], &x[i]);
     }
-    FROM(i, k + 1) x[i] = real_fma(-m->entry[AT(i, k)], x[k], x[i]);
+    FROM(i, k + 1) x[i] = real_fnma(m->entry[AT(i, k)], x[k], x[i]);
   }
   FROM(back, 0) {
     const int k = UNKNOWNS - 1 - back;
-    FROM(j, k + 1) x[k] = real_fma(-m->entry[AT(k, j)], x[j], x[k]);
+    FROM(j, k + 1) x[k] = real_fnma(m->entry[AT(k, j)], x[j], x[k]);
     x[k] = x[k] * m->inverse_pivot[k];
   }
 }

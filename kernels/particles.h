@@ -10,8 +10,14 @@
 #ifdef __CUDACC__
 #define GROUPS 1
 #define RESIDENT_BLOCKS (SMALL_SYSTEM ? 4 : 1) /* 128 registers a thread, or all 255 */
-#elif !defined(GROUPS)
+#else
+#ifndef GROUPS
 #define GROUPS (SMALL_SYSTEM ? 4 : UNKNOWNS <= 10 ? 2 : 1)
+#endif
+/* Ordering by latency pays while the values fit in registers. Older GCCs reset the other flags. */
+#if SMALL_SYSTEM && !defined(__clang__)
+#pragma GCC optimize("O2,schedule-insns,sched-pressure,fp-contract=off,no-tree-vectorize")
+#endif
 #endif
 
 enum {

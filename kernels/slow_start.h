@@ -14,7 +14,8 @@ FUNCTION void velocity_difference(Particles *p, const real *start, real *differe
   EACH (i, UNKNOWNS) difference[i] = start[UNKNOWNS + i];
   NO_UNROLL for (int n = 1; n <= DIFFERENCE_ORDER; n++) {
     depart(p->u, state_of(p), p->carry);
-    method_step(p, 1);
+    displace(p, 1);
+    arrive(p);
     end_lanes(p, except(p->live, p->solved), FATE_NO_CONVERGENCE);
     weight = -weight * (DIFFERENCE_ORDER - n + 1) / n;
     EACH (i, STATE) state_of(p)[i] = p->next[i];

@@ -5,7 +5,7 @@
 #define GYROMAP_SOLVE_H
 #include "quadrature.h"
 
-enum { MOST_ITERATIONS = 60, PATIENT_FROM = 12, DEFECT_FROM = EXACT_JACOBIAN ? 1 : 2 };
+enum { MOST_ITERATIONS = 60, PATIENT_FROM = 12 };
 
 /* Close to the root the last Jacobian does as well as a new one. */
 FUNCTION bool renews_jacobian(int iteration) {
@@ -43,17 +43,15 @@ FUNCTION void solve_evaluate(Particles *p, int iteration) {
   real point[STATE];
   midpoint_of(p, point);
 #if MEASURES_DEFECT
-  if (iteration >= DEFECT_FROM) defect_measure(p, point);
+  if (iteration > 0) defect_measure(p, point);
 #endif
   residual(p->u, point, s->xi, p->carry, s->correction);
 #if MEASURES_DEFECT
   EACH (i, UNKNOWNS)
     s->correction[i] += real_fma(splat(-0.5), p->defect.whole[i], p->defect.odd[i]);
 #endif
-  if (renews_jacobian(iteration)) {
+  if (renews_jacobian(iteration))
     residual_jacobian(p->u, point, s->xi, p->carry, s->jacobian.entry);
-    linear_factor(&s->jacobian);
-  }
 }
 
 /* Corrections that have stopped shrinking, at the size of the residual's own rounding errors. A
@@ -67,6 +65,7 @@ FUNCTION mask has_stagnated(const Solve *s, int iteration, real size, real plain
 
 FUNCTION void solve_correct(Particles *p, int iteration) {
   Solve *s = &p->solve;
+  if (renews_jacobian(iteration)) linear_factor(&s->jacobian);
   linear_solve(&s->jacobian, s->correction);
   const real plain_size = squared_length(UNKNOWNS, s->correction);
   real size = ONE_SCALE ? plain_size : splat(0);
@@ -84,6 +83,10 @@ FUNCTION void solve_correct(Particles *p, int iteration) {
   mask done = iteration == 0
                   ? no_lanes()
                   : at_most(size * size, EPSILON * EPSILON / margin * s->scale * s->last_size);
+  /* A correction of a few last bits is itself mostly rounding, and overstates that ratio. */
+  if (!EXACT_JACOBIAN && iteration > 1)
+    done = either(done, both(at_most(size, 0x1p12 * EPSILON * EPSILON * s->scale),
+                             at_most(256.0 * size, s->last_size)));
   if (iteration > 2) {
     done = either(done, has_stagnated(s, iteration, size, plain_size));
     const mask overflowed = except(s->active, is_finite(size));
@@ -113,7 +116,7 @@ FUNCTION bool solve_iterate(Particles *all, int groups, int iteration) {
   return busy;
 }
 
-FUNCTION void solve(Particles *all, int groups) {
+FUNCTION void displace(Particles *all, int groups) {
   EACH_GROUP (p, all, groups) solve_begin(p);
   /* For a small system, a copy of the code for each usual iteration drops the schedule's tests. */
   const int peeled = SMALL_SYSTEM ? 3 : 0;

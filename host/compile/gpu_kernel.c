@@ -9,9 +9,10 @@
 
 #define NVRTC_FUNCTIONS(X)                                                                         \
   X(Version)                                                                                       \
-  X(GetErrorString) X(GetNumSupportedArchs) X(GetSupportedArchs) X(CreateProgram)                  \
-      X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize)      \
-          X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+  X(GetErrorString)                                                                                \
+  X(GetNumSupportedArchs)                                                                          \
+  X(GetSupportedArchs) X(CreateProgram) X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize)   \
+      X(GetProgramLog) X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
 
 #define DECLARE(name) __typeof__(nvrtc##name) *(name);
 static struct {

@@ -31,12 +31,17 @@ static Expr with_varying(Graph *g, Expr e, Expr replacement) {
   return multiply(g, (Expr){e.number, e.uniform, 0}, replacement);
 }
 
-/* The derivative of a node by its first or its second operand. */
+static bool is_square(const Node *node) {
+  return node->op == OP_PRODUCT && node->a.varying == node->b.varying && !node->a.uniform &&
+         !node->b.uniform && node->a.number == node->b.number;
+}
+
+/* The derivative of a node by its first or its second operand. A square's is all in the first. */
 static Expr partial(Graph *g, int index, bool second) {
   const Node node = g->nodes[index];
   const Expr f = node_value(g, index), a = node.a, b = node.b, one = number(1);
   switch (node.op) {
-  case OP_PRODUCT: return second ? a : b;
+  case OP_PRODUCT: return is_square(&node) ? scale(second ? 0 : 2, a) : second ? a : b;
   case OP_RECIPROCAL: return scale(-1, multiply(g, f, f));
   case OP_SQRT: return divide(g, number(0.5), f);
   case OP_EXP: return f;

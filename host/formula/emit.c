@@ -69,10 +69,18 @@ static bool split_sum(const Emitter *e, const Node *sum, Expr parts[3]) {
   return true;
 }
 
+/* Signs go into the instruction, because compilers do not always put them there. */
+static const char *fused_form(Expr parts[3]) {
+  static const char *const NAMES[2][2] = {{"fma", "fms"}, {"fnma", "fnms"}};
+  const char *name = NAMES[(parts[0].number < 0) != (parts[1].number < 0)][parts[2].number < 0];
+  for (int i = 0; i < 3; i++) parts[i].number = fabs(parts[i].number);
+  return name;
+}
+
 /* The function that computes a node, and its operands. */
 static const char *lower(const Emitter *e, const Node *node, Expr operands[3], int *count) {
   *count = 3;
-  if (node->op == OP_SUM && split_sum(e, node, operands)) return "fma";
+  if (node->op == OP_SUM && split_sum(e, node, operands)) return fused_form(operands);
   operands[0] = node->a;
   operands[1] = node->b;
   *count = OPERATIONS[node->op].operands;
@@ -140,17 +148,21 @@ static void count_uses(Emitter *e, int count, const Function *functions) {
   free(used);
 }
 
-int emit_functions(const Graph *g, int count, const Function *functions, Text *source) {
+int emit_functions(const Graph *g, int count, int leading, const Function *functions,
+                   Text *source) {
   Emitter e = {.g = g, .source = source};
   count_uses(&e, count, functions);
+  int leading_slots = 0;
   for (int f = 0; f < count; f++) {
     text_add(source, "FUNCTION void %s(const real *u", functions[f].name);
     for (int i = 0; i < functions[f].arguments; i++) text_add(source, ", const real *%c", 'a' + i);
     text_add(source, ", real *out) {\n");
     write_body(&e, functions[f].count, functions[f].outputs, "out");
+    if (f < leading) leading_slots = e.slot_count;
   }
   e.preparing = true;
   text_add(source, "#define UNIFORMS %d\n", GREATER(e.slot_count, 1));
+  text_add(source, "#define LEADING_UNIFORMS %d\n", leading_slots);
   text_add(source, "FUNCTION void prepare(const real *in, const real *a, real *u) {\n");
   write_body(&e, e.slot_count, e.slots, "u");
   arena_release(&e.arena);

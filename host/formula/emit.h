@@ -14,7 +14,8 @@ typedef struct {
   const Expr *outputs;
 } Function;
 
-/* Appends UNIFORMS, prepare() and the functions. Returns the number of operations written. */
-int emit_functions(const Graph *g, int count, const Function *functions, Text *source);
+/* Appends UNIFORMS, prepare() and the functions. The first `leading` functions read only the first
+ * LEADING_UNIFORMS of `u`. Returns the number of operations written. */
+int emit_functions(const Graph *g, int count, int leading, const Function *functions, Text *source);
 /* Roughly how many operations `outputs` take in each step. */
 int operation_count(const Graph *g, int count, const Expr *outputs);

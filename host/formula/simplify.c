@@ -82,6 +82,17 @@ static Expr add_unlike(Graph *g, Expr a, Expr b) {
   return scale(factor, intern(g, OP_SUM, a, b));
 }
 
+/* x + (x + y) as 2x + y. Returns false unless `sum` is a sum that has the term's varying part. */
+static bool join_like_terms(Graph *g, Expr term, Expr sum, Expr *result) {
+  const Node node = g->nodes[sum.varying];
+  if (!term.varying || node.op != OP_SUM) return false;
+  if (node.a.varying != term.varying && node.b.varying != term.varying) return false;
+  const bool first = node.a.varying == term.varying;
+  const Expr like = add(g, term, multiply(g, coefficient(sum), first ? node.a : node.b));
+  *result = add(g, like, multiply(g, coefficient(sum), first ? node.b : node.a));
+  return true;
+}
+
 Expr add(Graph *g, Expr a, Expr b) {
   if (is_number(a) && is_number(b)) return number(a.number + b.number);
   if (is_zero(a)) return b;
@@ -91,6 +102,8 @@ Expr add(Graph *g, Expr a, Expr b) {
     return scale(a.number + b.number, (Expr){1, a.uniform, a.varying});
   if (a.varying && a.varying == b.varying)
     return multiply(g, add(g, coefficient(a), coefficient(b)), varying_part(a));
+  Expr joined;
+  if (join_like_terms(g, a, b, &joined) || join_like_terms(g, b, a, &joined)) return joined;
   const Expr common = take_common_factor(g, &a, &b);
   return multiply(g, common, leads(a, b) ? add_unlike(g, a, b) : add_unlike(g, b, a));
 }

@@ -12,12 +12,12 @@ void derive_fast_slow(Model *m) {
   Expr slopes[MAX_STATE], *slope = slopes + 2;
   gradient(g, add(g, m->system->potential, multiply(g, multiply(g, q, q), W)), GROUP_A, 2 + n,
            slopes);
-  slope[n] = W;
-  model_add_function(m, "forces", 1, n + 1, slope);
 
   const Expr *coasting = vector_scale(space, m->hbar, vector_of_variables(space, GROUP_A, 2 + n));
   const Expr *step = vector_add(space, coasting, scale(-0.5, multiply(g, m->hbar, m->hbar)), slope);
   const Expr *residual =
       vector_add(space, vector_of_variables(space, GROUP_B, 0), number(-1), step);
   model_add_solve(m, coasting, residual, midpoint_jacobian(m, residual));
+  slope[n] = W;
+  model_add_function(m, "forces", 1, n + 1, slope);
 }

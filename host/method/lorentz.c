@@ -7,7 +7,7 @@
 
 #include <gsl/gsl_integration.h>
 
-enum { MOST_EXACT_NODES = 8, AFFORDABLE_JACOBIAN = 1500 };
+enum { MOST_EXACT_NODES = 8, MOST_TAYLOR_TERMS = 6, AFFORDABLE_JACOBIAN = 1500 };
 
 typedef struct {
   Model *model;
@@ -26,12 +26,20 @@ static void differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
   const Space *s = t->space;
   Graph *g = s->g;
   const int n = s->n;
-  const Expr *d = vector_add(s, t->xi, number(-1), t->Y), *gY = matrix_apply(s, t->metric, t->Y);
-  Expr sigma = multiply(g, scale(-1, t->model->dt), t->model->system->hamiltonian);
-  sigma = add(g, sigma, multiply(g, t->model->hbar, dot(g, n, gY, t->xi)));
-  sigma = add(g, sigma, scale(-1.0 / 12, dot(g, n, contract(s, t->Y, t->omega_along_Y), t->xi)));
-  sigma =
-      add(g, sigma, multiply(g, scale(-0.25, t->c), dot(g, n, d, matrix_apply(s, t->metric, d))));
+  const Geometry *geometry = t->model->geometry;
+  Expr *dH = vector_new(s);
+  gradient(g, t->model->system->hamiltonian, GROUP_A, n, dH);
+  const Tangent Y = {t->Y, vector_scale(s, scale(-1, t->model->dt), dH)},
+                xi = {t->xi, matrix_apply(s, t->omega, t->xi)};
+  /* g(d, d) is multiplied out, which makes its derivatives cheaper and loses no more digits. */
+  const Expr factors[] = {scale(-1, t->model->dt), number(-1.0 / 12),
+                          add(g, t->model->hbar, scale(0.5, t->c)), scale(-0.25, t->c),
+                          scale(-0.25, t->c)};
+  const Expr terms[] = {t->model->system->hamiltonian,
+                        dot(g, n, contract(s, t->Y, t->omega_along_Y), t->xi),
+                        geometry_product(s, geometry, Y, xi), geometry_product(s, geometry, xi, xi),
+                        geometry_product(s, geometry, Y, Y)};
+  const Expr sigma = dot(g, COUNT_OF(terms), factors, terms);
   gradient(g, sigma, GROUP_A, n, by_eta);
   gradient(g, sigma, GROUP_B, n, by_xi);
 }
@@ -44,26 +52,80 @@ static Expr *omega_at(const Terms *t, double offset) {
   return omega;
 }
 
-/* The integrals of omega and of (lambda - 1/2) omega along the step, by a Gauss rule that is exact
- * for a polynomial of modest degree. Otherwise kernels/quadrature.h adds what three nodes miss. */
-static void integrate_omega(const Terms *t, Expr **whole, Expr **odd) {
+/* The integrals along the step of omega times 1, lambda - 1/2 and lambda (1 - lambda). */
+typedef struct {
+  Expr *whole, *odd, *arched;
+} Moments;
+
+static Moments moments_by_gauss(const Terms *t, size_t nodes) {
   const Space *s = t->space;
-  const int degree = polynomial_degree(s->g, s->n * s->n, t->omega);
-  t->model->measures_defect = degree < 0 || (degree + 3) / 2 > MOST_EXACT_NODES;
-  const size_t nodes = t->model->measures_defect ? 3 : (size_t)(degree + 3) / 2;
   gsl_integration_glfixed_table *rule = gsl_integration_glfixed_table_alloc(nodes);
-  *whole = *odd = matrix_diagonal(s, number(0));
+  Expr *zero = matrix_diagonal(s, number(0));
+  Moments m = {zero, zero, zero};
   for (size_t i = nodes / 2; i < nodes; i++) {
     double offset, weight;
     gsl_integration_glfixed_point(-0.5, 0.5, i, &offset, &weight, rule);
     const Expr *ahead = omega_at(t, offset), *behind = omega_at(t, -offset);
-    *whole = matrix_add(s, *whole, number(2 * i + 1 == nodes ? weight / 2 : weight),
-                        matrix_add(s, ahead, number(1), behind));
-    *odd = matrix_add(s, *odd, number(weight * offset), matrix_add(s, ahead, number(-1), behind));
+    const Expr *pair = matrix_add(s, ahead, number(1), behind);
+    if (2 * i + 1 == nodes) weight /= 2;
+    m.whole = matrix_add(s, m.whole, number(weight), pair);
+    m.arched = matrix_add(s, m.arched, number(weight * (0.25 - offset * offset)), pair);
+    m.odd = matrix_add(s, m.odd, number(weight * offset), matrix_add(s, ahead, number(-1), behind));
   }
   gsl_integration_glfixed_table_free(rule);
-  if (t->model->measures_defect)
-    model_add_function(t->model, "contract_omega", 2, s->n, contract(s, t->xi, t->omega));
+  return m;
+}
+
+/* A polynomial's Taylor series about the midpoint ends, and is integrated term by term. */
+static Moments moments_by_taylor(const Terms *t, int degree) {
+  const Space *s = t->space;
+  Expr *term = matrix_scale(s, number(1), t->omega);
+  Moments m = {matrix_scale(s, number(1), term), matrix_diagonal(s, number(0)),
+               matrix_scale(s, number(1.0 / 6), term)};
+  double divisor = 1; /* 2^k k! */
+  for (int k = 1; k <= degree; k++) {
+    derivative_along(s->g, (Binding){GROUP_A, s->n, t->xi}, NO_BINDING, s->n * s->n, term, term);
+    divisor *= 2 * k;
+    if (k % 2) {
+      m.odd = matrix_add(s, m.odd, number(1 / (divisor * (2 * k + 4))), term);
+    } else {
+      m.whole = matrix_add(s, m.whole, number(1 / (divisor * (k + 1))), term);
+      m.arched = matrix_add(s, m.arched, number(1 / (divisor * (k + 1) * (2 * k + 6))), term);
+    }
+  }
+  return m;
+}
+
+/* Exact for a polynomial of modest degree. Otherwise kernels/quadrature.h adds what three Gauss
+ * nodes miss. */
+static Moments integrate_omega(const Terms *t) {
+  const Space *s = t->space;
+  const int degree = polynomial_degree(s->g, s->n * s->n, t->omega);
+  t->model->measures_defect = degree < 0 || (degree + 3) / 2 > MOST_EXACT_NODES;
+  if (t->model->measures_defect) return moments_by_gauss(t, 3);
+  return degree <= MOST_TAYLOR_TERMS ? moments_by_taylor(t, degree)
+                                     : moments_by_gauss(t, (size_t)(degree + 3) / 2);
+}
+
+static Expr *by_midpoint(const Space *s, const Expr *vector) {
+  Expr *out = matrix_diagonal(s, number(0));
+  jacobian(s->g, s->n, s->n, vector, out);
+  return out;
+}
+
+/* In terms of Sigma's second derivatives, whose symmetry makes it cheaper than differentiating the
+ * residual would. */
+static Expr *exact_jacobian(const Terms *t, const Expr *by_eta, const Expr *by_xi, Moments m) {
+  const Space *s = t->space;
+  const Expr *mixed = by_midpoint(s, by_xi);
+  Expr *J = matrix_transpose(s, matrix_add(s, m.odd, number(-0.5), m.whole));
+  J = matrix_add(s, J, number(0.5), matrix_add(s, mixed, number(-1), matrix_transpose(s, mixed)));
+  J = matrix_add(s, J, scale(-0.5, t->c), t->metric);
+  J = matrix_add(s, J, number(-1), by_midpoint(s, contract(s, t->xi, m.arched)));
+  Expr *hessian = by_midpoint(s, by_eta);
+  for (int i = 0; i < s->n; i++)
+    for (int j = 0; j < i; j++) hessian[j * s->n + i] = hessian[i * s->n + j];
+  return matrix_add(s, J, number(-0.25), hessian);
 }
 
 /* The residual's Jacobian but for terms of second order in the step. It needs no more derivatives
@@ -71,13 +133,10 @@ static void integrate_omega(const Terms *t, Expr **whole, Expr **odd) {
 static Expr *first_order_jacobian(const Terms *t) {
   const Space *s = t->space;
   const int n = s->n;
-  Expr *DY = matrix_diagonal(s, number(0)), *bend = matrix_diagonal(s, number(0));
-  jacobian(s->g, n, n, t->Y, DY);
+  Expr *DY = by_midpoint(s, t->Y), *bend = matrix_diagonal(s, number(0));
   for (int i = 0; i < n; i++) {
     const Expr *column = &matrix_transpose(s, t->omega)[i * n];
-    Expr *slopes = matrix_diagonal(s, number(0));
-    jacobian(s->g, n, n, column, slopes);
-    const Expr *row = contract(s, t->Y, slopes);
+    const Expr *row = contract(s, t->Y, by_midpoint(s, column));
     for (int j = 0; j < n; j++)
       bend[i * n + j] = subtract(s->g, row[j], t->omega_along_Y[i * n + j]);
   }
@@ -101,9 +160,10 @@ static Expr *prediction(const Terms *t) {
 static void derive_step(const Terms *t) {
   const Space *s = t->space;
   Model *m = t->model;
-  Expr *by_eta = vector_new(s), *by_xi = vector_new(s), *whole, *odd;
+  Expr *by_eta = vector_new(s), *by_xi = vector_new(s);
   differentiate_sigma(t, by_eta, by_xi);
-  integrate_omega(t, &whole, &odd);
+  const Moments moments = integrate_omega(t);
+  const Expr *whole = moments.whole, *odd = moments.odd;
   const Expr *p = vector_of_variables(s, GROUP_C, 0);
   const Expr *residual =
       vector_add(s, by_xi, number(1), contract(s, t->xi, matrix_add(s, odd, number(-0.5), whole)));
@@ -111,7 +171,10 @@ static void derive_step(const Terms *t) {
   m->exact_jacobian =
       s->n == 2 || s->n * operation_count(s->g, s->n, residual) <= AFFORDABLE_JACOBIAN;
   model_add_solve(m, prediction(t), residual,
-                  m->exact_jacobian ? midpoint_jacobian(m, residual) : first_order_jacobian(t));
+                  m->exact_jacobian ? exact_jacobian(t, by_eta, by_xi, moments)
+                                    : first_order_jacobian(t));
+  if (m->measures_defect)
+    model_add_function(m, "contract_omega", 2, s->n, contract(s, t->xi, t->omega));
   const Expr *mean_momentum = vector_add(s, by_xi, number(1), contract(s, t->xi, odd));
   model_add_function(m, "momentum_after", 3, s->n,
                      vector_add(s, vector_scale(s, number(-1), p), number(2), mean_momentum));

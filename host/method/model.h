@@ -36,6 +36,8 @@ void model_add_function(Model *model, const char *name, int arguments, int count
 Expr *hamiltonian_flow(const Model *model, Expr dt);
 /* The Jacobian in xi (GROUP_B) of a residual, in which GROUP_A is the midpoint of the step. */
 Expr *midpoint_jacobian(const Model *model, const Expr *residual);
-/* What kernels/solve.h needs. The prediction is in terms of the state (A) and the carry (B). */
+/* What kernels/solve.h needs, as the first functions. The prediction is in terms of the state (A)
+ * and the carry (B). */
+enum { SOLVE_FUNCTIONS = 3 };
 void model_add_solve(Model *model, const Expr *prediction, const Expr *residual,
                      const Expr *jacobian);

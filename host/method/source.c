@@ -77,7 +77,6 @@ static void add_common_functions(Model *m) {
                                         [SETTING_SIN] = model_input(m, INPUT_SIN_THETA0)};
   model_add_function(m, "settings", 0, SETTING_COUNT, settings);
   model_add_function(m, "depart", 1, m->carried, m->carry);
-  model_add_function(m, "slope", 1, m->follows_flow, m->flow);
   model_add_function(m, "margin_ahead", 1, 1, (Expr[]){least_margin(m, STEPS_AHEAD)});
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
   model_add_function(m, "round_off_sources", 1, 2, m->round_off_sources);
@@ -126,12 +125,15 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
 
 gyro_status source_generate(Model *m, const Method *method, const KernelOptions *options,
                             Text *source) {
+  model_add_function(m, "slope", 1, m->follows_flow, m->flow);
+  /* Those that displace() calls come first: slope(), or the solve's and contract_omega(). */
+  const int displacing = method->implicit ? SOLVE_FUNCTIONS + m->measures_defect : 1;
   TRY(add_observation(m, method));
   TRY(add_triggers(m, method, options));
   add_common_functions(m);
   write_constants(m, method, options, source);
-  if (m->space.g->too_large ||
-      emit_functions(m->space.g, m->function_count, m->functions, source) > MAX_KERNEL_OPERATIONS)
+  if (m->space.g->too_large || emit_functions(m->space.g, m->function_count, displacing,
+                                              m->functions, source) > MAX_KERNEL_OPERATIONS)
     return REFUSE("%s: the formulas and their derivatives take over %d operations", m->system->name,
                   MAX_KERNEL_OPERATIONS);
   return GYRO_OK;

@@ -57,7 +57,7 @@ static BlockMatrices four_dimensional_block(const Space *space, const Expr *omeg
   const Expr *dual = dual_of(space, omega), one = number(1), pfaffian = dot(g, 4, omega, dual);
   const Expr size = block->margin = oriented(g, pfaffian);
   const Expr upper[] = {omega[1], omega[2], omega[3], omega[6], omega[7], omega[11]};
-  const Expr t = call(g, OP_SQRT, add(g, dot(g, 6, upper, upper), scale(2, size)));
+  const Expr t = block->root = call(g, OP_SQRT, add(g, dot(g, 6, upper, upper), scale(2, size)));
   const Expr *M = matrix_product(space, matrix_transpose(space, omega), omega);
   const Expr inverse_pfaffian = divide(g, one, pfaffian);
   Expr *metric = matrix_scale(space, divide(g, one, t),
@@ -132,7 +132,7 @@ static gyro_status derive_block(System *s, Geometry *geometry, Block *block) {
 }
 
 gyro_status geometry_derive(System *s, Geometry *geometry) {
-  *geometry = (Geometry){.input_count = INPUT_PARAMETERS + s->parameters.count};
+  *geometry = (Geometry){.input_count = INPUT_PARAMETERS + s->parameters.count, .given = s->metric};
   if (s->kind != SYSTEM_HAMILTONIAN) return GYRO_OK;
   const Space space = {&s->graph, &s->arena, s->dimension};
   geometry->metric = matrix_diagonal(&space, number(0));
@@ -146,6 +146,32 @@ gyro_status geometry_derive(System *s, Geometry *geometry) {
     APPEND(&s->arena, geometry->blocks, geometry->block_count, block);
   }
   return GYRO_OK;
+}
+
+static Expr block_dot(Graph *g, const Block *block, const Expr *a, const Expr *b) {
+  Expr sum = number(0);
+  for (int i = 0; i < block->size; i++)
+    sum = add(g, sum, multiply(g, a[block->index[i]], b[block->index[i]]));
+  return sum;
+}
+
+Expr geometry_product(const Space *space, const Geometry *geometry, Tangent a, Tangent b) {
+  Graph *g = space->g;
+  Expr sum = number(0);
+  for (const Block *k = geometry->blocks; k < geometry->blocks + geometry->block_count; k++) {
+    Expr part;
+    if (!is_zero(k->root))
+      part = divide(g,
+                    add(g, block_dot(g, k, a.lowered, b.lowered),
+                        multiply(g, k->margin, block_dot(g, k, a.vector, b.vector))),
+                    k->root);
+    else if (k->size == 2 && a.vector == b.vector && !geometry->given)
+      part = multiply(g, k->margin, block_dot(g, k, a.vector, b.vector));
+    else
+      part = block_dot(g, k, matrix_apply(space, geometry->metric, a.vector), b.vector);
+    sum = add(g, sum, part);
+  }
+  return sum;
 }
 
 bool geometry_fixes_parameter(System *s, const Geometry *geometry, int parameter) {
