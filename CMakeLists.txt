@@ -21,6 +21,10 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/lib")
 
+include(GNUInstallDirs)
+file(RELATIVE_PATH library_from_binaries "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}")
+set(CMAKE_INSTALL_RPATH "$ORIGIN/${library_from_binaries}")
+
 include(cmake/Cuda.cmake)
 include(cmake/Embed.cmake)
 find_package(PkgConfig REQUIRED)
@@ -71,7 +75,8 @@ target_link_libraries(gyromap_core PUBLIC gyromap_options OpenMP::OpenMP_C Threa
 
 add_library(gyromap SHARED)
 add_library(gyromap::gyromap ALIAS gyromap)
-target_include_directories(gyromap INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>")
+target_include_directories(gyromap INTERFACE "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>"
+                           "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 target_link_libraries(gyromap PRIVATE gyromap_core)
 target_link_options(gyromap PRIVATE "LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map"
                     LINKER:--as-needed)
@@ -86,10 +91,13 @@ if(GYROMAP_HAS_CUDA)
   add_library(gyromap_device_ops STATIC kernels/cuda/device_ops.cu)
   target_include_directories(gyromap_device_ops PRIVATE kernels)
   target_compile_options(gyromap_device_ops PRIVATE --fmad=false --threads=0)
-  target_link_libraries(gyromap PRIVATE gyromap_cuda gyromap_device_ops CUDA::cudart_static)
+  set(gpu_libraries gyromap_cuda gyromap_device_ops CUDA::cudart_static)
 else()
-  target_sources(gyromap PRIVATE host/backend/cuda_absent.c)
+  add_library(gyromap_cuda OBJECT host/backend/cuda_absent.c)
+  target_link_libraries(gyromap_cuda PRIVATE gyromap_options)
+  set(gpu_libraries gyromap_cuda)
 endif()
+target_link_libraries(gyromap PRIVATE ${gpu_libraries})
 
 file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER cli_sources EXCLUDE REGEX "/(team_[a-z]*|references).c$")
@@ -107,3 +115,19 @@ endif()
 add_executable(gyromap_cli)
 set_target_properties(gyromap_cli PROPERTIES OUTPUT_NAME gyromap LINKER_LANGUAGE C)
 target_link_libraries(gyromap_cli PRIVATE gyromap_commands gyromap)
+
+# The plotting command finds its package at ../share/gyromap, here and once installed.
+configure_file(scripts/gyromap-plot "${PROJECT_BINARY_DIR}/bin/gyromap-plot" COPYONLY)
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/gyromap")
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/scripts/gyromap_plot"
+     "${PROJECT_BINARY_DIR}/share/gyromap/gyromap_plot" SYMBOLIC)
+
+if(GYROMAP_BENCH)
+  add_subdirectory(bench)
+endif()
+if(GYROMAP_TESTS)
+  add_subdirectory(tests)
+endif()
+if(PROJECT_IS_TOP_LEVEL)
+  include(cmake/Install.cmake)
+endif()

@@ -1,5 +1,5 @@
 /* Two or four lanes of AVX2, with masks in vector registers. */
-#include <immintrin.h>
+#include "intrinsics.h"
 
 #if LANES == 4
 #define INTRINSIC(name) _mm256_##name##_pd

@@ -1,5 +1,5 @@
 /* Eight lanes, with masks in mask registers. */
-#include <immintrin.h>
+#include "intrinsics.h"
 
 typedef double real __attribute__((vector_size(64)));
 typedef __mmask8 mask;

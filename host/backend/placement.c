@@ -47,9 +47,10 @@ static gyro_status open_gpus(const Placement *p, const Program *program, const N
   double gain = INFINITY;
   if (p->wanted == WANT_AUTO) TRY(estimate_gpu_gain(p, devices, wanted, &gain));
   if (p->wanted == WANT_AUTO)
-    note(notes,
-         "auto picks the %s: for %lld particles the GPU is estimated at %.2g times the CPU's speed",
-         gain > 1 ? "GPU" : "CPU", (long long)p->particles, gain);
+    inform(
+        notes,
+        "auto picks the %s: for %lld particles the GPU is estimated at %.2g times the CPU's speed",
+        gain > 1 ? "GPU" : "CPU", (long long)p->particles, gain);
   for (int i = 0; gain > 1 && i < wanted; i++)
     TRY(cuda_open(program, devices[i], notes, &backends[(*count)++]));
   return GYRO_OK;
@@ -65,7 +66,7 @@ gyro_status placement_open(const Placement *p, const Program *program, const Not
   }
   if (p->wanted == WANT_AUTO && cuda_count(&present) == GYRO_OK &&
       open_gpus(p, program, notes, backends, count) != GYRO_OK) {
-    note(notes, "auto picks the CPU, because %s", gyro_error());
+    WARN(notes, "auto picks the CPU, because %s", gyro_error());
     while (*count) backends[*count - 1]->ops->release(backends[*count - 1]), --*count;
   }
   return *count ? GYRO_OK : cpu_open(program, p->threads, p->lanes, notes, &backends[(*count)++]);

@@ -18,7 +18,7 @@ void error_prefix(const char *format, ...) {
   error_set("%s: %s", text.data, message);
 }
 
-void note(const Notes *notes, const char *format, ...) {
+void inform(const Notes *notes, const char *format, ...) {
   if (!notes || !notes->function) return;
   SCOPED_TEXT text = {0};
   TEXT_ADD_ARGUMENTS(&text, format);

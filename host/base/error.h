@@ -22,10 +22,11 @@ void error_prefix(const char *format, ...) PRINTF_LIKE(1);
 #define TRY(call) TRY_OR(call, (void)0)
 #define TRY_IN(call, ...) TRY_OR(call, error_prefix(__VA_ARGS__))
 
-/* Where warnings go. */
+/* Where notes and warnings go. */
 typedef struct {
   gyro_note_fn *function;
   void *context;
 } Notes;
 
-void note(const Notes *notes, const char *format, ...) PRINTF_LIKE(2);
+void inform(const Notes *notes, const char *format, ...) PRINTF_LIKE(2);
+#define WARN(notes, ...) inform(notes, "warning: " __VA_ARGS__)

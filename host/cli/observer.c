@@ -81,7 +81,7 @@ static gyro_request on_progress(void *context, double fraction) {
 static void on_note(void *context, const char *message) {
   (void)context;
   observer_clear();
-  fprintf(stderr, "gyromap: warning: %s\n", message);
+  fprintf(stderr, "gyromap: %s\n", message);
 }
 
 void observer_attach(gyro_study *study, bool quiet) {

@@ -96,7 +96,7 @@ gyro_status cache_fetch(const char *recipe, Compiler *compile, const void *conte
   TRY(compile(context, binary));
   if (!problem && !store(path, key.low64, binary)) problem = strerror(errno);
   if (problem)
-    note(notes,
+    WARN(notes,
          "kernels are compiled on every run, because the cache %s cannot be used: %s (set "
          "GYROMAP_CACHE to another folder)",
          folder, problem);

@@ -11,8 +11,9 @@
   X(Version)                                                                                       \
   X(GetErrorString)                                                                                \
   X(GetNumSupportedArchs)                                                                          \
-  X(GetSupportedArchs) X(CreateProgram) X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize)   \
-      X(GetProgramLog) X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+  X(GetSupportedArchs)                                                                             \
+  X(CreateProgram) X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog)       \
+      X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
 
 #define DECLARE(name) __typeof__(nvrtc##name) *(name);
 static struct {
@@ -102,7 +103,7 @@ gyro_status gpu_kernel_compile(const char *source, int architecture, GpuProduct 
   TRY(nearest_architecture(architecture, &nearest));
   nvrtc.Version(&major, &minor);
   if (nearest != architecture)
-    note(notes,
+    WARN(notes,
          "this CUDA toolkit does not know sm_%d, so the driver will translate PTX for compute_%d",
          architecture, nearest);
   SCOPED_ARENA arena = {0};

@@ -16,8 +16,15 @@ typedef struct {
   Arena *arena;
 } Reader;
 
-#define DAMAGED(r, ...)                                                                            \
-  (error_set(__VA_ARGS__), error_prefix("%s is damaged", (r)->path), GYRO_BAD_INPUT)
+static void silence_for_good(void) { silence_begin(); }
+
+/* HDF5 1.10 leaks an object that fails its checksum, and would complain of that at exit. */
+static void name_as_damaged(const Reader *r) {
+  static bool registered;
+  if (!registered) registered = atexit(silence_for_good) == 0;
+  error_prefix("%s is damaged", r->path);
+}
+#define DAMAGED(r, ...) (error_set(__VA_ARGS__), name_as_damaged(r), GYRO_BAD_INPUT)
 
 /* Attributes of other types, which a user may have added, are passed over. */
 static herr_t read_attribute(hid_t owner, const char *name, const H5A_info_t *info, void *results) {

@@ -75,7 +75,7 @@ static gyro_status build_sweep(Plan *plan, const gyro_study *study) {
   plan->shape.point_count = plan->sweep.count;
   plan->options.loosened = plan->sweep.loosened;
   if (!plan->model.fast_count && (plan->sweep.offset || plan->options.slow_start))
-    note(&study->notes,
+    WARN(&study->notes,
          "the method '%s' has no v, so --start-velocity and --start-offset do nothing",
          plan->method->name);
   plan->options.slow_start &= plan->model.fast_count > 0;

@@ -86,21 +86,21 @@ static void warn_about_results(const Run *run) {
   const double late = summary_total(r, SUMMARY_FAILED_AFTER_BREAKDOWN),
                short_windows = summary_total(r, SUMMARY_SHORT_WINDOWS);
   if (failed > 0)
-    note(notes,
+    WARN(notes,
          "%.0f of %.0f particles failed (%.0f no-convergence, %.0f non-finite, %.0f degenerate); "
          "they keep their last good state and count in no statistic",
          failed, particles, summary_total(r, SUMMARY_FATES + FATE_NO_CONVERGENCE),
          summary_total(r, SUMMARY_FATES + FATE_NON_FINITE),
          summary_total(r, SUMMARY_FATES + FATE_DEGENERATE));
   if (late > 0)
-    note(notes,
+    WARN(notes,
          "%.0f of them had broken down first; with --on-breakdown stop they would count as "
          "breakdowns",
          late);
   for (int64_t point = 0; point < r->shape.point_count; point++) {
     const double *row = r->summary.data + point * SUMMARY_WIDTH;
     if (row[SUMMARY_SHORT_WINDOWS] <= 0.1 * row[SUMMARY_PARTICLES]) continue;
-    note(notes,
+    WARN(notes,
          "the window of %lld steps is too short for the slow motion of %.0f particles, so their "
          "breakdown times may be false: raise --window",
          r->shape.rules.window, short_windows);

@@ -127,7 +127,7 @@ static gyro_status complete_state(const Builder *b, bool slow) {
       return REFUSE("'%s' has no start value: give --start %s=VALUE, or put it under [start] in %s",
                     name, name, system->name);
     if (b->starts->table.count && !isnan(source->draw.a))
-      note(&b->study->notes, "the table of starts has no column '%s', so every particle takes %g",
+      WARN(&b->study->notes, "the table of starts has no column '%s', so every particle takes %g",
            name, source->draw.a);
   }
   return GYRO_OK;

@@ -121,10 +121,10 @@ void study_write(const gyro_study *study, Text *text) {
   }
 }
 
-void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *warn,
+void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *note,
                         void *context) {
   study->progress = progress;
-  study->notes = (Notes){warn, context};
+  study->notes = (Notes){note, context};
 }
 
 void gyro_study_share(gyro_study *study, int size, gyro_send_fn *send, gyro_receive_fn *receive,

@@ -163,7 +163,7 @@ static void note_resonances(const Builder *b) {
         break;
       }
   if (found)
-    note(&b->study->notes,
+    WARN(&b->study->notes,
          "theta0 is near a resonant fraction of a turn, where the invariant holds less well: %s%s",
          list.data, found > 6 ? ", ..." : "");
 }

@@ -40,9 +40,9 @@ static gyro_status choose(Passage text, const char *choices, int *choice) {
   for (char *rest = arena_copy(&arena, choices); rest;)
     names_add(&arena, &names, strsep(&rest, "|"));
   *choice = names_find(names, ini_canonical(&arena, text.text, '-'));
-  return *choice >= 0
-             ? GYRO_OK
-             : REFUSE_AT(text, "unknown choice '%.64s'%s", text.text, names_hint(names, text.text));
+  return *choice >= 0 ? GYRO_OK
+                      : REFUSE_AT(text, "unknown choice '%.64s'; known: %s", text.text,
+                                  names_join(&arena, names));
 }
 
 gyro_status study_choice(const gyro_study *study, SettingId id, int *choice) {

@@ -49,8 +49,9 @@ GYRO_API gyro_status gyro_study_set_starts(gyro_study *study, const char *name,
 typedef enum { GYRO_CONTINUE = 0, GYRO_CHECKPOINT = 1, GYRO_STOP = 2 } gyro_request;
 typedef gyro_request gyro_progress_fn(void *context, double fraction_done);
 typedef void gyro_note_fn(void *context, const char *message);
-/* `progress` is called about ten times a second, `warn` with warnings. Either may be NULL. */
-GYRO_API void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *warn,
+/* `progress` is called about ten times a second, and `note` with messages for the user, of which
+ * the warnings start with "warning: ". Either may be NULL. */
+GYRO_API void gyro_study_observe(gyro_study *study, gyro_progress_fn *progress, gyro_note_fn *note,
                                  void *context);
 
 /* ---- Running ---- */

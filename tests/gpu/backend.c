@@ -1,0 +1,235 @@
+/* The CUDA back end on the stand-in: what it does with devices, memory, launches and failures. */
+#include "abi.h"
+#include "standin/standin.h"
+#include "support/harness.h"
+
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+SUITE(backend);
+
+#define PLAIN                                                                                      \
+  "system=figure-eight hbar=0.1 start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2) window=10"
+#define SMALL PLAIN " particles=5 steps=30"
+
+static void expect_same_as_cpu(const char *settings) {
+  expect_same_bits(RUN("%s", settings), RUN("%s backend=cpu", settings));
+  cr_expect_eq(standin.held, 0);
+}
+
+Test(backend, same_bits_for_counts_that_do_not_fill_a_block) {
+  const int counts[] = {1, 31, 127, 128, 129, 1000};
+  for (int i = 0; i < COUNT_OF(counts); i++)
+    expect_same_as_cpu(TEXT(PLAIN " steps=40 seed=18446744073709551557 particles=%d", counts[i]));
+}
+
+Test(backend, same_bits_for_every_method_and_algebraic_system) {
+  const char *runs[] = {"system=figure-eight hbar=0.1 start=x=grid(1.5,2.2,9)",
+                        "system=quadratic hbar=0.1 tau=100 start=x=uniform(1,2) particles=9",
+                        "system=tokamak dt=0.25 start=u=grid(0.1,0.5,3)",
+                        "system=hidden-gravity dt=0.5 start=q=grid(0.5,1,3)"};
+  const char *methods[] = {"", "method=midpoint", "method=rk4"};
+  for (int i = 0; i < COUNT_OF(runs); i++)
+    for (int m = 0; m < COUNT_OF(methods); m++)
+      expect_same_as_cpu(TEXT("%s %s steps=60 window=20", runs[i], methods[m]));
+}
+
+Test(backend, same_bits_with_every_option) {
+  expect_same_as_cpu(
+      "system=figure-eight hbar=0.1,0.2 tolerance=0,1e-4 start=x=grid(1.5,2.2,5) "
+      "start=mu=uniform(1,2) "
+      "start-velocity=slow start-offset=0.1 steps=200 window=20 on-breakdown=stop record-every=3 "
+      "record-particles=2 section=y stop=x<-1");
+}
+
+static void expect_close_to_cpu(const char *settings) {
+  const gyro_results *gpu = RUN("%s", settings), *cpu = RUN("%s backend=cpu", settings);
+  const char *name;
+  for (int c = 0; (name = gyro_results_column(cpu, "particles", c)); c++)
+    for (int64_t row = 0; row < gyro_results_rows(cpu, "particles"); row++)
+      if (!isnan(PARTICLE(cpu, name, row)))
+        EXPECT_NEAR(PARTICLE(gpu, name, row), PARTICLE(cpu, name, row), 1e-10);
+  cr_expect_eq(SUMMARY(gpu, "failed", 0), 0);
+}
+
+Test(backend, other_functions_agree_to_1e_10) {
+  const char *methods[] = {"lorentz", "midpoint", "rk4"};
+  for (int m = 0; m < COUNT_OF(methods); m++)
+    expect_close_to_cpu(TEXT(
+        "system=lotka-volterra method=%s hbar=0.05 steps=100 start=x=normal(2,0.1) particles=5",
+        methods[m]));
+  write_file("all.ini", "[system]\ncoordinates = x, y\nmagnetic_field = 3\nhamiltonian = "
+                        "sin(x)*cos(y) + tan(x/9) + atan(y) + "
+                        "atan2(x, y) + exp(x) + log(y) + sinh(x) + cosh(y) + tanh(x) + "
+                        "y^x\n[observables]\nfar = sin(1e12 + time_like)\n"
+                        "[parameters]\ntime_like = 1\n");
+  expect_close_to_cpu(
+      "system=all.ini method=rk4 dt=0.01 steps=10 start=x=grid(-1,1,5) start=y=1.5");
+}
+
+Test(backend, several_devices_give_the_same_bits) {
+  standin.devices = 3;
+  expect_same_as_cpu(PLAIN " particles=301 steps=40 record-every=9 devices=all");
+  cr_expect(standin.launches[0] && standin.launches[1] && standin.launches[2]);
+  const long before = standin.launches[1];
+  expect_same_as_cpu(PLAIN " particles=301 steps=40 devices=2,0");
+  cr_expect_eq(standin.launches[1], before);
+  expect_error(GYRO_BAD_INPUT, SMALL " devices=3", "names GPU 3");
+}
+
+Test(backend, an_ensemble_larger_than_memory_runs_in_batches) {
+  standin.memory = 60000;
+  expect_same_as_cpu(PLAIN " particles=1001 steps=25");
+  expect_same_as_cpu(PLAIN " particles=101 steps=25 record-every=1");
+  standin.memory = 100;
+  expect_error(GYRO_FAILED, SMALL, "too little free memory");
+}
+
+Test(backend, launches_stay_well_under_a_watchdog) {
+  standin.watchdog = true;
+  standin.seconds_per_instruction = 5e-7;
+  expect_same_as_cpu(PLAIN " particles=3 steps=20000");
+  cr_expect_gt(standin.device_seconds, 4, "one launch would have been killed");
+  cr_expect_lt(standin.longest_launch, 0.1);
+}
+
+static gyro_request watch_clock(void *context, double fraction) {
+  (void)fraction;
+  double *times = context;
+  times[1] = fmax(times[1], standin.device_seconds - times[0]);
+  times[0] = standin.device_seconds;
+  return standin.device_seconds > 3 ? GYRO_STOP : GYRO_CONTINUE;
+}
+
+Test(backend, an_interrupt_is_heard_within_a_second_of_device_time) {
+  standin.seconds_per_instruction = 5e-7;
+  double times[2] = {0};
+  gyro_study *study = study_of(PLAIN " particles=3 steps=1e15 output=run.h5");
+  gyro_study_observe(study, watch_clock, NULL, times);
+  cr_expect_eq(try_study(study), GYRO_INTERRUPTED);
+  cr_expect(times[1] > 0 && times[1] < 0.5, "%g s between two looks", times[1]);
+}
+
+Test(backend, only_summaries_cross_the_bus_and_the_step_loop_has_no_global_traffic) {
+  Standin seen[2];
+  for (int i = 0; i < 2; i++) {
+    standin_reset();
+    standin.seconds_per_instruction = 2e-6;
+    RUN(PLAIN " particles=64 steps=%d window=1000", i ? 2500 : 3);
+    seen[i] = standin;
+  }
+  const long launches = seen[1].launches[0] - seen[0].launches[0];
+  cr_assert_gt(launches, 10);
+  cr_expect_eq(seen[1].bytes_up, seen[0].bytes_up);
+  cr_expect_eq(seen[1].bytes_down - seen[0].bytes_down, launches * sizeof(Counters));
+  cr_expect_eq(seen[1].advancing.most_global_accesses, seen[0].advancing.most_global_accesses);
+}
+
+Test(backend, compaction_keeps_warps_full) {
+  standin.seconds_per_instruction = 2e-6;
+  const gyro_results *r =
+      RUN("system=systems/circle.ini dt=0.001 steps=1e5 particles=512 start=k=uniform(0,1) "
+          "stop=time>0.003*1000^k");
+  cr_assert_eq(SUMMARY(r, "stopped", 0), 512);
+  /* Without it, a warp would wait for its longest-lived particle, and be about a fifth full. */
+  cr_expect_gt(standin.advancing.fp64 / standin.advancing.fp64_slots, 0.75);
+}
+
+Test(backend, auto_picks_by_size_and_rate_and_says_so) {
+  standin.multiprocessors = 40;
+  expect_holds(gyro_results_attribute(RUN(PLAIN " backend=auto steps=1 particles=4"), "hardware"),
+               "1 thread");
+  expect_holds(notes_given(), "auto picks the CPU");
+  expect_holds(
+      gyro_results_attribute(RUN(PLAIN " backend=auto steps=1 particles=9000"), "hardware"),
+      "GPU 0");
+  expect_holds(notes_given(), "auto picks the GPU");
+  standin.single_to_double = 64;
+  expect_holds(gyro_results_attribute(RUN(PLAIN " backend=auto steps=1 particles=9000 threads=64"),
+                                      "hardware"),
+               "64 threads");
+}
+
+Test(backend, cuda_never_falls_back) {
+  standin.devices = 0;
+  expect_error(GYRO_FAILED, SMALL, "finds no GPU");
+  standin.driver_version = 0;
+  expect_error(GYRO_FAILED, SMALL, "no NVIDIA driver is installed");
+  standin.driver_version = 11040;
+  expect_error(GYRO_FAILED, SMALL, "supports CUDA 11.4");
+  standin_reset();
+  standin.architecture = 35;
+  expect_error(GYRO_FAILED, SMALL, "sm_35 is too old");
+}
+
+Test(backend, failing_each_call_gives_an_error_or_the_right_result) {
+  const char *settings = PLAIN " particles=5 steps=30 record-every=10";
+  const gyro_results *sound = RUN("%s", settings);
+  const long calls = standin.calls;
+  cr_assert_gt(calls, 100);
+  for (long call = 1; call <= calls; call++) {
+    standin_reset();
+    standin.failing_call = call;
+    gyro_results *results;
+    const gyro_status status = gyro_run(study_of(settings), &results);
+    cr_assert(standin.failed_call && standin.held == 0, "call %ld leaks", call);
+    if (status == GYRO_OK) {
+      cr_expect_gt(call, calls - 13, "%s failed unnoticed before the release", standin.failed_call);
+      expect_same_bits(keep(results), sound);
+    } else {
+      cr_expect(status == GYRO_FAILED && !results);
+      expect_holds(gyro_error(), "an injected failure");
+    }
+  }
+}
+
+Test(backend, an_off_by_one_index_is_caught) {
+  standin.sabotage = OFF_BY_ONE;
+  expect_error(GYRO_FAILED, SMALL, "out of bounds");
+}
+
+Test(backend, contraction_is_caught) {
+  standin.sabotage = CONTRACTION;
+  expect_error(GYRO_FAILED, SMALL, "may contract");
+}
+
+Test(backend, a_missing_copy_back_is_caught) {
+  const gyro_results *sound = RUN(SMALL);
+  const long last_of_the_state = standin.downloads - 4; /* the start's four fields follow it */
+  standin_reset();
+  standin.lost_download = last_of_the_state;
+  const char *difference = first_difference(RUN(SMALL), sound);
+  cr_assert_not_null(difference);
+  expect_holds(difference, "v_y");
+}
+
+Test(backend, the_stand_in_guards_device_memory) {
+  double *device, host[2] = {0};
+  cr_assert_eq(cudaMalloc((void **)&device, sizeof host), cudaSuccess);
+  cr_expect_neq(cudaMemcpy(host, device, sizeof host, cudaMemcpyHostToDevice), cudaSuccess);
+  cr_expect_neq(cudaMemcpy(host, device + 1, sizeof host, cudaMemcpyDeviceToHost), cudaSuccess);
+  cr_expect(cudaMemcpy(host, device, sizeof host, cudaMemcpyDeviceToHost) == cudaSuccess &&
+            isnan(host[1]));
+  int status = 0;
+  if (fork() == 0) {
+    signal(SIGSEGV, SIG_DFL);
+    _exit(*(volatile double *)device > 0);
+  }
+  cr_expect(wait(&status) > 0 && WIFSIGNALED(status) && WTERMSIG(status) == SIGSEGV);
+
+  cudaEvent_t event;
+  float elapsed;
+  cudaEventCreate(&event);
+  cudaEventRecord(event, NULL);
+  cr_expect_eq(cudaEventElapsedTime(&elapsed, event, event), cudaErrorNotReady);
+  cudaEventDestroy(event);
+  cudaFree(device);
+}
+
+Test(backend, the_interpreter_refuses_what_it_does_not_know) {
+  PtxModule module = {0};
+  cr_expect_not(ptx_parse(&module, ".visible .entry k() { bar.sync 0; ret; }"));
+  expect_holds(ptx_error, "unknown instruction: bar.sync");
+  arena_release(&module.arena);
+}

@@ -1,0 +1,92 @@
+/* A particle's bits depend on its start and its settings alone. */
+#include "base/files.h"
+#include "file/format.h"
+#include "support/harness.h"
+
+SUITE(reproducibility);
+
+#define MIXED                                                                                      \
+  "system=figure-eight hbar=0.1,0.3 theta0=0.5 start=x=uniform(1.6,2.2) particles=37 window=50 "   \
+  "on-breakdown=stop record-every=7 section=y"
+
+Test(reproducibility, alone_and_beside_a_non_finite_neighbour) {
+  const char *systems[] = {"figure-eight", "lotka-volterra"};
+  write_file("starts.csv", "x,y\n1.7,0.9\n1e200,-1e200\n1.9,0.6\n2.2,1.4\n");
+  for (int i = 0; i < COUNT_OF(systems); i++) {
+    const char *run = TEXT("system=%s hbar=0.05 steps=300 window=50", systems[i]);
+    const gyro_results *all = RUN("%s initial=starts.csv", run);
+    cr_expect_geq(PARTICLE(all, "status", 1), GYRO_NON_FINITE);
+    cr_expect_eq(PARTICLE(all, "status", 2), GYRO_FINISHED);
+    expect_same_particle(RUN("%s start=x=1.9 start=y=0.6", run), 0, all, 2);
+  }
+}
+
+Test(reproducibility, in_a_sweep_and_in_batches) {
+  const gyro_results *whole = RUN(MIXED " steps=300");
+  cr_assert_gt(SUMMARY(whole, "broke_down", 1), 0);
+  expect_same_bits(whole, RUN(MIXED " steps=300 batch=9"));
+  expect_same_particle(RUN(MIXED " steps=300 hbar=0.3"), 20, whole, 57);
+}
+
+static gyro_request stop_halfway(void *context, double fraction) {
+  (void)context;
+  return fraction > 0.3 ? GYRO_STOP : GYRO_CONTINUE;
+}
+
+Test(reproducibility, across_an_interruption_and_an_extension) {
+  gyro_study *study = study_of(MIXED " steps=173 batch=20 output=run.h5");
+  gyro_study_observe(study, stop_halfway, NULL, NULL);
+  cr_assert_eq(try_study(study), GYRO_INTERRUPTED, "%s", gyro_error());
+  expect_same_bits(resume("run.h5", "backend=cpu threads=2"), RUN(MIXED " steps=173"));
+  expect_same_bits(resume("run.h5", "steps=400"), RUN(MIXED " steps=400"));
+  gyro_results *stored;
+  cr_assert_eq(gyro_results_open("run.h5", &stored), GYRO_OK);
+  expect_same_bits(keep(stored), resume("run.h5", ""));
+}
+
+Test(reproducibility, counters_pass_two_to_the_32) {
+  const double skipped = 4294967000.0; /* a whole number of windows */
+  const char *orbit =
+      "system=figure-eight hbar=0.3 theta0=0.5 start=x=grid(1.7,2.1,6) window=200 record-every=100";
+  const gyro_results *plain = RUN("%s steps=4000", orbit);
+  gyro_results *early = (gyro_results *)RUN("%s steps=200", orbit);
+  for (int i = 0; i < 6; i++) results_field(early, FIELD_STEPS)[i] += skipped;
+  cr_assert_eq(results_write(early, "late.h5"), GYRO_OK);
+  const gyro_results *late = resume("late.h5", TEXT("steps=%.0f", skipped + 4000));
+  int broke = 0;
+  for (int i = 0; i < 6; i++) {
+    cr_expect_eq(PARTICLE(late, "steps", i), PARTICLE(plain, "steps", i) + skipped);
+    cr_expect_eq(PARTICLE(late, "x", i), PARTICLE(plain, "x", i));
+    if (!(PARTICLE(plain, "breakdown_step", i) + skipped > 0x1p32)) continue;
+    cr_expect_eq(PARTICLE(late, "breakdown_step", i),
+                 PARTICLE(plain, "breakdown_step", i) + skipped);
+    broke++;
+  }
+  cr_expect_gt(broke, 0);
+  const int64_t last = gyro_results_rows(plain, "trajectory") - 1;
+  cr_expect_eq(cell(late, "trajectory", "step", last),
+               cell(plain, "trajectory", "step", last) + skipped);
+}
+
+Test(reproducibility, a_file_of_format_one_opens_and_resumes) {
+  SCOPED_TEXT bytes = {0};
+  cr_assert(file_read(TESTS "/data/format-1.h5", &bytes) &&
+            file_write("old.h5", bytes.data, bytes.length));
+  gyro_results *stored;
+  cr_assert_eq(gyro_results_open("old.h5", &stored), GYRO_OK, "%s", gyro_error());
+  write_file("old.ini", gyro_results_attribute(keep(stored), "study"));
+  cr_expect_str_eq(gyro_results_attribute(stored, "format_version"), "1");
+  cr_expect(gyro_results_rows(stored, "particles") == 6 &&
+            gyro_results_rows(stored, "section") > 0);
+  /* A later release may round differently, so this compares values and not bits. */
+  const gyro_results *resumed = resume("old.h5", "steps=300"), *fresh = RUN("old.ini steps=300");
+  const char *tables[] = {"particles", "trajectory", "section"}, *name;
+  for (int t = 0; t < COUNT_OF(tables); t++) {
+    cr_assert_eq(gyro_results_rows(resumed, tables[t]), gyro_results_rows(fresh, tables[t]));
+    for (int c = 0; (name = gyro_results_column(stored, tables[t], c)); c++)
+      for (int64_t row = 0; row < gyro_results_rows(fresh, tables[t]); row++) {
+        const double a = cell(resumed, tables[t], name, row), b = cell(fresh, tables[t], name, row);
+        if (!isnan(a) || !isnan(b)) EXPECT_NEAR(a, b, 1e-7);
+      }
+  }
+}

@@ -1,0 +1,57 @@
+/* The real NVRTC, but with PTX where the back end asks for a cubin, and with faults on request. */
+#include "base/text.h"
+#include "standin/standin.h"
+
+#include <dlfcn.h>
+#include <nvrtc.h>
+#include <stdlib.h>
+#include <string.h>
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier): the linker's --wrap fixes these names
+__typeof__(dlsym) __real_dlsym, __wrap_dlsym;
+
+static void *nvrtc;
+#define REAL(name) ((__typeof__(name) *)__real_dlsym(nvrtc, #name))
+
+/* The version is part of a kernel's key in the cache, which keeps these apart from real ones. */
+static nvrtcResult version(int *major, int *minor) {
+  const nvrtcResult result = REAL(nvrtcVersion)(major, minor);
+  *minor += 100 * (1 + (int)standin.sabotage);
+  return result;
+}
+
+static const char *replaced(Arena *arena, const char *text, const char *old, const char *new) {
+  const char *at = strstr(text, old);
+  return at ? arena_format(arena, "%.*s%s%s", (int)(at - text), text, new, at + strlen(old)) : text;
+}
+
+static nvrtcResult create(nvrtcProgram *program, const char *source, const char *name, int count,
+                          const char *const *headers, const char *const *names) {
+  SCOPED_ARENA arena = {0};
+  const char **texts = NEW(&arena, const char *, count);
+  for (int i = 0; i < count; i++)
+    texts[i] = standin.sabotage == OFF_BY_ONE
+                   ? replaced(&arena, headers[i], ">= job->count", "> job->count")
+                   : headers[i];
+  return REAL(nvrtcCreateProgram)(program, source, name, count, texts, names);
+}
+
+static nvrtcResult compile(nvrtcProgram program, int count, const char *const *given) {
+  SCOPED_ARENA arena = {0};
+  const char **options = NEW(&arena, const char *, count);
+  for (int i = 0; i < count; i++) {
+    options[i] = replaced(&arena, given[i], "=sm_", "=compute_");
+    if (standin.sabotage == CONTRACTION)
+      options[i] = replaced(&arena, options[i], "fmad=false", "fmad=true");
+  }
+  return REAL(nvrtcCompileProgram)(program, count, options);
+}
+
+void *__wrap_dlsym(void *restrict library,
+                   const char *restrict name) { // NOLINT(bugprone-reserved-identifier)
+  if (text_equal(name, "nvrtcVersion")) return nvrtc = library, (void *)version;
+  if (text_equal(name, "nvrtcCreateProgram")) return (void *)create;
+  if (text_equal(name, "nvrtcCompileProgram")) return (void *)compile;
+  SCOPED_ARENA arena = {0};
+  return __real_dlsym(library, replaced(&arena, name, "nvrtcGetCUBIN", "nvrtcGetPTX"));
+}

@@ -1,0 +1,242 @@
+/* Devices, errors, and the stream: work waits in a queue until something synchronises. */
+#include "base/text.h"
+#include "standin/standin.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_QUEUED = 16, PARAMETER_BYTES = 256, RESIDENT_THREADS = 512, SHARED_BYTES = 48 << 10 };
+static const double WATCHDOG_SECONDS = 2;
+
+struct CUevent_st {
+  int device;
+  bool happened;
+  double time;
+};
+struct CUkern_st {
+  const PtxModule *module;
+  PtxFunction *function;
+};
+struct CUlib_st {
+  PtxModule module;
+};
+
+typedef struct {
+  cudaEvent_t event;
+  cudaKernel_t kernel;
+  unsigned blocks, threads;
+  unsigned char parameters[PARAMETER_BYTES];
+  void *cleared;
+  int value;
+  size_t size;
+} Work;
+
+static struct {
+  Work queue[MOST_QUEUED];
+  int queued;
+  double clock;
+  cudaError_t sticky; /* after a kernel's fault, every call fails */
+} devices[STANDIN_MOST_DEVICES];
+#define DEVICE (devices[standin_device])
+
+Standin standin;
+int standin_device;
+static cudaError_t last_error;
+static char last_detail[sizeof ptx_error];
+
+__attribute__((constructor)) void standin_reset(void) {
+  standin = (Standin){.devices = 1,
+                      .driver_version = CUDART_VERSION,
+                      .architecture = 80,
+                      .multiprocessors = 2,
+                      .single_to_double = 2,
+                      .memory = 1 << 30,
+                      .seconds_per_instruction = 1e-8,
+                      .held = standin.held};
+  memset(devices, 0, sizeof devices);
+  standin_device = 0;
+}
+
+cudaError_t standin_fail(cudaError_t error, const char *detail) {
+  snprintf(last_detail, sizeof last_detail, "%s", detail);
+  return last_error = error;
+}
+
+cudaError_t standin_enter(const char *call) {
+  if (++standin.calls != standin.failing_call) return DEVICE.sticky;
+  standin.failed_call = call;
+  return standin_fail(cudaErrorUnknown, "an injected failure");
+}
+
+#define ENTER()                                                                                    \
+  do {                                                                                             \
+    const cudaError_t entered = standin_enter(__func__);                                           \
+    if (entered) return entered;                                                                   \
+  } while (0)
+#define REQUIRE(condition, error)                                                                  \
+  do {                                                                                             \
+    if (!(condition)) return standin_fail(error, "not " #condition);                               \
+  } while (0)
+
+static void add_counts(PtxCounts *sum, const PtxCounts *more) {
+  sum->instructions += more->instructions;
+  sum->fp64 += more->fp64;
+  sum->divisions += more->divisions;
+  sum->roots += more->roots;
+  sum->fp64_slots += more->fp64_slots;
+  sum->most_global_accesses = fmax(sum->most_global_accesses, more->most_global_accesses);
+}
+
+static cudaError_t run_kernel(const Work *work) {
+  PtxCounts counts;
+  if (!ptx_launch(work->kernel->module, work->kernel->function, work->blocks, work->threads,
+                  work->parameters, device_holds, &counts))
+    return standin_fail(cudaErrorLaunchFailure, ptx_error);
+  const double seconds =
+      standin.seconds_per_instruction *
+      fmax(counts.longest_thread, counts.instructions / standin.multiprocessors / RESIDENT_THREADS);
+  DEVICE.clock += seconds;
+  standin.device_seconds += seconds;
+  standin.longest_launch = fmax(standin.longest_launch, seconds);
+  if (text_equal(work->kernel->function->name, "gyro_advance"))
+    add_counts(&standin.advancing, &counts);
+  REQUIRE(!standin.watchdog || seconds < WATCHDOG_SECONDS, cudaErrorLaunchTimeout);
+  return cudaSuccess;
+}
+
+cudaError_t standin_synchronize(void) {
+  device_expose(true);
+  for (const Work *w = DEVICE.queue; w < DEVICE.queue + DEVICE.queued && !DEVICE.sticky; w++) {
+    if (w->event) w->event->happened = true, w->event->time = DEVICE.clock;
+    if (w->cleared) memset(w->cleared, w->value, w->size);
+    if (w->kernel) DEVICE.sticky = run_kernel(w);
+  }
+  DEVICE.queued = 0;
+  device_expose(false);
+  return DEVICE.sticky;
+}
+
+static cudaError_t enqueue(const Work *work) {
+  REQUIRE(DEVICE.queued < MOST_QUEUED, cudaErrorLaunchOutOfResources);
+  DEVICE.queue[DEVICE.queued++] = *work;
+  return cudaSuccess;
+}
+
+cudaError_t cudaMemset(void *devPtr, int value, size_t count) {
+  ENTER();
+  REQUIRE(device_holds((uint64_t)devPtr, count), cudaErrorInvalidValue);
+  return enqueue(&(Work){.cleared = devPtr, .value = value, .size = count});
+}
+
+cudaError_t cudaLaunchKernel(const void *func, dim3 gridDim, dim3 blockDim, void **args,
+                             size_t sharedMem, cudaStream_t stream) {
+  ENTER();
+  Work work = {.kernel = (cudaKernel_t)func, .blocks = gridDim.x, .threads = blockDim.x};
+  const PtxFunction *f = work.kernel->function;
+  REQUIRE(!stream && gridDim.y * gridDim.z * blockDim.y * blockDim.z == 1, cudaErrorNotSupported);
+  REQUIRE(gridDim.x >= 1 && gridDim.x <= INT32_MAX, cudaErrorInvalidConfiguration);
+  REQUIRE(blockDim.x >= 1 && blockDim.x <= (unsigned)f->most_threads,
+          cudaErrorInvalidConfiguration);
+  REQUIRE(f->size[SPACE_SHARED] + sharedMem <= SHARED_BYTES, cudaErrorLaunchOutOfResources);
+  REQUIRE(f->parameter_count == 1 && f->parameter_at[1] <= PARAMETER_BYTES, cudaErrorNotSupported);
+  memcpy(work.parameters, args[0], f->parameter_at[1]);
+  standin.launches[standin_device]++;
+  return enqueue(&work);
+}
+
+cudaError_t cudaDeviceSynchronize(void) {
+  const cudaError_t error = standin_synchronize();
+  ENTER();
+  return error;
+}
+
+cudaError_t cudaEventCreate(cudaEvent_t *event) {
+  ENTER();
+  *event = memory_new(1, sizeof **event);
+  (*event)->device = standin_device;
+  standin.held++;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
+  ENTER();
+  REQUIRE(!stream && event->device == standin_device, cudaErrorInvalidResourceHandle);
+  event->happened = false;
+  return enqueue(&(Work){.event = event});
+}
+
+static cudaError_t synchronize_device(int device) {
+  const int current = standin_device;
+  standin_device = device;
+  const cudaError_t error = standin_synchronize();
+  standin_device = current;
+  return error;
+}
+
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  ENTER();
+  return synchronize_device(event->device);
+}
+
+cudaError_t cudaEventElapsedTime(float *ms, cudaEvent_t start, cudaEvent_t end) {
+  ENTER();
+  REQUIRE(start->happened && end->happened, cudaErrorNotReady);
+  *ms = (float)(1e3 * (end->time - start->time));
+  return cudaSuccess;
+}
+
+static cudaError_t let_go(void *resource, const char *call) {
+  free(resource);
+  standin.held--;
+  return standin_enter(call);
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  synchronize_device(event->device);
+  return let_go(event, __func__);
+}
+
+cudaError_t cudaLibraryLoadData(cudaLibrary_t *library, const void *code,
+                                enum cudaJitOption *jitOptions, void **jitOptionsValues,
+                                unsigned numJitOptions, enum cudaLibraryOption *libraryOptions,
+                                void **libraryOptionValues, unsigned numLibraryOptions) {
+  ENTER();
+  REQUIRE(!jitOptions && !jitOptionsValues && !numJitOptions, cudaErrorNotSupported);
+  REQUIRE(!libraryOptions && !libraryOptionValues && !numLibraryOptions, cudaErrorNotSupported);
+  const char *target = strstr(code, ".target sm_");
+  REQUIRE(target && strtol(target + strlen(".target sm_"), NULL, 10) <= standin.architecture,
+          cudaErrorNoKernelImageForDevice);
+  PtxModule module = {0};
+  if (!ptx_parse(&module, code)) {
+    arena_release(&module.arena);
+    return standin_fail(cudaErrorInvalidPtx, ptx_error);
+  }
+  *library = memory_new(1, sizeof **library);
+  (*library)->module = module;
+  standin.held++;
+  return cudaSuccess;
+}
+
+cudaError_t cudaLibraryGetKernel(cudaKernel_t *pKernel, cudaLibrary_t library, const char *name) {
+  ENTER();
+  PtxFunction *function = ptx_find(&library->module, name);
+  REQUIRE(function && function->is_kernel, cudaErrorSymbolNotFound);
+  *pKernel = NEW(&library->module.arena, struct CUkern_st, 1);
+  **pKernel = (struct CUkern_st){&library->module, function};
+  return cudaSuccess;
+}
+
+cudaError_t cudaLibraryUnload(cudaLibrary_t library) {
+  arena_release(&library->module.arena);
+  return let_go(library, __func__);
+}
+
+cudaError_t cudaGetLastError(void) {
+  const cudaError_t error = last_error;
+  last_error = cudaSuccess;
+  return error;
+}
+
+const char *cudaGetErrorString(cudaError_t error) { return error ? last_detail : "no error"; }
+const char *cudaGetErrorName(cudaError_t error) { return error ? "the stand-in" : "cudaSuccess"; }
