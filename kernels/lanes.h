@@ -7,6 +7,7 @@
 #ifdef __CUDACC__
 #define LANES 1
 #define FUNCTION static __device__ __forceinline__
+#define SEPARATE_FUNCTION static __device__ __noinline__
 #define NOT_A_NUMBER __longlong_as_double(0x7ff8000000000000LL)
 #define UNBOUNDED __longlong_as_double(0x7ff0000000000000LL)
 #define RARELY(condition) (condition)
@@ -16,6 +17,7 @@
 #else
 #include <stdbool.h>
 #define FUNCTION static inline __attribute__((always_inline))
+#define SEPARATE_FUNCTION static __attribute__((noinline))
 #define NOT_A_NUMBER __builtin_nan("")
 #define UNBOUNDED __builtin_inf()
 #define RARELY(condition) __builtin_expect(condition, 0)

@@ -3,7 +3,7 @@
 pkg_check_modules(CRITERION REQUIRED IMPORTED_TARGET criterion)
 
 add_library(testing INTERFACE)
-target_include_directories(testing INTERFACE .)
+target_include_directories(testing INTERFACE . ../bench)
 target_compile_definitions(testing INTERFACE TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(testing INTERFACE gyromap_core gyromap_references)
 
@@ -13,15 +13,11 @@ function(test_objects name)
   target_link_libraries(${name} PUBLIC testing)
 endfunction()
 
-test_objects(shared_tests support/*.c maps/*.c)
-test_objects(host_tests host/*.c)
+test_objects(shared_tests support/*.c maps/*.c ../bench/support/settings_line.c)
+test_objects(host_tests host/*.c bench/*.c ../bench/breakdown/fit.c)
 add_executable(test_host)
 target_link_libraries(test_host PRIVATE shared_tests host_tests gyromap_core ${gpu_libraries}
                       PkgConfig::CRITERION)
-if(TARGET breakdown_fit)
-  target_sources(test_host PRIVATE bench/fit.c)
-  target_link_libraries(test_host PRIVATE breakdown_fit)
-endif()
 
 if(NOT GYROMAP_HAS_CUDA)
   message(STATUS "gyromap: without CUDA, the GPU path is not tested")

@@ -12,8 +12,9 @@
   X(GetErrorString)                                                                                \
   X(GetNumSupportedArchs)                                                                          \
   X(GetSupportedArchs)                                                                             \
-  X(CreateProgram) X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog)       \
-      X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+  X(CreateProgram)                                                                                 \
+  X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize)          \
+      X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
 
 #define DECLARE(name) __typeof__(nvrtc##name) *(name);
 static struct {

@@ -154,7 +154,7 @@ int emit_functions(const Graph *g, int count, int leading, const Function *funct
   count_uses(&e, count, functions);
   int leading_slots = 0;
   for (int f = 0; f < count; f++) {
-    text_add(source, "FUNCTION void %s(const real *u", functions[f].name);
+    text_add(source, "FORMULA void %s(const real *u", functions[f].name);
     for (int i = 0; i < functions[f].arguments; i++) text_add(source, ", const real *%c", 'a' + i);
     text_add(source, ", real *out) {\n");
     write_body(&e, functions[f].count, functions[f].outputs, "out");
@@ -163,7 +163,7 @@ int emit_functions(const Graph *g, int count, int leading, const Function *funct
   e.preparing = true;
   text_add(source, "#define UNIFORMS %d\n", GREATER(e.slot_count, 1));
   text_add(source, "#define LEADING_UNIFORMS %d\n", leading_slots);
-  text_add(source, "FUNCTION void prepare(const real *in, const real *a, real *u) {\n");
+  text_add(source, "FORMULA void prepare(const real *in, const real *a, real *u) {\n");
   write_body(&e, e.slot_count, e.slots, "u");
   arena_release(&e.arena);
   return e.operations;

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-enum { SMALL_RESIDUAL = 200, STEPS_AHEAD = 4 };
+enum { SMALL_RESIDUAL = 200, LARGE_RESIDUAL = 400, FEW_UNKNOWNS = 6, STEPS_AHEAD = 4 };
 
 /* The least of the blocks' margins, each carried `steps` steps ahead at its present rate. */
 static Expr least_margin(const Model *m, double steps) {
@@ -115,6 +115,9 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"SEEKS_SLOW_MANIFOLD", options->slow_start && !fast_slow},
   };
   text_add(source, "#define METHOD_FILE \"%s\"\n", method->kernel_file);
+  /* Inlined, a large system's formulas take minutes to compile, and fit in no registers anyway. */
+  const bool large = m->unknowns > FEW_UNKNOWNS && m->step_operations > LARGE_RESIDUAL;
+  text_add(source, "#define FORMULA %s\n", large ? "SEPARATE_FUNCTION" : "FUNCTION");
   for (int i = 0; i < COUNT_OF(constants); i++)
     text_add(source, "#define %s %d\n", constants[i].name, constants[i].value);
   text_add(source, "FUNCTION int own_parameter(int i) { return ");

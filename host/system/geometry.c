@@ -71,28 +71,21 @@ static BlockMatrices four_dimensional_block(const Space *space, const Expr *omeg
 }
 
 /* Compatibility, (omega/g)^2 = -1, gives the inverse of omega from that of g. */
-static Expr *inverse_by_compatibility(const Space *space, const Expr *omega,
-                                      const Expr *inverse_metric) {
-  return matrix_scale(
-      space, number(-1),
-      matrix_product(space, inverse_metric, matrix_product(space, omega, inverse_metric)));
-}
-
 static BlockMatrices given_block(const Space *space, const Expr *omega, Expr *metric,
                                  Block *block) {
   Expr *inverse = matrix_invert_positive(space, metric, &block->margin);
-  return (BlockMatrices){metric, inverse, inverse_by_compatibility(space, omega, inverse)};
+  const Expr *product = matrix_product(space, inverse, matrix_product(space, omega, inverse));
+  return (BlockMatrices){metric, inverse, matrix_scale(space, number(-1), product)};
 }
 
-static BlockMatrices constant_block(const Space *space, const Expr *omega, Block *block,
-                                    int *input_count) {
+static BlockMatrices constant_block(const Space *space, Block *block, int *input_count) {
   const Space flat = {space->g, space->arena, space->n * space->n};
-  block->first_input = *input_count;
+  const int first = block->first_input = *input_count;
   block->margin = number(1);
-  *input_count += 2 * flat.n;
-  Expr *inverse = vector_of_variables(&flat, GROUP_INPUT, block->first_input + flat.n);
-  return (BlockMatrices){vector_of_variables(&flat, GROUP_INPUT, block->first_input), inverse,
-                         inverse_by_compatibility(space, omega, inverse)};
+  *input_count += 3 * flat.n;
+  return (BlockMatrices){vector_of_variables(&flat, GROUP_INPUT, first),
+                         vector_of_variables(&flat, GROUP_INPUT, first + flat.n),
+                         vector_of_variables(&flat, GROUP_INPUT, first + 2 * flat.n)};
 }
 
 static const char *block_names(System *s, const Block *block) {
@@ -114,7 +107,7 @@ static gyro_status derive_block(System *s, Geometry *geometry, Block *block) {
   else if (m == 4)
     found = four_dimensional_block(&space, omega, block);
   else if (m % 2 == 0 && polynomial_degree(&s->graph, m * m, omega) == 0)
-    found = constant_block(&space, omega, block, &geometry->input_count);
+    found = constant_block(&space, block, &geometry->input_count);
   else if (m % 2 == 0)
     return REFUSE(
         "%s: omega varies and couples %d coordinates (%s); above four, give a compatible 'metric'",

@@ -9,7 +9,7 @@
 enum { MAX_ENTRIES = MAX_DIMENSION * MAX_DIMENSION };
 static const double COMPATIBLE_WITHIN = 1e-9;
 
-/* With omega = U S V^T, g = V S V^T. */
+/* With omega = U S V^T, g = V S V^T. The decomposition leaves U in place of omega. */
 static gyro_status complete_block(const System *s, const Block *block, const double *whole_omega,
                                   double *inputs) {
   const int m = block->size;
@@ -26,13 +26,15 @@ static gyro_status complete_block(const System *s, const Block *block, const dou
   gsl_linalg_SV_decomp(&omega_view.matrix, &v_view.matrix, &size_view.vector, &work_view.vector);
   if (!(sizes[m - 1] > 1e-14 * sizes[0]))
     return REFUSE("%s: omega is constant and singular everywhere", s->name);
-  double *metric = inputs + block->first_input, *inverse = &metric[m * m];
+  double *metric = inputs + block->first_input, *inverse = &metric[m * m],
+         *inverse_omega = &inverse[m * m];
   for (int i = 0; i < m * m; i++) {
-    metric[i] = inverse[i] = 0;
+    metric[i] = inverse[i] = inverse_omega[i] = 0;
     for (int k = 0; k < m; k++) {
       const double part = v[i / m * m + k] * v[i % m * m + k];
       metric[i] += part * sizes[k];
       inverse[i] += part / sizes[k];
+      inverse_omega[i] += v[i / m * m + k] * omega[i % m * m + k] / sizes[k];
     }
   }
   return GYRO_OK;

@@ -129,11 +129,13 @@ Test(backend, only_summaries_cross_the_bus_and_the_step_loop_has_no_global_traff
 Test(backend, compaction_keeps_warps_full) {
   standin.seconds_per_instruction = 2e-6;
   const gyro_results *r =
-      RUN("system=systems/circle.ini dt=0.001 steps=1e5 particles=512 start=k=uniform(0,1) "
+      RUN("system=systems/circle.ini dt=0.001 steps=1e5 particles=2048 start=k=uniform(0,1) "
           "stop=time>0.003*1000^k");
-  cr_assert_eq(SUMMARY(r, "stopped", 0), 512);
+  cr_assert_eq(SUMMARY(r, "stopped", 0), 2048);
   /* Without it, a warp would wait for its longest-lived particle, and be about a fifth full. */
-  cr_expect_gt(standin.advancing.fp64 / standin.advancing.fp64_slots, 0.75);
+  const double full = standin.advancing.fp64 / standin.advancing.fp64_slots;
+  cr_log_info("warps are %.0f%% full", 100 * full);
+  cr_expect_gt(full, 0.75);
 }
 
 Test(backend, auto_picks_by_size_and_rate_and_says_so) {

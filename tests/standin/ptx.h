@@ -8,13 +8,15 @@
 
 #define PTX_OPCODES(X)                                                                             \
   X(abs)                                                                                           \
-  X(add) X(addc) X(and) X(atom) X(bra) X(call) X(clz) X(copysign) X(cvt) X(cvta) X(div) X(ex2)     \
-      X(fma) X(ld) X(mad) X(madc) X(max) X(min) X(mov) X(mul) X(neg) X(not ) X(or) X(rcp) X(rem)   \
-          X(ret) X(selp) X(setp) X(shl) X(shr) X(sqrt) X(st) X(sub) X(subc) X(xor)
+  X(add)                                                                                           \
+  X(addc) X(and) X(atom) X(bra) X(call) X(clz) X(copysign) X(cvt) X(cvta) X(div) X(ex2) X(fma)     \
+      X(ld) X(mad) X(madc) X(max) X(min) X(mov) X(mul) X(neg) X(not ) X(or) X(rcp) X(rem) X(ret)   \
+          X(selp) X(setp) X(shl) X(shr) X(sqrt) X(st) X(sub) X(subc) X(xor)
 #define PTX_MODIFIERS(X)                                                                           \
   X(eq)                                                                                            \
-  X(ne) X(lt) X(le) X(gt) X(ge) X(equ) X(neu) X(ltu) X(leu) X(gtu) X(geu) X(num) X(nan) X(rn)      \
-      X(rni) X(rzi) X(approx) X(ftz) X(lo) X(hi) X(wide) X(cc) X(uni) X(nc) X(v2) X(to) X(add)     \
+  X(ne)                                                                                            \
+  X(lt) X(le) X(gt) X(ge) X(equ) X(neu) X(ltu) X(leu) X(gtu) X(geu) X(num) X(nan) X(rn) X(rni)     \
+      X(rzi) X(approx) X(ftz) X(lo) X(hi) X(wide) X(cc) X(uni) X(nc) X(v2) X(v4) X(to) X(add)      \
           X(global) X(shared) X(local) X(param)
 
 #define AS_OPCODE(name) PTX_##name,
@@ -34,11 +36,11 @@ enum { MOST_OPERANDS = 8 };
 typedef struct {
   int opcode;
   int guard; /* the slot of a predicate, or of the constant 1 */
-  bool negated, packs, unpacks;
+  bool negated, packs, unpacks, has_result;
   int slot[MOST_OPERANDS], operands; /* in the order written */
   int target;                        /* of a branch or a call */
   int64_t offset;                    /* of an address */
-  uint32_t modifiers;
+  uint64_t modifiers;
   PtxType type, source_type;
   const char *text, *label;
 } PtxInstruction;
@@ -46,7 +48,8 @@ typedef struct {
 enum { SLOT_TRUE, SLOT_TID, SLOT_NTID, SLOT_CTAID, FIRST_FREE_SLOT };
 enum { SPACE_PARAM, SPACE_LOCAL, SPACE_SHARED, SPACE_COUNT };
 
-/* No function is recursive, so each has one frame. Constants have slots too. */
+/* No function is recursive, so each has one frame. Constants have slots too. Local memory is one
+ * array for all functions, and a generic address is the same number as a local one. */
 typedef struct {
   const char *name;
   bool is_kernel;
@@ -74,6 +77,7 @@ typedef struct {
   int function_count;
   PtxTable *tables;
   int table_count;
+  size_t local_size;
 } PtxModule;
 
 typedef struct {

@@ -39,7 +39,7 @@ static bool compare(const PtxInstruction *in, uint64_t a, uint64_t b) {
     const __int128 x = integer_of(in->type, a), y = integer_of(in->type, b);
     relation = x < y ? LESS : x > y ? MORE : SAME;
   }
-  const int test = __builtin_ctz(in->modifiers);
+  const int test = __builtin_ctzll(in->modifiers);
   if (test >= MOD_num) return (relation == UNORDERED) == (test == MOD_nan);
   return relation & (HOLDS_FOR[test % MOD_equ] | (test >= MOD_equ ? UNORDERED : 0));
 }
@@ -142,7 +142,7 @@ bool ptx_compute(const PtxInstruction *in, uint64_t *slots, bool *carry) {
   const uint64_t x[] = {slots[in->slot[1]], slots[in->slot[2]], slots[in->slot[3]]};
   uint64_t *result = &slots[in->slot[0]];
   switch (in->opcode) {
-  case PTX_cvta: *result = x[0]; return HAS(in, global);
+  case PTX_cvta: *result = x[0]; return HAS(in, global) || HAS(in, local);
   case PTX_mov: move(in, slots); return in->operands <= 3;
   case PTX_selp: *result = x[2] ? x[0] : x[1]; return true;
   case PTX_setp: *result = compare(in, x[0], x[1]); return in->operands == 3;

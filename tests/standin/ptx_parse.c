@@ -109,7 +109,7 @@ static void parse_variable(Parser *p, int space) {
   const char *name;
   const size_t size = parse_extent(p, &name);
   declare(p, name, new_slot(p, p->function->size[space]), 0);
-  p->function->size[space] += (size + 7) / 8 * 8;
+  p->function->size[space] += space == SPACE_PARAM ? (size + 7) / 8 * 8 : (size + 31) / 32 * 32;
 }
 
 static void parse_table(Parser *p) {
@@ -137,7 +137,7 @@ static void decode_name(Parser *p, PtxInstruction *in) {
     const int modifier = names_find((Names){MODIFIERS, COUNT_OF(MODIFIERS)}, part);
     PtxType *type = in->type.kind ? &in->source_type : &in->type;
     if (modifier >= 0)
-      in->modifiers |= 1U << modifier;
+      in->modifiers |= 1ULL << modifier;
     else if (text_equal(part, "pred"))
       *type = (PtxType){'p', 1};
     else if (strchr("fsub", *part) && isdigit(part[1]))
@@ -174,7 +174,7 @@ static void parse_instruction(Parser *p) {
     if (*token == '+')
       in.offset = take_number(p);
     else if (names_code)
-      in.label = token;
+      in.label = token, in.has_result = in.operands > 0;
     else if (in.operands < MOST_OPERANDS)
       in.slot[in.operands++] = operand(p, token);
     else
@@ -232,7 +232,9 @@ static void parse_function(Parser *p, PtxFunction *f) {
   if (accept(p, ";")) return;
   if (accept(p, ".maxntid")) f->most_threads = take_number(p);
   while (going(p) && !accept(p, "{")) take(p);
+  f->size[SPACE_LOCAL] = p->module->local_size;
   parse_block(p);
+  p->module->local_size = f->size[SPACE_LOCAL];
   for (int space = 0; space < SPACE_COUNT; space++)
     f->memory[space] = NEW(arena, unsigned char, f->size[space]);
   f->executions = NEW(arena, uint32_t, f->length);
@@ -269,6 +271,11 @@ bool ptx_parse(PtxModule *module, const char *text) {
       parse_table(&p);
     else
       expect(&p, ".visible");
+  }
+  unsigned char *local = NEW(&module->arena, unsigned char, module->local_size);
+  for (int f = 0; f < module->function_count; f++) {
+    module->functions[f].memory[SPACE_LOCAL] = local;
+    module->functions[f].size[SPACE_LOCAL] = module->local_size;
   }
   for (int f = 0; f < module->function_count && !p.failed; f++)
     for (int i = 0; i < module->functions[f].length; i++)

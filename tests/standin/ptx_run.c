@@ -35,7 +35,7 @@ static unsigned char *locate(Thread *t, const PtxFunction *f, const PtxInstructi
 }
 
 static bool access_memory(Thread *t, const PtxFunction *f, const PtxInstruction *in) {
-  const int count = HAS(in, v2) ? 2 : 1, *s = in->slot;
+  const int count = HAS(in, v4) ? 4 : HAS(in, v2) ? 2 : 1, *s = in->slot;
   const size_t size = (size_t)in->type.bits / 8;
   uint64_t *slots = f->slots;
   unsigned char *at = locate(
@@ -57,16 +57,16 @@ static bool access_memory(Thread *t, const PtxFunction *f, const PtxInstruction 
 
 static bool execute(Thread *t, const PtxFunction *f);
 
-/* The first operand takes the result, and the others are the arguments. */
+/* The first operand takes the result, if there is one, and the others are the arguments. */
 static bool call(Thread *t, const PtxFunction *caller, const PtxInstruction *in) {
   const PtxFunction *callee = &t->module->functions[in->target];
   const size_t *at = callee->parameter_at;
   unsigned char *theirs = callee->memory[SPACE_PARAM], *ours = caller->memory[SPACE_PARAM];
   if (in->operands != callee->parameter_count) return fault("the wrong arguments", in);
-  for (int i = 1; i < in->operands; i++)
+  for (int i = in->has_result; i < in->operands; i++)
     memcpy(theirs + at[i], ours + caller->slots[in->slot[i]], at[i + 1] - at[i]);
   if (!execute(t, callee)) return false;
-  memcpy(ours + caller->slots[in->slot[0]], theirs, at[1]);
+  if (in->has_result) memcpy(ours + caller->slots[in->slot[0]], theirs, at[1]);
   return true;
 }
 

@@ -1,6 +1,7 @@
 #include "support/harness.h"
 
 #include "base/files.h"
+#include "support/settings_line.h"
 
 #include <ftw.h>
 #include <stdlib.h>
@@ -61,13 +62,7 @@ static gyro_status build_study(const char *settings, gyro_study **study) {
   *study = gyro_study_new();
   APPEND(&scratch, studies, study_count, *study);
   gyro_study_observe(*study, NULL, on_note, &notes);
-  TRY(gyro_study_set(*study, "backend", test_backend()));
-  TRY(gyro_study_set(*study, "threads", "1"));
-  for (char *rest = arena_copy(&scratch, settings), *value; (value = strsep(&rest, " "));) {
-    const char *name = strsep(&value, "=");
-    if (*name) TRY(value ? gyro_study_set(*study, name, value) : gyro_study_read(*study, name));
-  }
-  return GYRO_OK;
+  return settings_apply(*study, TEXT("backend=%s threads=1 %s", test_backend(), settings));
 }
 
 gyro_study *study_of(const char *settings) {

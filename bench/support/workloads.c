@@ -1,0 +1,24 @@
+#include "support/workloads.h"
+
+#include "base/embedded.h"
+#include "support/bench.h"
+
+extern const EmbeddedFile embedded_counts[];
+
+Workload workload(int index) {
+  static const Workload SYSTEMS[WORKLOAD_COUNT / 3] = {
+      {"figure-eight", "lorentz", STANDARD_WORKLOAD},
+      {"quadratic", "lorentz", "system=quadratic hbar=0.1 tau=1000 start=x=uniform(0.5,1.5)"},
+      {"lotka-volterra", "lorentz", "system=lotka-volterra dt=0.05 start=x=uniform(1.2,2)"},
+      {"tokamak", "lorentz", TOKAMAK_WORKLOAD},
+      {"hidden-gravity", "fast-slow", "system=hidden-gravity dt=0.5 start=q=uniform(0.1,0.3)"}};
+  Workload chosen = SYSTEMS[index / 3];
+  if (index % 3) chosen.method = index % 3 == 1 ? "midpoint" : "rk4";
+  return chosen;
+}
+
+double fp64_per_step(const char *system, const char *method) {
+  const char *key = formatted("\n%s,%s,", system, method),
+             *row = strstr(embedded_counts[0].text, key);
+  return row ? strtod(row + strlen(key), NULL) : NAN;
+}

@@ -1,0 +1,16 @@
+/* An ensemble for every built-in system and method. */
+#pragma once
+
+#define STANDARD_WORKLOAD                                                                          \
+  "system=figure-eight hbar=0.05 theta0=2 start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2)"
+#define TOKAMAK_WORKLOAD "system=tokamak dt=0.25 start=u=uniform(0.1,0.5)"
+
+typedef struct {
+  const char *system, *method, *settings;
+} Workload;
+
+enum { WORKLOAD_COUNT = 15 };
+Workload workload(int index);
+
+/* FP64 instructions a step, as bench/instruction_counts.csv has them. NaN if it has none. */
+double fp64_per_step(const char *system, const char *method);

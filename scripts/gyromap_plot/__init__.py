@@ -1,0 +1,1 @@
+"""Figures from gyromap's results files and benchmark tables."""

@@ -1,0 +1,89 @@
+"""Pictures of the CSV files of bench_throughput and bench_peers."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any
+
+from .results import CannotPlotError
+from .style import PALETTE, add_legend, panels
+
+Rows = list[dict[str, str]]
+
+
+def grouped(rows: Rows, *columns: str) -> dict[str, Rows]:
+    groups: dict[str, Rows] = {}
+    for row in rows:
+        groups.setdefault(", ".join(row[column] for column in columns), []).append(row)
+    return groups
+
+
+def numbers(rows: Rows, column: str) -> list[float]:
+    return [float(row[column]) for row in rows]
+
+
+def plot_throughput(rows: Rows) -> Any:
+    parts = grouped(rows, "part")
+    figure, grid = panels(1, len(parts), 4.6, 3.6)
+    shade = dict(zip(grouped(rows, "hardware"), PALETTE, strict=False))
+    for axes, (part, of_part) in zip(grid[0], parts.items(), strict=True):
+        for hardware, own in grouped(of_part, "hardware").items():
+            rates, look = (
+                numbers(own, "steps_per_second"),
+                {"color": shade[hardware], "label": hardware},
+            )
+            if part == "sizes":
+                axes.loglog(numbers(own, "particles"), rates, "o-", **look)
+            else:
+                axes.semilogx(rates, list(grouped(own, "system", "method")), "o", **look)
+        if part == "sizes":
+            lowest, highest = axes.get_ylim()
+            axes.set(
+                xlabel="particles", ylabel="particle-steps a second", ylim=(lowest / 5, highest * 2)
+            )
+            axes.set_title("figure-eight, lorentz")
+        else:
+            axes.set_xlabel("particle-steps a second")
+            axes.invert_yaxis()
+        axes.grid(color="0.9")
+    grid[0, -1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), fontsize=7)
+    return figure
+
+
+def plot_work_precision(rows: Rows) -> Any:
+    problems = grouped(rows, "system", "horizon")
+    figure, grid = panels(math.ceil(len(problems) / 2), 2, 4.0)
+    shade = dict(zip(grouped(rows, "integrator"), PALETTE, strict=False))
+    for axes, of_problem in zip(grid.flat, problems.values(), strict=False):
+        for name, colour in shade.items():
+            own = [
+                r
+                for r in of_problem
+                if r["integrator"] == name and 0 < float(r["energy_error"]) < 1
+            ]
+            axes.loglog(
+                numbers(own, "seconds"),
+                numbers(own, "energy_error"),
+                "o-",
+                color=colour,
+                label=name,
+                ms=3,
+            )
+        for goal in (1e-3, 1e-6):
+            axes.axhline(goal, color="0.8", lw=0.6, zorder=0)
+        axes.set(xlabel="seconds", ylabel="relative energy error")
+        axes.set_title(f"{of_problem[0]['system']}, $T$ = {of_problem[0]['horizon']}")
+    add_legend(grid[0, 0], beside=grid[0, 1])
+    figure.suptitle(rows[0]["hardware"])
+    return figure
+
+
+def plot_benchmark(path: Path) -> Any:
+    with path.open(newline="", encoding="utf-8-sig", errors="replace") as file:
+        rows = list(csv.DictReader(file))
+    try:
+        return (plot_work_precision if "integrator" in rows[0] else plot_throughput)(rows)
+    except (IndexError, KeyError, TypeError, ValueError) as error:
+        raise CannotPlotError(
+            f"{path} holds no table of bench_throughput or bench_peers"
+        ) from error

@@ -1,0 +1,106 @@
+"""Pictures of recorded rows, and of the energy errors."""
+
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from .results import Array, CannotPlotError, Results
+from .style import PALETTE, Axes, colours, panels, symbol, title
+
+MOST_ORBITS = 200
+
+
+def require_rows(results: Results, table: str, flag: str) -> None:
+    if not results.rows(table):
+        raise CannotPlotError(f"{results.path} has no {table}; run it with {flag}")
+
+
+def draw_plane(axes: Axes, results: Results, chosen: list[str] | None) -> None:
+    names = results.positions
+    planes = [chosen or names[:2]]
+    if not chosen and len(names) == 1:
+        planes = [[names[0], f"p_{names[0]}"]]
+    elif not chosen and results.is_fast_slow and len(names) % 2 == 0:
+        planes = [names[i : i + 2] for i in range(0, len(names), 2)]
+    orbits = results.orbits("trajectory")[:MOST_ORBITS]
+    shades = iter(colours(len(orbits) * len(planes)))
+    for plane in planes:
+        x, y = (results.column("trajectory", name) for name in plane)
+        for rows in orbits:
+            # Lines between points that are far apart would cut across the orbit.
+            jumps = np.hypot(np.diff(x[rows]), np.diff(y[rows]))
+            sparse = not len(jumps) or np.median(jumps) > 0.15 * np.ptp(x[rows])
+            look = {"marker": ".", "ms": 1, "ls": ""} if sparse else {"lw": 0.6}
+            axes.plot(x[rows], y[rows], color=next(shades), rasterized=len(x) > 1e5, **look)
+    axes.set_xlabel(", ".join(symbol(plane[0]) for plane in planes))
+    axes.set_ylabel(", ".join(symbol(plane[1]) for plane in planes))
+    if not chosen and len(names) > 1:
+        axes.set_aspect("equal", adjustable="datalim")
+
+
+def quantity(results: Results, name: str) -> Array:
+    if name == "radius" and name not in results.file["trajectory"]:
+        return np.linalg.norm(
+            [results.column("trajectory", n) for n in results.positions[:2]], axis=0
+        )
+    return results.column("trajectory", name)
+
+
+def draw_history(axes: Axes, results: Results, name: str) -> None:
+    time, values = results.column("trajectory", "time"), quantity(results, name)
+    orbits = results.orbits("trajectory")[:MOST_ORBITS]
+    for rows, colour in zip(orbits, colours(len(orbits)), strict=True):
+        shown = values[rows] - (values[rows.start] if name == "energy" else 0)
+        axes.plot(time[rows], shown, color=colour, lw=0.5, rasterized=len(time) > 1e5)
+    axes.set(xlabel="time", ylabel="$H - H(0)$" if name == "energy" else symbol(name))
+    axes.margins(x=0)
+
+
+def plot_orbits(files: list[Results], options: Namespace) -> Any:
+    """One file across the page, or a column for each of several."""
+    for results in files:
+        require_rows(results, "trajectory", "--record-every")
+    has_invariant = all(np.isfinite(r.column("trajectory", "invariant")).any() for r in files)
+    shown = options.show or ["invariant"] * has_invariant + ["energy"]
+    if len(files) == 1:
+        figure, grid = panels(1, 1 + len(shown))
+        grid = grid.T
+        figure.suptitle(title(files[0]))
+    else:
+        figure, grid = panels(1 + len(shown), len(files), 2.9, 2.2)
+    for results, column in zip(files, grid.T, strict=True):
+        draw_plane(column[0], results, options.axes)
+        if len(files) > 1:
+            column[0].set_title(title(results, with_system=False))
+        for axes, name in zip(column[1:], shown, strict=True):
+            draw_history(axes, results, name)
+    return figure
+
+
+def plot_section(results: Results, options: Namespace) -> Any:
+    require_rows(results, "section", "--section")
+    candidates = results.positions + results.names("state")
+    spans = [np.ptp(results.column("section", name)) for name in candidates]
+    moving = [n for n, span in zip(candidates, spans, strict=True) if span > 1e-9 * max(spans)]
+    names = options.axes or list(dict.fromkeys(moving + candidates))[:2]
+    x, y = (results.column("section", name) for name in names)
+    figure, grid = panels(1, 1, 4.6, 3.8)
+    orbits = results.orbits("section")
+    size = 3 if len(x) < 2000 else 1.2
+    for rows, colour in zip(orbits, colours(len(orbits)), strict=True):
+        grid[0, 0].plot(
+            x[rows], y[rows], ".", ms=size, mew=0, color=colour, rasterized=len(x) > 1e4
+        )
+    grid[0, 0].set(xlabel=symbol(names[0]), ylabel=symbol(names[1]), title=title(results))
+    return figure
+
+
+def plot_errors(results: Results, _: Namespace) -> Any:
+    errors = results.column("particles", "energy_error")
+    if not (errors > 0).any():
+        raise CannotPlotError(f"{results.path} has nothing to draw; run it with --record-every")
+    figure, grid = panels(1, 1, 4.2)
+    grid[0, 0].hist(np.log10(errors[errors > 0]), bins=40, color=PALETTE[0])
+    grid[0, 0].set(xlabel=r"$\log_{10} \max|H - H(0)|$", ylabel="particles", title=title(results))
+    return figure

@@ -1,0 +1,81 @@
+"""The look that all figures share."""
+
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from .results import Array, Results
+
+Axes = Any
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+SYMBOLS = {
+    "hbar": r"$\hbar$",
+    "theta0": r"$\theta_0$",
+    "tau": r"$\tau$",
+    "dt": r"$\Delta t$",
+    "epsilon": r"$\epsilon$",
+    "mu": r"$\mu$",
+}
+
+matplotlib.rcParams.update(
+    {
+        "font.family": "serif",
+        "mathtext.fontset": "dejavuserif",
+        "font.size": 9,
+        "axes.titlesize": 9,
+        "axes.formatter.limits": (-3, 4),
+        "axes.formatter.use_mathtext": True,
+        "legend.frameon": False,
+        "legend.fontsize": 8,
+        "lines.linewidth": 1.0,
+        "lines.markersize": 4,
+        "xtick.direction": "in",
+        "ytick.direction": "in",
+        "savefig.dpi": 200,
+        "pdf.fonttype": 42,
+        "agg.path.chunksize": 10000,
+    }
+)
+
+
+def panels(rows: int, columns: int, width: float = 3.4, height: float = 2.7) -> tuple[Any, Array]:
+    figure = Figure(figsize=(width * columns, height * rows), constrained_layout=True)
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def colours(count: int) -> list[Any]:
+    if count <= len(PALETTE):
+        return PALETTE[:count]
+    return list(matplotlib.colormaps["viridis"](np.linspace(0, 0.92, count)))
+
+
+def symbol(name: str) -> str:
+    return SYMBOLS.get(name, f"${name}$" if len(name) == 1 else name.replace("_", " "))
+
+
+def point_label(results: Results, names: list[str], point: int) -> str:
+    return ", ".join(f"{symbol(n)} = {results.column('summary', n)[point]:.4g}" for n in names)
+
+
+def title(results: Results, with_system: bool = True) -> str:
+    method = results.text("method")
+    parts = [results.text("system_name").rsplit("/", 1)[-1].replace("$", "")] * with_system
+    parts.append(method)
+    by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
+    for name in ["hbar" if by_hbar else "dt"] + ["theta0"] * (method in ("lorentz", "fast-slow")):
+        if np.ptp(results.setting(name)) == 0:
+            parts.append(f"{symbol(name)} = {results.setting(name)[0]:.4g}")
+    return ", ".join(parts)
+
+
+def add_legend(axes: Axes, beside: Axes | None = None) -> None:
+    """Puts the entries of `axes` to the right of a panel, thinned to those that fit."""
+    handles, labels = axes.get_legend_handles_labels()
+    every = 1 + (len(labels) - 1) // 16
+    if labels:
+        (beside or axes).legend(
+            handles[::every], labels[::every], loc="upper left", bbox_to_anchor=(1, 1)
+        )

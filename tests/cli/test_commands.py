@@ -1,0 +1,98 @@
+"""The commands as a user meets them."""
+
+import os
+import pty
+import re
+import subprocess
+from pathlib import Path
+
+import h5py
+import pytest
+from support import MIXED, ROOT, SMALL, command, everything, run, start, table
+
+
+def test_a_run_prints_a_summary_and_stores_what_export_prints():
+    summary = run(f"gyromap run {MIXED} --steps 2000 -o run.h5").stdout
+    assert re.search(r"hbar +particles .*broke down +censored", summary)
+    particles = table("run.h5", "particles")
+    assert " ".join(particles[0]) == (
+        "particle hbar status steps time x y v_x v_y energy_error invariant_mean "
+        "invariant_amplitude invariant_drift breakdown_step breakdown_time"
+    )
+    assert {"finished", "breakdown"} <= {row["status"] for row in particles}
+    assert all(row["breakdown_step"] == "" for row in particles if row["status"] == "finished")
+    with h5py.File("run.h5") as file:
+        assert file.attrs["format_version"] == 1
+        assert list(file["particles/v_x"]) == [float(row["v_x"]) for row in particles]
+
+
+def test_the_file_holds_what_repeats_the_run():
+    Path("starts.csv").write_text("x,y\n1.7,0.1\n1.9,0\n")
+    run(f"gyromap run {SMALL} --steps 50 --initial starts.csv -o first.h5")
+    for name, path in [("study", "study.ini"), ("system", "system.ini"), ("starts", "starts.csv")]:
+        Path(path).write_text(run(f"gyromap export first.h5 {name}").stdout)
+    run("gyromap run study.ini --system system.ini -o second.h5")
+    assert everything("first.h5") == everything("second.h5")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("", "no command"),
+        ("walk", "unknown command 'walk'"),
+        ("run --stepz 3", "did you mean 'steps'"),
+        ("run --hbar", "needs a value"),
+        ("run -x", "unknown flag"),
+        ("run absent.ini", "No such file"),
+        ("resume absent.h5", "No such file"),
+        (f"export {ROOT}/README.md particles", "not a results file"),
+        (f"export {ROOT}/tests/data/format-1.h5 particle", "did you mean 'particles'"),
+        ("compile --system quadratic --target volta", "unknown target"),
+    ],
+)
+def test_bad_input_has_status_2(words, cause):
+    done = run(f"gyromap {words}", status=2)
+    assert cause in done.stderr
+    assert not done.stdout
+
+
+def test_cuda_says_what_is_missing():
+    hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
+    done = run(f"gyromap run {SMALL} --steps 1 --backend cuda -o run.h5", status=1, env=hidden)
+    assert re.search("no NVIDIA driver|finds no GPU|built without CUDA", done.stderr)
+    assert not os.listdir()
+
+
+def test_the_help_and_the_manual_have_every_setting():
+    flags = set(re.findall(r"^  (--[a-z0-9-]+) ", run("gyromap run --help").stdout, re.MULTILINE))
+    assert len(flags) > 25
+    assert flags <= set(re.findall(r"--[a-z0-9-]+", (ROOT / "docs/studies.md").read_text()))
+
+
+def test_a_terminal_gets_a_progress_bar_with_the_time_left():
+    ours, theirs = pty.openpty()
+    with subprocess.Popen(command(f"gyromap run {SMALL} --steps 1e12"), stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while b" left" not in shown:
+            shown += os.read(ours, 1000)
+        process.terminate()
+    assert re.search(rb"\[\.+\] +0\.0%  about .* left", shown)
+
+
+def test_first_uses_that_race_share_one_cache(monkeypatch):
+    monkeypatch.setenv("GYROMAP_CACHE", "cache")
+    racers = [start(f"gyromap run {SMALL} --method rk4 --steps 9 -o {i}.h5") for i in range(3)]
+    assert [racer.wait() for racer in racers] == [0, 0, 0]
+    assert len(os.listdir("cache")) == 1
+    assert everything("0.h5") == everything("2.h5")
+
+
+def test_the_manual_s_python_example_runs():
+    example = re.search(
+        r"```python\n(.*?)```", (ROOT / "docs/file-format.md").read_text(), re.DOTALL
+    )
+    run(f"gyromap run {MIXED} --steps 2000 -o scan.h5")
+    names = {}
+    exec(example[1], names)
+    assert names["broke"].sum() == sum(int(r["broke_down"]) for r in table("scan.h5", "summary"))

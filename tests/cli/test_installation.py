@@ -1,0 +1,68 @@
+"""Builds a copy without CUDA and MPI, installs it, removes the copy, and uses what is left."""
+
+import os
+import shutil
+from pathlib import Path
+
+from support import ROOT, SMALL, run, table
+
+LEAN = "-G Ninja -DCMAKE_BUILD_TYPE=None -DGYROMAP_CUDA=OFF -DGYROMAP_MPI=OFF -DGYROMAP_WERROR=ON"
+
+
+def copy_checkout():
+    for name in run("git ls-files --cached --others --exclude-standard", cwd=ROOT).stdout.split():
+        Path("checkout", name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(ROOT / name, Path("checkout", name))
+
+
+def assert_example_agrees(program):
+    run(f"gyromap run {SMALL} --steps 1000 --start x=1.9 -o one.h5 --force")
+    assert float(run(program).stdout.split()[-1]) == float(table("one.h5", "particles")[0]["x"])
+
+
+def test_a_package_works_without_its_checkout(monkeypatch):
+    copy_checkout()
+    run(f"cmake -S checkout -B checkout/build {LEAN} -DGYROMAP_BENCH=OFF")
+    run("cmake --build checkout/build")
+    run("cmake --install checkout/build --prefix installed")
+    run("cpack", cwd="checkout/build")
+    (package,) = Path("checkout/build").glob("gyromap_*.deb")
+    assert "libsleef" in run(f"dpkg-deb --field {package} Depends").stdout
+    run(f"dpkg-deb --extract {package} unpacked")
+    shutil.rmtree("checkout")
+
+    prefix = Path("installed").resolve()
+    assert "built without CUDA" in run("unpacked/usr/bin/gyromap info").stdout
+    fresh = {**os.environ, "GYROMAP_CACHE": "cache"}
+    study = f"{prefix}/share/gyromap/studies/quickstart.ini --steps 1e4 -o main.h5"
+    assert "T(50%)" in run(f"{prefix}/bin/gyromap run {study}", env=fresh).stdout
+    run(f"{prefix}/bin/gyromap-plot main.h5")
+    assert ".TP\n.B \\-\\-theta0 SWEEP\n" in (prefix / "share/man/man1/gyromap.1").read_text()
+    (library,) = prefix.rglob("libgyromap.so")
+    exported = run(f"nm --dynamic --defined-only --format=just-symbols {library}").stdout.split()
+    header = (prefix / "include/gyromap/gyromap.h").read_text()
+    assert len(exported) == header.count("\nGYRO_API")
+    assert all(f"{name}(" in header for name in exported)
+
+    example = prefix / "share/doc/gyromap/example"
+    run(f"cmake -S {example} -B example -G Ninja -DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake --build example")
+    assert_example_agrees("example/example")
+    monkeypatch.setenv("PKG_CONFIG_PATH", str(library.parent / "pkgconfig"))
+    flags = run("pkg-config --cflags --libs gyromap").stdout
+    run(f"cc {example}/example.c -o by-pkg-config {flags} -Wl,-rpath,{library.parent}")
+    assert_example_agrees("./by-pkg-config")
+
+
+def test_fetch_content():
+    copy_checkout()
+    for words in (
+        "init -b main",
+        "add .",
+        "-c user.name=test -c user.email=test@invalid commit -m copy",
+    ):
+        run(f"git {words}", cwd="checkout")
+    url = Path("checkout").resolve().as_uri()
+    run(f"cmake -S {ROOT}/docs/example -B example {LEAN} -DGYROMAP_GIT={url}")
+    run("cmake --build example --target example")
+    assert_example_agrees("example/example")

@@ -1,0 +1,85 @@
+import os
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import MIXED, ROOT, SMALL, rows, run
+
+sys.path.insert(0, str(ROOT / "scripts"))
+from gyromap_plot import __main__ as plot
+
+SCAN = "--system figure-eight --theta0 0.5 --window 200 --steps 4000 --on-breakdown stop"
+
+
+def drawn(monkeypatch, *arguments):
+    monkeypatch.setattr(sys, "argv", ["gyromap-plot", *arguments])
+    figure = plot.draw(plot.parse_arguments())
+    figure.savefig("figure.pdf")
+    return figure
+
+
+@pytest.mark.parametrize(
+    ("study", "label"),
+    [
+        (f"{SMALL} --steps 100 --record-every 1", "$H - H(0)$"),
+        (f"{MIXED} --steps 3000", "v x"),
+        (f"{SCAN} --hbar 0.3 --start x=uniform(1.7,2.1) --particles 30", "share not broken down"),
+        (f"{SCAN} --hbar 0.3 --start x=grid(1.7,2.1,5) --start y=grid(0,0.2,3)", "breakdown time"),
+        (f"{SMALL} --steps 100 --start x=grid(1.7,2.1,5)", "particles"),
+    ],
+)
+def test_the_picture_suits_the_file(monkeypatch, study, label):
+    run(f"gyromap run {study} -o run.h5")
+    assert label in [axes.get_ylabel() for axes in drawn(monkeypatch, "run.h5").axes]
+
+
+def test_a_scan_draws_censored_points_as_bounds(monkeypatch):
+    run(
+        f"gyromap run {SCAN} --hbar 0.01,0.02,0.3,0.32 --start x=uniform(1.9,2.1) --particles 40 -o run.h5"
+    )
+    lines = {line.get_marker(): line for line in drawn(monkeypatch, "run.h5").axes[0].lines}
+    assert lines["^"].get_xydata().tolist() == [[0.01, 40], [0.02, 80]]
+    assert np.isfinite(lines["o"].get_ydata()).tolist() == [False, False, True, True]
+    run("gyromap-plot run.h5")
+    assert Path("run.png").read_bytes()[:4] == b"\x89PNG"
+    assert "--section" in run("gyromap-plot run.h5 --kind section", status=2).stderr
+    assert "no results file" in run("gyromap-plot run.png", status=2).stderr
+
+
+def test_bench_throughput_has_every_kernel_and_says_why_there_is_no_gpu(monkeypatch):
+    hidden = {**os.environ, "CUDA_VISIBLE_DEVICES": ""}
+    report = run("bench_throughput --seconds 0.002 --largest 1000 --csv t.csv", env=hidden).stdout
+    assert "There are no GPU rows, because" in report
+    assert "Lorentz : odeint's scalar RK4" in report
+    table = rows(Path("t.csv").read_text())
+    assert len({(row["system"], row["method"]) for row in table}) == 15
+    assert len(drawn(monkeypatch, "t.csv").axes) == 2
+    assert "File exists" in run("bench_throughput --csv t.csv", status=2).stderr
+
+
+def test_bench_peers_checks_its_peers_and_skips_an_absent_one(monkeypatch):
+    report = run("bench_peers --limit 0.02 --long 2 --python absent-python --csv p.csv").stdout
+    assert "heyoka is skipped" in report
+    assert len({row["integrator"] for row in rows(Path("p.csv").read_text())}) == 6
+    assert len(drawn(monkeypatch, "p.csv").axes) == 4
+
+
+def test_bench_breakdown_flags_what_an_inexact_solve_causes():
+    report = run(
+        "bench_breakdown --budget 60 --steps 6e5 --particles 8 --hbars linspace(0.07,0.1,4) "
+        "--at-theta0 2 --theta0s 1.9,2 --tolerance 1e-4 --control-tolerance 0 --backend cpu"
+    ).stdout
+    assert report.count("MOVES with the tolerance") >= 3
+    assert "MOVES with the window" not in report
+    law = next(line for line in report.splitlines() if "hbar^a" in line)
+    assert law in run("bench_breakdown breakdown-results/hbar.h5").stdout
+    assert "exists" in run("bench_breakdown --budget 1", status=2).stderr
+
+
+def test_bench_breakdown_ends_at_its_budget():
+    assert (
+        "No law is fitted"
+        in run("bench_breakdown --budget 1 --hbars 0.01,0.02 --at-theta0 2").stdout
+    )
+    assert len(os.listdir("breakdown-results")) == 4
