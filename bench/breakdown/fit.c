@@ -17,7 +17,7 @@ typedef struct {
 } Sample;
 
 static double log_upper_tail(double z) {
-  return z == -INFINITY ? 0 : gsl_sf_log_erfc(z * M_SQRT1_2) - M_LN2;
+  return z < 30 ? log(erfc(z * M_SQRT1_2) / 2) : gsl_sf_log_erfc(z * M_SQRT1_2) - M_LN2;
 }
 
 static double log_probability(double low, double high) {
@@ -50,7 +50,7 @@ static double maximize(Sample *s, size_t unknowns, double *u) {
   gsl_vector_view start = gsl_vector_view_array(u, unknowns),
                   first_steps = gsl_vector_view_array(reach, unknowns);
   gsl_multimin_fminimizer_set(search, &function, &start.vector, &first_steps.vector);
-  for (int i = 0; i < 5000 && gsl_multimin_fminimizer_size(search) > 1e-5; i++)
+  for (int i = 0; i < 5000 && gsl_multimin_fminimizer_size(search) > 1e-4; i++)
     if (gsl_multimin_fminimizer_iterate(search)) break;
   memcpy(u, search->x->data, unknowns * sizeof *u);
   const double log_likelihood = -search->fval;
@@ -144,12 +144,14 @@ static int by_time(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
-double log_rank_p(const Lifetime *a, int a_count, const Lifetime *b, int b_count) {
+double log_rank_score(const Lifetime *a, int a_count, double stretch, const Lifetime *b,
+                      int b_count) {
   const int count = a_count + b_count;
   Exit *exits = calloc((size_t)count + 1, sizeof *exits);
   for (int i = 0; i < count; i++) {
     const Lifetime *life = i < a_count ? &a[i] : &b[i - a_count];
     exits[i] = (Exit){isinf(life->by) ? life->after : life->by, !isinf(life->by), i < a_count};
+    if (i < a_count) exits[i].time *= stretch;
   }
   qsort(exits, (size_t)count, sizeof *exits, by_time);
   double surplus = 0, variance = 0, at_risk_in_a = a_count;
@@ -164,5 +166,5 @@ double log_rank_p(const Lifetime *a, int a_count, const Lifetime *b, int b_count
     if (at_risk > 1) variance += events * share * (1 - share) * (at_risk - events) / (at_risk - 1);
   }
   free(exits);
-  return variance > 0 ? gsl_cdf_chisq_Q(surplus * surplus / variance, 1) : 1;
+  return variance > 0 ? surplus / sqrt(variance) : 0;
 }

@@ -25,5 +25,9 @@ enum { LEAST_STEPS_WITH_BREAKDOWN = 4 };
 /* Groups are numbered from 0. It needs breakdowns at several values of hbar, or gives TOO_FEW. */
 Verdict fit_laws(const Lifetime *lifetimes, int count, LawFit fits[LAW_COUNT]);
 
-/* The log-rank test's p for one distribution behind both samples; 1 if neither has a breakdown. */
-double log_rank_p(const Lifetime *a, int a_count, const Lifetime *b, int b_count);
+/* The log-rank test of one distribution behind both samples, once the times of `a` are multiplied
+ * by `stretch`. Returns a standard normal score, positive if `a` breaks down sooner; 0 without
+ * breakdowns.
+ */
+double log_rank_score(const Lifetime *a, int a_count, double stretch, const Lifetime *b,
+                      int b_count);

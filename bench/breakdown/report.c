@@ -3,6 +3,8 @@
 #include "breakdown/fit.h"
 #include "support/bench.h"
 
+#include <gsl/gsl_cdf.h>
+
 /* The value of a swept setting at a sweep point, or NaN. */
 static double swept(const gyro_results *r, const char *name, int64_t point) {
   double value = NAN;
@@ -41,18 +43,27 @@ void report_scan(const gyro_results *r) {
                            quantile(r, "breakdown_time_q50_high", p)));
 }
 
+/* The size of dt at a sweep point, or 0 if no particle has taken a step. */
+static double step_at(const gyro_results *r, int64_t point) {
+  const int64_t each = (int64_t)attribute_of(r, "particles_per_point");
+  for (int64_t i = point * each; i < (point + 1) * each; i++) {
+    const double steps = value_at(r, "particles", "steps", i);
+    if (steps > 0) return fabs(value_at(r, "particles", "time", i)) / steps;
+  }
+  return 0;
+}
+
 /* Adds a sweep point's orbits, but for the failed ones and those too short for two windows. The
  * estimator sees a breakdown only at the end of a window, and of the second at the earliest. */
 static int add_lifetimes(const gyro_results *r, int64_t point, int group, Lifetime *lifetimes) {
   const int64_t each = (int64_t)attribute_of(r, "particles_per_point");
-  const double window = attribute_of(r, "window");
+  const double window = attribute_of(r, "window"), dt = step_at(r, point);
   int count = 0;
   for (int64_t i = point * each; i < (point + 1) * each; i++) {
     const double steps = value_at(r, "particles", "steps", i),
                  at = value_at(r, "particles", "breakdown_step", i);
     if (value_at(r, "particles", "status", i) >= GYRO_NO_CONVERGENCE || steps < 2 * window)
       continue;
-    const double dt = fabs(value_at(r, "particles", "time", i)) / steps;
     const double after = isnan(at)         ? floor(steps / window) * window
                          : at > 2 * window ? at - window
                                            : 0;
@@ -125,18 +136,25 @@ void report_control(const gyro_results *scan, const gyro_results *control, const
   if (gyro_results_rows(control, "summary") != points)
     quit(GYRO_BAD_INPUT, "a control cannot change a setting that is swept");
   Lifetime *a = room_for(scan), *b = room_for(control);
+  /* The estimator resolves only whole windows, so a small shift means nothing. */
+  const double margin = 1.25;
   int moved = 0, tested = 0;
   for (int64_t p = 0; p < points; p++) {
-    const double chance =
-        log_rank_p(a, add_lifetimes(scan, p, 0, a), b, add_lifetimes(control, p, 0, b));
-    tested += chance < 1;
+    const int a_count = add_lifetimes(scan, p, 0, a), b_count = add_lifetimes(control, p, 0, b);
+    const double scores[] = {log_rank_score(a, a_count, 1 / margin, b, b_count),
+                             log_rank_score(a, a_count, margin, b, b_count)};
+    const double chance = scores[0] * scores[1] > 0
+                              ? 2 * gsl_cdf_ugaussian_Q(fmin(fabs(scores[0]), fabs(scores[1])))
+                              : 1;
+    tested += scores[0] != 0 || scores[1] != 0;
     if (chance * (double)points >= 0.05) continue;
     moved++;
     printf("  MOVES with the %s: %s T(50%%) %s becomes %s (p = %.1g)\n", changed,
            point_label(scan, p), quantile(scan, "breakdown_time_q50", p),
            quantile(control, "breakdown_time_q50", p), chance);
   }
-  printf("  The breakdown time moves with the %s at %d of the %d sweep points that can show it.\n",
+  printf("  The breakdown time moves by over 25%% with the %s at %d of the %d sweep points that "
+         "can show it.\n",
          changed, moved, tested);
   free(a);
   free(b);

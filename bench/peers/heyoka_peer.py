@@ -1,6 +1,6 @@
 """Times heyoka in batch mode for bench_peers.
 
-Arguments: SYSTEM HORIZON TOLERANCE SAMPLES STARTS, the last as numbers between commas, four a particle.
+Arguments: SYSTEM HORIZON TOLERANCE SAMPLES STARTS, the last with commas, four numbers a particle.
 Prints the seconds, the steps and the largest relative energy error, then the first particle's end.
 Without arguments, it prints heyoka's version, or nothing where there is no heyoka.
 """

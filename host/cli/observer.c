@@ -47,7 +47,7 @@ static void print_duration(double seconds) {
 }
 
 static void draw_bar(double fraction) {
-  if (fraction <= 0 || !bar.started) bar.started = now();
+  if (fraction <= 0 || bar.started == 0) bar.started = now();
   const double elapsed = now() - bar.started;
   fputs("\r[", stderr);
   for (int i = 0; i < BAR_WIDTH; i++) fputc(i < floor(fraction * BAR_WIDTH) ? '#' : '.', stderr);

@@ -13,8 +13,9 @@
   X(GetNumSupportedArchs)                                                                          \
   X(GetSupportedArchs)                                                                             \
   X(CreateProgram)                                                                                 \
-  X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize)          \
-      X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+  X(CompileProgram)                                                                                \
+  X(DestroyProgram)                                                                                \
+  X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
 
 #define DECLARE(name) __typeof__(nvrtc##name) *(name);
 static struct {

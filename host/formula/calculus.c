@@ -63,7 +63,7 @@ static Expr partial(Graph *g, int index, bool second) {
 }
 
 static bool binds(Binding binding, const Node *node) {
-  return node->group == binding.group && node->index < binding.count;
+  return binding.values && node->group == binding.group && node->index < binding.count;
 }
 
 static Expr chain_forward(Graph *g, const Sweep *sweep, int node, bool second) {

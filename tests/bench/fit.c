@@ -31,7 +31,9 @@ static double draw(gsl_rng *random, Truth t) {
   return (double)censored / COUNT;
 }
 
-static void check_recovery(Truth t, Law law, int trials) {
+static void check_recovery(Truth t, Law law) {
+  const int trials = (int)affordable(20, 0);
+  if (!trials) cr_skip_test("it takes many fits");
   gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
   const double truth = law == LAW_POWER ? t.power : t.exponential;
   int covered = 0, right = 0, wrong = 0;
@@ -50,11 +52,9 @@ static void check_recovery(Truth t, Law law, int trials) {
   gsl_rng_free(random);
 }
 
-Test(fit, recovers_a_power_law) {
-  check_recovery((Truth){3.5, -3.5, 0, 8, 0.7, 0.1}, LAW_POWER, 20);
-}
+Test(fit, recovers_a_power_law) { check_recovery((Truth){3.5, -3.5, 0, 8, 0.7, 0.1}, LAW_POWER); }
 Test(fit, recovers_an_exponential) {
-  check_recovery((Truth){4, 0, 0.6, 8, 0.7, 0.1}, LAW_EXPONENTIAL, 20);
+  check_recovery((Truth){4, 0, 0.6, 8, 0.7, 0.1}, LAW_EXPONENTIAL);
 }
 
 Test(fit, says_when_it_cannot_tell) {
@@ -74,11 +74,11 @@ Test(fit, the_log_rank_test_has_its_level_and_some_power) {
   int false_alarms = 0;
   for (int trial = 0; trial < 1000; trial++) {
     draw(random, (Truth){12, 0, 0, 1, 1, 0});
-    false_alarms += log_rank_p(sample, 100, sample + 100, 200) < 0.05;
+    false_alarms += fabs(log_rank_score(sample, 100, 1, sample + 100, 200)) > 1.96;
   }
   EXPECT_NEAR(false_alarms, 50, 21);
   draw(random, (Truth){3.5, -3.5, 0, 8, 0.7, 0});
-  cr_expect_lt(log_rank_p(sample + 3 * EACH_STEP, EACH_STEP, sample + 5 * EACH_STEP, EACH_STEP),
-               1e-4);
+  cr_expect_lt(
+      log_rank_score(sample + 3 * EACH_STEP, EACH_STEP, 1, sample + 5 * EACH_STEP, EACH_STEP), -4);
   gsl_rng_free(random);
 }

@@ -13,7 +13,8 @@ SMALL = "--system figure-eight --hbar 0.05 --backend cpu"
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader"
 MIXED = (
     "--system figure-eight --hbar 0.1,0.3 --theta0 0.5 --start x=uniform(1.6,2.2) --particles 37 "
-    "--window 200 --on-breakdown stop --record-every 500 --section y-1.1 --backend cpu --threads 1"
+    "--window 200 --on-breakdown stop --record-every 500 --record-particles 5 --section y-1.1 "
+    "--backend cpu --threads 1"
 )
 needs_cuda = pytest.mark.skipif(not (BIN / "standin_gyromap").exists(), reason="built without CUDA")
 
@@ -51,8 +52,8 @@ def steps_taken(path):
     return sum(int(row["steps"]) for row in table(path, "summary"))
 
 
-def wait_for(condition):
+def wait_for(process, condition):
     deadline = time.monotonic() + 120
     while not condition():
-        assert time.monotonic() < deadline
+        assert process.poll() is None and time.monotonic() < deadline
         time.sleep(0.002)

@@ -35,9 +35,9 @@ def test_kills_at_a_hundred_moments_lose_nothing():
     moments = random.Random(1)
     mid_write = taken = 0
     for kill in range(100):
-        line = "resume run.h5 --threads 1" if kill else f"run {MIXED} --steps 1e12 -o run.h5"
+        line = "resume run.h5 --threads 1" if kill else f"run {MIXED} --steps 2e7 -o run.h5"
         with start(f"gyromap {line} --checkpoint-every 0") as process:
-            wait_for(Path("run.h5.part" if kill else "run.h5").exists)
+            wait_for(process, Path("run.h5.part" if kill else "run.h5").exists)
             time.sleep(moments.uniform(0, 0.06))
             process.kill()
         mid_write += Path("run.h5.part").exists()
@@ -52,13 +52,13 @@ def test_kills_at_a_hundred_moments_lose_nothing():
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_signals_save(number):
-    with start(f"gyromap run {MIXED} --steps 1e12 -o run.h5") as process:
+    with start(f"gyromap run {MIXED} --steps 2e7 -o run.h5") as process:
         try:
-            wait_for(Path("run.h5").exists)
+            wait_for(process, Path("run.h5").exists)
             for rival in ("resume run.h5", f"run {SMALL} --steps 1 -o run.h5 --force"):
                 assert "another run is writing" in run(f"gyromap {rival}", status=2).stderr
             process.send_signal(signal.SIGUSR1)
-            wait_for(lambda: steps_taken("run.h5") > 0)
+            wait_for(process, lambda: steps_taken("run.h5") > 0)
             assert process.poll() is None
         finally:
             process.send_signal(number)
@@ -72,10 +72,10 @@ def test_a_file_size_limit_leaves_the_last_checkpoint():
     run(f"gyromap run {MIXED} --steps 1000 -o run.h5")
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (400_000, 400_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     done = run(
-        "gyromap resume run.h5 --steps 1e12 --checkpoint-every 0", status=1, preexec_fn=limit
+        "gyromap resume run.h5 --steps 2e7 --checkpoint-every 0", status=1, preexec_fn=limit
     )
     assert "File too large; the file is as it was last saved" in done.stderr
     assert_resumes_as_if_unbroken("run.h5")
@@ -113,7 +113,7 @@ def test_the_slurm_script_saves_and_requeues(monkeypatch):
         "system = figure-eight\nhbar = 0.05\nsteps = 1e12\nbackend = cpu\n"
     )
     with subprocess.Popen([ROOT / "scripts/slurm-job.sh", "study.ini", "run.h5"]) as job:
-        wait_for(Path("run.h5").exists)
+        wait_for(job, Path("run.h5").exists)
         job.send_signal(signal.SIGUSR1)
         assert job.wait() == 0
     assert Path("asked").read_text() == "requeue 42\n"

@@ -35,9 +35,8 @@ def test_the_picture_suits_the_file(monkeypatch, study, label):
 
 
 def test_a_scan_draws_censored_points_as_bounds(monkeypatch):
-    run(
-        f"gyromap run {SCAN} --hbar 0.01,0.02,0.3,0.32 --start x=uniform(1.9,2.1) --particles 40 -o run.h5"
-    )
+    starts = "--start x=uniform(1.9,2.1) --particles 40"
+    run(f"gyromap run {SCAN} --hbar 0.01,0.02,0.3,0.32 {starts} -o run.h5")
     lines = {line.get_marker(): line for line in drawn(monkeypatch, "run.h5").axes[0].lines}
     assert lines["^"].get_xydata().tolist() == [[0.01, 40], [0.02, 80]]
     assert np.isfinite(lines["o"].get_ydata()).tolist() == [False, False, True, True]

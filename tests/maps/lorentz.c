@@ -9,7 +9,8 @@ static const double HBAR = 0.15, THETA0 = 2;
 static void step(const Oracle *o, const char *settings, int n, int count, State *states) {
   const int d = dimension_of(o);
   const char *names[MOST];
-  for (int i = 0; i < n; i++) names[i] = TEXT(i < d ? "%c" : "v_%c", o->coordinates[i % d]);
+  for (int i = 0; i < n; i++)
+    names[i] = TEXT(i < d ? "%c" : "v_%c", o->coordinates[i < d ? i : i - d]);
   map_states(TEXT("system=%s %s", o->system, settings), n, names, count, states);
 }
 

@@ -15,13 +15,12 @@ typedef struct {
 
 static Allocation allocations[MOST_ALLOCATIONS];
 static int allocation_count;
-#define EACH_ALLOCATION(a)                                                                         \
-  for (Allocation *a = allocations; a < allocations + allocation_count; a++)
+#define EACH_ALLOCATION for (Allocation *a = allocations; a < allocations + allocation_count; a++)
 
 static size_t page_size(void) { return (size_t)sysconf(_SC_PAGESIZE); }
 
 bool device_holds(uint64_t address, size_t size) {
-  EACH_ALLOCATION(a) {
+  EACH_ALLOCATION {
     const uint64_t offset = address - (uint64_t)a->start;
     if (a->device == standin_device && offset <= a->size && size <= a->size - offset) return true;
   }
@@ -29,14 +28,14 @@ bool device_holds(uint64_t address, size_t size) {
 }
 
 bool is_device_address(const void *address) {
-  EACH_ALLOCATION(a) {
+  EACH_ALLOCATION {
     if ((uint64_t)address - (uint64_t)a->pages < a->mapped + page_size()) return true;
   }
   return false;
 }
 
 void device_expose(bool exposed) {
-  EACH_ALLOCATION(a) {
+  EACH_ALLOCATION {
     if (a->device == standin_device)
       mprotect(a->pages, a->mapped, exposed ? PROT_READ | PROT_WRITE : PROT_NONE);
   }
@@ -44,7 +43,7 @@ void device_expose(bool exposed) {
 
 size_t device_bytes_used(void) {
   size_t used = 0;
-  EACH_ALLOCATION(a) used += a->device == standin_device ? a->size : 0;
+  EACH_ALLOCATION used += a->device == standin_device ? a->size : 0;
   return used;
 }
 
@@ -66,7 +65,7 @@ cudaError_t cudaMalloc(void **devPtr, size_t size) {
 
 cudaError_t cudaFree(void *devPtr) {
   standin_synchronize();
-  EACH_ALLOCATION(a) {
+  EACH_ALLOCATION {
     if (a->start != devPtr) continue;
     munmap(a->pages, a->mapped + page_size());
     *a = allocations[--allocation_count];

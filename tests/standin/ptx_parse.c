@@ -253,7 +253,7 @@ static void link_target(Parser *p, PtxInstruction *in) {
   const int label = in->opcode == PTX_bra ? names_find(p->labels, in->label) : -1;
   const PtxFunction *callee = in->opcode == PTX_call ? ptx_find(p->module, in->label) : NULL;
   if (label < 0 && !callee) reject(p, "unknown target", in->label);
-  if (label >= 0) in->target = p->label_places[label];
+  if (label >= 0 && p->label_places) in->target = p->label_places[label];
   if (callee) in->target = (int)(callee - p->module->functions);
 }
 

@@ -70,8 +70,7 @@ static bool call(Thread *t, const PtxFunction *caller, const PtxInstruction *in)
   return true;
 }
 
-__attribute__((target_clones("fma", "default"))) static bool execute(Thread *t,
-                                                                     const PtxFunction *f) {
+static bool execute(Thread *t, const PtxFunction *f) {
   uint64_t *slots = f->slots;
 #define REAL(i) as_double(slots[in->slot[i]])
   for (int next = 0; next < f->length;) {

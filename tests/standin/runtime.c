@@ -34,8 +34,8 @@ typedef struct {
 
 static struct {
   Work queue[MOST_QUEUED];
-  int queued;
   double clock;
+  int queued;
   cudaError_t sticky; /* after a kernel's fault, every call fails */
 } devices[STANDIN_MOST_DEVICES];
 #define DEVICE (devices[standin_device])
