@@ -99,7 +99,9 @@ static void print_laws(const Lifetime *lifetimes, int count) {
            exp(f->intercept), law == LAW_POWER ? "hbar^a, a" : "exp(c/hbar), c", f->slope,
            f->slope_low, f->slope_high, f->spread, f->log_likelihood, f->p_sufficient);
   }
-  printf("  %s\n", VERDICTS[verdict]);
+  printf("  %s\n", fits[LAW_POWER].slope_low > 0
+                       ? "Breakdown comes sooner at smaller hbar, which is against both laws."
+                       : VERDICTS[verdict]);
 }
 
 static bool same_tolerance(const gyro_results *r, int64_t a, int64_t b) {

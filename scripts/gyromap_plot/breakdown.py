@@ -76,12 +76,14 @@ def plot_scan(results: Results, options: Namespace) -> Any:
     several = results.per_point > 1
     figure, grid = panels(1, 1 + several, 4.0 if several else 5.6, 3.2)
     times, last = grid[0, 0], grid[0, -1]
-    for index, colour in enumerate(colours(series.max() + 1)):
+    # With three or more swept settings, the last gives the colour.
+    _, shown, shade = np.unique(keys[:, -1], return_index=True, return_inverse=True)
+    shades = colours(len(shown))
+    for index in range(series.max() + 1):
         own = np.flatnonzero(series == index)
-        own = own[np.argsort(x[own])]
-        times.plot(
-            x[own], median[own], "o-", color=colour, label=point_label(results, others, own[0])
-        )
+        label = point_label(results, others[-1:], own[0]) if own[0] in shown else None
+        own, colour = own[np.argsort(x[own])], shades[shade[own[0]]]
+        times.plot(x[own], median[own], "o-", color=colour, label=label)
         seen, censored = own[np.isfinite(median[own])], own[np.isnan(median[own])]
         times.plot(x[censored], bound[censored], "^", color=colour, mfc="none", mew=0.7)
         if several:
