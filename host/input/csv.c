@@ -21,6 +21,7 @@ typedef struct {
   char separator; /* ' ' stands for any run of blanks */
   char decimal;   /* the mark that the file has shown, or 0 */
   int columns, target[MAX_CSV_COLUMNS];
+  const char *unknown[MAX_CSV_COLUMNS]; /* names of columns that may hold remarks, but no numbers */
   int row_labels; /* 1 where rows have a label that the header lacks, as R writes them; -1 unknown
                    */
   /* A number like 1,234 is a decimal only if another shows that commas are decimal marks. */
@@ -81,7 +82,19 @@ static int meaning_of(const Reader *r, const char *name) {
 }
 
 static bool is_blank(const char *line) { return !line[strspn(line, " \t,;|\"")]; }
-static bool is_comment(const char *line) { return *line == '#' || *line == '%' || *line == '!'; }
+
+/* #DIV/0!, #N/A and their translations, or the ### of a narrow column, as a row's first cell. */
+static bool is_spreadsheet_error(const char *line) {
+  const size_t length = strcspn(line, ",;\t| ");
+  if (*line != '#' || length < 3 || strcspn(line, "abcdefghijklmnopqrstuvwxyz") < length)
+    return false;
+  return strchr("!?", line[length - 1]) || (line[1] == 'N' && length <= 4) ||
+         (strspn(line, "#") == length && line[length] && line[length] != ' ');
+}
+
+static bool is_comment(const char *line) {
+  return (*line == '#' || *line == '%' || *line == '!') && !is_spreadsheet_error(line);
+}
 
 static char *without_comment_mark(char *line) {
   while (is_comment(line) || *line == ' ') line++;
@@ -126,12 +139,11 @@ static gyro_status read_header(Reader *r, char *line) {
   for (int i = 0; i < r->columns; i++) {
     const char *name = r->cells.items[i];
     const int meaning = meaning_of(r, name);
-    if (meaning == UNKNOWN)
-      return MISTAKE(r, "unknown column '%.64s'%s", name, names_hint(r->wanted, name));
+    r->unknown[i] = meaning == UNKNOWN ? name : NULL;
     if (meaning == AMBIGUOUS)
       return MISTAKE(r, "the column '%s' matches several names but for its case", name);
-    r->target[i] = meaning != IGNORED ? r->table->names.count : i && !*name ? UNKNOWN : IGNORED;
-    if (meaning == IGNORED) continue;
+    r->target[i] = meaning >= 0 ? r->table->names.count : i && !*name ? UNKNOWN : IGNORED;
+    if (meaning < 0) continue;
     if (names_find(r->table->names, r->wanted.items[meaning]) >= 0)
       return MISTAKE(r, "the column '%s' appears twice", r->wanted.items[meaning]);
     names_add(r->arena, &r->table->names, r->wanted.items[meaning]);
@@ -169,6 +181,10 @@ static gyro_status read_number(Reader *r, char *cell, const char *column, double
   return GYRO_OK;
 }
 
+static bool is_numeric(const char *cell) {
+  return strpbrk(cell, "0123456789") && !cell[strspn(cell, "0123456789+-.,eEdD")];
+}
+
 static gyro_status read_row(Reader *r, char *line) {
   const bool first = r->row_labels < 0;
   if (first && r->separator == ' ' && r->columns > 1 && strchr(";\t", separator_of(line)) == NULL &&
@@ -177,7 +193,7 @@ static gyro_status read_row(Reader *r, char *line) {
         separator_of(line); /* numpy writes the header as typed, whatever the delimiter */
   const bool labelled = strncmp(line, "\"1\"", 3) == 0;
   char *comment = strchr(line, '#');
-  if (comment) *comment = '\0';
+  if (comment && !is_spreadsheet_error(comment)) *comment = '\0';
   if (r->columns == 1 && !strchr(line, ';')) r->separator = ' ';
   if (!split(r->separator == ' ' ? text_trim(line) : line, r->separator, &r->cells))
     return MISTAKE(r, "there are over %d columns", MAX_CSV_COLUMNS);
@@ -195,6 +211,9 @@ static gyro_status read_row(Reader *r, char *line) {
   for (int i = 0; i < count; i++) {
     if (r->target[i] >= 0)
       TRY(read_number(r, cells[i], table->names.items[r->target[i]], &row[r->target[i]]));
+    if (r->unknown[i] && is_numeric(cells[i]))
+      return MISTAKE(r, "numbers in the unknown column '%.64s'%s", r->unknown[i],
+                     names_hint(r->wanted, r->unknown[i]));
     if (r->target[i] == UNKNOWN && *cells[i])
       return MISTAKE(r, "column %d has values but no name", i + 1);
   }

@@ -12,5 +12,6 @@ typedef struct {
 } NumberTable;
 
 /* Reads the columns that are in `wanted` and passes over those in `ignored` and row labels. Any
- * other column is refused. On failure too, the caller releases table->values. */
+ * other column is refused if it holds numbers. On failure too, the caller releases table->values.
+ */
 gyro_status csv_read(Arena *arena, Lines *lines, Names wanted, Names ignored, NumberTable *table);

@@ -111,6 +111,8 @@ Test(bad_input, start_files) {
       {"x,y\n1,\n", "is empty"},
       {"x,y\n1,2\n1,5,2,5\n", "bad.csv:3: 4 values under a header of 2"},
       {"x,yy\n1,2\n", "did you mean 'y'"},
+      {"x,y\n1,2\n#DIV/0!,2\n", "bad.csv:3: '#DIV/0!' in the column 'x'"},
+      {"x;y\n#NV;2\n1;2\n", "'#NV' in the column 'x'"},
       {"x,x\n1,2\n", "appears twice"},
       {"1,2\n3,4\n", "no header"},
       {"x,y\n", "no rows"},

@@ -33,6 +33,7 @@ Test(saved_files, starts) {
       "Starts of M\xFCller, run 3\n\nx,y\n# the inner one\n1.75,-0.25\n2,0.125 # outer\n",
       "# x y\n1.750000000000000000e+00 -2.500000000000000000e-01\n2.0e+00 1.25e-01\n",
       "# x y\n1.75,-0.25\n2,0.125\n",
+      "x,Remarks,y\n####\n1.75,first of 2,-0.25\n#NOTE: outer\n2,,0.125\n",
       ",x,y\n0,1.75,-0.25\n1,2.0,0.125\n",
       "\"x\" \"y\"\n\"1\" 1.75 -0.25\n\"2\" 2 0.125\n",
       "Y,X\n−0.25,1.75D+00\n1.25d-1,+2\n",
