@@ -12,14 +12,14 @@ static const char USAGE[] =
     "       bench_breakdown FILE.h5... [--from HBAR] [--to HBAR]     fit earlier results\n"
     "  --budget             the time for all four runs together\n"
     "  --folder             where their results files go [breakdown-results]\n"
-    "  --hbars              the scan over hbar [geomspace(0.07,0.2,8)]\n"
-    "  --at-theta0          and its theta0, which may be several [0.5]\n"
+    "  --hbars              the scan over hbar [geomspace(0.24,0.36,6)]\n"
+    "  --at-theta0          and its theta0, which may be several [linspace(0.8,1.3,6)]\n"
     "  --theta0s            the scan over theta0 [linspace(0.3,3.1,29)]\n"
     "  --at-hbar            and its hbar [0.3]\n"
     "  --control-window     the first control's window [four times the scan's]\n"
     "  --control-tolerance  the second control's tolerance [1e-10]\n"
     "  --from, --to         the range of hbar that is fitted [all]\n\n"
-    "Unless settings say otherwise, 32 figure-eight orbits start within 1e-4 of (2, 0) at each\n"
+    "Unless settings say otherwise, 16 figure-eight orbits start within 1e-4 of (2, 0) at each\n"
     "sweep point, and the window is 2000 steps. With --system, also give --start.\n";
 
 enum { HBAR_SCAN, THETA0_SCAN, WINDOW_CONTROL, TOLERANCE_CONTROL, RUNS };
@@ -99,16 +99,16 @@ static void run_all(gyro_study **studies, bool has_control_window, double end, d
 int main(int count, char **words) {
   const double started = clock_seconds();
   double budget = 0, least = 0, most = INFINITY;
-  const char *folder = "breakdown-results", *hbars = "geomspace(0.07,0.2,8)", *at_theta0 = "0.5",
-             *theta0s = "linspace(0.3,3.1,29)", *at_hbar = "0.3", *window = NULL,
-             *tolerance = "1e-10", *misplaced = NULL;
+  const char *folder = "breakdown-results", *hbars = "geomspace(0.24,0.36,6)",
+             *at_theta0 = "linspace(0.8,1.3,6)", *theta0s = "linspace(0.3,3.1,29)",
+             *at_hbar = "0.3", *window = NULL, *tolerance = "1e-10", *misplaced = NULL;
   gyro_study *studies[RUNS + 1] = {0};
   bool own_system = false;
   for (int i = 1; i < count; i++)
     own_system |= strncmp(words[i], "--system", strlen("--system")) == 0;
   for (int run = 0; run < RUNS; run++)
     studies[run] = study_from(
-        formatted("particles=32 window=2000 steps=1e15 on-breakdown=stop %s",
+        formatted("particles=16 window=2000 steps=1e15 on-breakdown=stop %s",
                   own_system ? "" : "system=figure-eight start=x=uniform(1.9999,2.0001)"));
   const Option options[] = {{"budget", &budget, NULL},
                             {"from", &least, NULL},

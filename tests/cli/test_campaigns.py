@@ -74,9 +74,7 @@ def test_a_file_size_limit_leaves_the_last_checkpoint():
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
-    done = run(
-        "gyromap resume run.h5 --steps 2e7 --checkpoint-every 0", status=1, preexec_fn=limit
-    )
+    done = run("gyromap resume run.h5 --steps 2e7 --checkpoint-every 0", status=1, preexec_fn=limit)
     assert "File too large; the file is as it was last saved" in done.stderr
     assert_resumes_as_if_unbroken("run.h5")
 
