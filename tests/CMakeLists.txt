@@ -30,7 +30,8 @@ target_include_directories(standin SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS}
 target_link_options(standin INTERFACE
                     LINKER:--wrap=dlsym,--wrap=device_draw,--wrap=device_list_running,--wrap=device_tally)
 set_source_files_properties(standin/ptx_run.c PROPERTIES COMPILE_OPTIONS "-O2;-march=native")
-set_source_files_properties(standin/device_ops.cpp PROPERTIES COMPILE_OPTIONS -ffp-contract=off)
+# Thrust binds references to null pointers, to pick overloads.
+set_source_files_properties(standin/device_ops.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=off;-fno-sanitize=null")
 
 function(standin_program name)
   add_executable(${name} ${ARGN})

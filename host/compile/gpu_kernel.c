@@ -7,15 +7,12 @@
 #include <dlfcn.h>
 #include <nvrtc.h>
 
+// clang-format off
 #define NVRTC_FUNCTIONS(X)                                                                         \
-  X(Version)                                                                                       \
-  X(GetErrorString)                                                                                \
-  X(GetNumSupportedArchs)                                                                          \
-  X(GetSupportedArchs)                                                                             \
-  X(CreateProgram)                                                                                 \
-  X(CompileProgram)                                                                                \
-  X(DestroyProgram)                                                                                \
-  X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize) X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+  X(Version) X(GetErrorString) X(GetNumSupportedArchs) X(GetSupportedArchs) X(CreateProgram)       \
+  X(CompileProgram) X(DestroyProgram) X(GetProgramLogSize) X(GetProgramLog) X(GetPTXSize)          \
+  X(GetPTX) X(GetCUBINSize) X(GetCUBIN)
+// clang-format on
 
 #define DECLARE(name) __typeof__(nvrtc##name) *(name);
 static struct {

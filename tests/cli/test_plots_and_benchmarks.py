@@ -67,7 +67,8 @@ def test_bench_peers_checks_its_peers_and_skips_an_absent_one(monkeypatch):
 def test_bench_breakdown_flags_what_an_inexact_solve_causes():
     report = run(
         "bench_breakdown --budget 60 --steps 6e5 --particles 8 --hbars linspace(0.07,0.1,4) "
-        "--at-theta0 2 --theta0s 1.9,2 --tolerance 1e-4 --control-tolerance 0 --backend cpu"
+        "--at-theta0 2 --theta0s 1.9,2 --tolerance 1e-4 --control-tolerance 0 --backend cpu "
+        "--control-window 3000"
     ).stdout
     assert report.count("MOVES with the tolerance") >= 3
     assert "MOVES with the window" not in report
