@@ -29,7 +29,9 @@ target_include_directories(standin SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS}
                            "${CUDAToolkit_INCLUDE_DIRS}/cccl")
 target_link_options(standin INTERFACE
                     LINKER:--wrap=dlsym,--wrap=device_draw,--wrap=device_list_running,--wrap=device_tally)
-set_source_files_properties(standin/ptx_run.c PROPERTIES COMPILE_OPTIONS "-O2;-march=native")
+# The interpreter checks each access itself, and sets the pace of these tests.
+set_source_files_properties(standin/ptx_run.c standin/ptx_compute.c PROPERTIES
+                            COMPILE_OPTIONS "-O2;-march=native;-fno-sanitize=all")
 # Thrust binds references to null pointers, to pick overloads.
 set_source_files_properties(standin/device_ops.cpp PROPERTIES COMPILE_OPTIONS "-ffp-contract=off;-fno-sanitize=null")
 
