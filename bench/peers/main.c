@@ -117,22 +117,26 @@ static double seconds_for(double goal, Trial before, Trial after) {
 }
 
 /* Halves the step until every goal is met or the next run would pass the limit. Returns the rate.
- * `*known` is the cost of the first rung at the short horizon. */
-static double climb(const Integrator *integrator, const Problem *p, double horizon, double *known,
+ * The short horizon fills `brief`, which tells the long one what is hopeless and what it will cost.
+ */
+static double climb(const Integrator *integrator, const Problem *p, double horizon, Trial *brief,
                     double *seconds, FILE *csv) {
   Trial before = {.error = INFINITY};
-  double expected = *known * horizon / p->horizon, rate = NAN;
-  for (int rung = 0;
-       rung < MOST_RUNGS && expected < limit && before.error > GOALS[COUNT_OF(GOALS) - 1]; rung++) {
+  double rate = NAN;
+  for (int rung = 0; rung < MOST_RUNGS && before.error > GOALS[COUNT_OF(GOALS) - 1]; rung++) {
+    const double expected =
+        brief[rung].seconds > 0 ? brief[rung].seconds * horizon / p->horizon : 2 * before.seconds;
+    if (brief[rung].error > 10 * GOALS[0]) continue;
+    if (expected > limit && brief[rung + 1].seconds == 0) break;
+    if (expected > limit) continue; /* a shorter step may solve faster */
     const Trial trial = integrator->attempt(integrator, p, horizon, rung);
     fprintf(csv, "%s,%g,%s,%.6g,%.4g,%.4g,%.4g,\"%s\"\n", p->name, horizon, integrator->name,
             trial.setting, trial.seconds, trial.steps, trial.error, p->hardware);
     for (int g = 0; g < COUNT_OF(GOALS); g++)
       if (seconds[g] == 0 && trial.error <= GOALS[g])
         seconds[g] = seconds_for(GOALS[g], before, trial);
-    if (isfinite(trial.error)) rate = trial.steps / trial.seconds, expected = 2 * trial.seconds;
-    if (isfinite(trial.error) && *known == 0) *known = ldexp(trial.seconds, -rung);
-    if (!isfinite(trial.error)) expected = fmax(2 * expected, trial.seconds);
+    if (isfinite(trial.error)) rate = trial.steps / trial.seconds;
+    brief[rung] = horizon == p->horizon ? trial : brief[rung];
     before = trial;
   }
   return rate;
@@ -148,9 +152,10 @@ static void compare(const Problem *p, int integrators, FILE *csv) {
     printf(" %18s", formatted("T=%g, %.0e", horizons[c / 2], GOALS[c % 2]));
   for (const Integrator *integrator = INTEGRATORS; integrator < INTEGRATORS + integrators;
        integrator++) {
-    double seconds[4] = {0}, known = 0;
-    const double rate = climb(integrator, p, horizons[0], &known, seconds, csv);
-    const double long_rate = climb(integrator, p, horizons[1], &known, seconds + 2, csv);
+    double seconds[4] = {0};
+    Trial brief[MOST_RUNGS + 1] = {{0}};
+    const double rate = climb(integrator, p, horizons[0], brief, seconds, csv);
+    const double long_rate = climb(integrator, p, horizons[1], brief, seconds + 2, csv);
     printf("\n%-18s %10.3g", integrator->name, isnan(long_rate) ? rate : long_rate);
     for (int c = 0; c < 4; c++) {
       printf(" %18s", seconds[c] > 0 ? formatted("%.3g", seconds[c]) : "over the limit");

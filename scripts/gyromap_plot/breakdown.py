@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.patches import Patch
-from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+from matplotlib.ticker import FormatStrFormatter, LogFormatterSciNotation, LogLocator, NullFormatter
 
 from .results import FIRST_FAILURE, STOPPED, Array, CannotPlotError, Results
 from .style import Axes, add_legend, colours, panels, point_label, symbol, title
@@ -42,6 +42,13 @@ def plot_survival(results: Results, _: Namespace) -> Any:
     axes.set_title(title(results))
     add_legend(axes)
     return figure
+
+
+def label_minor_ticks(axis: Any) -> None:
+    """So that a logarithmic axis of under two decades has more than one number."""
+    axis.set_minor_formatter(
+        LogFormatterSciNotation(labelOnlyBase=False, minor_thresholds=(2, 0.5))
+    )
 
 
 def label_setting(axes: Axes, name: str, values: Array) -> None:
@@ -84,12 +91,15 @@ def plot_scan(results: Results, options: Namespace) -> Any:
         label = point_label(results, others[-1:], own[0]) if own[0] in shown else None
         own, colour = own[np.argsort(x[own])], shades[shade[own[0]]]
         times.plot(x[own], median[own], "o-", color=colour, label=label)
+        # Bounds often coincide, and are told apart by nesting them.
+        size = 4 + (index * 9 / max(len(shades), 3) if series.max() < 8 else 0)
         seen, censored = own[np.isfinite(median[own])], own[np.isnan(median[own])]
-        times.plot(x[censored], bound[censored], "^", color=colour, mfc="none", mew=0.7)
+        times.plot(x[censored], bound[censored], "^", color=colour, mfc="none", mew=0.7, ms=size)
         if several:
             times.vlines(x[seen], low[seen], high[seen], color=colour, lw=0.7)
             last.plot(x[own], share[own], "o-", color=colour, ms=3)
     times.set(yscale="log", ylabel="median breakdown time" if several else "breakdown time")
+    label_minor_ticks(times.yaxis)
     if several:
         last.set(ylabel="share that broke down", ylim=(-0.03, 1.03))
     for axes in grid[0]:
@@ -158,6 +168,7 @@ def plot_map(results: Results, options: Namespace) -> Any:
         axes.remove()
     if len(seen):
         label = "stop time" if of_stops else "breakdown time"
-        figure.colorbar(grid[0, 0].collections[-1], ax=list(grid.flat[:points]), label=label)
+        bar = figure.colorbar(grid[0, 0].collections[-1], ax=list(grid.flat[:points]), label=label)
+        label_minor_ticks(bar.ax.yaxis)
     figure.suptitle(title(results))
     return figure

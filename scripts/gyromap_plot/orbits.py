@@ -36,7 +36,7 @@ def draw_plane(axes: Axes, results: Results, chosen: list[str] | None) -> None:
     axes.set_xlabel(", ".join(symbol(plane[0]) for plane in planes))
     axes.set_ylabel(", ".join(symbol(plane[1]) for plane in planes))
     if not chosen and len(names) > 1:
-        axes.set_aspect("equal", adjustable="datalim")
+        axes.set_aspect("equal", adjustable="box")
 
 
 def quantity(results: Results, name: str) -> Array:
@@ -50,10 +50,18 @@ def quantity(results: Results, name: str) -> Array:
 def draw_history(axes: Axes, results: Results, name: str) -> None:
     time, values = results.column("trajectory", "time"), quantity(results, name)
     orbits = results.orbits("trajectory")[:MOST_ORBITS]
-    for rows, colour in zip(orbits, colours(len(orbits)), strict=True):
-        shown = values[rows] - (values[rows.start] if name == "energy" else 0)
-        axes.plot(time[rows], shown, color=colour, lw=0.5, rasterized=len(time) > 1e5)
-    axes.set(xlabel="time", ylabel="$H - H(0)$" if name == "energy" else symbol(name))
+    curves = [values[rows] - (values[rows.start] if name == "energy" else 0) for rows in orbits]
+    label, gap = "$H - H(0)$" if name == "energy" else symbol(name), 0.0
+    # A few oscillating curves would hide each other, so they are stacked.
+    span = np.ptp(np.concatenate(curves))
+    if name in ("energy", "invariant") and 1 < len(orbits) <= len(PALETTE) and span > 0:
+        unit = 10 ** np.floor(np.log10(span))
+        gap = unit * np.ceil(span / unit)
+        label += f", shifted by multiples of {gap:.2g}"
+    for i, colour in enumerate(colours(len(orbits))):
+        shifted = curves[i] + i * gap
+        axes.plot(time[orbits[i]], shifted, color=colour, lw=0.4, rasterized=len(time) > 1e5)
+    axes.set(xlabel="time", ylabel=label)
     axes.margins(x=0)
 
 
@@ -63,12 +71,13 @@ def plot_orbits(files: list[Results], options: Namespace) -> Any:
         require_rows(results, "trajectory", "--record-every")
     has_invariant = all(np.isfinite(r.column("trajectory", "invariant")).any() for r in files)
     shown = options.show or ["invariant"] * has_invariant + ["energy"]
+    alike = len({results.text("system") for results in files}) == 1
     if len(files) == 1:
-        figure, grid = panels(1, 1 + len(shown))
+        figure, grid = panels(1, 1 + len(shown), 3.4, 3.2)
         grid = grid.T
         figure.suptitle(title(files[0]))
     else:
-        figure, grid = panels(1 + len(shown), len(files), 2.9, 2.2)
+        figure, grid = panels(1 + len(shown), len(files), 2.6, 2.2, share="row" if alike else False)
     for results, column in zip(files, grid.T, strict=True):
         draw_plane(column[0], results, options.axes)
         if len(files) > 1:

@@ -41,9 +41,11 @@ matplotlib.rcParams.update(
 )
 
 
-def panels(rows: int, columns: int, width: float = 3.4, height: float = 2.7) -> tuple[Any, Array]:
+def panels(
+    rows: int, columns: int, width: float = 3.4, height: float = 2.7, share: Any = False
+) -> tuple[Any, Array]:
     figure = Figure(figsize=(width * columns, height * rows), constrained_layout=True)
-    return figure, figure.subplots(rows, columns, squeeze=False)
+    return figure, figure.subplots(rows, columns, squeeze=False, sharex=share, sharey=share)
 
 
 def colours(count: int) -> list[Any]:
