@@ -38,6 +38,8 @@ def test_kills_at_a_hundred_moments_lose_nothing():
         line = "resume run.h5 --threads 1" if kill else f"run {MIXED} --steps 2e7 -o run.h5"
         with start(f"gyromap {line} --checkpoint-every 0") as process:
             wait_for(process, Path("run.h5.part" if kill else "run.h5").exists)
+            if kill % 10 == 9:  # however slow the disk, some rounds get to save
+                wait_for(process, lambda before=taken: steps_taken("run.h5") > before)
             time.sleep(moments.uniform(0, 0.06))
             process.kill()
         mid_write += Path("run.h5.part").exists()
@@ -46,7 +48,6 @@ def test_kills_at_a_hundred_moments_lose_nothing():
         before, taken = taken, steps_taken("run.h5")
         assert taken >= before
     assert mid_write > 10
-    assert taken > 0
     assert_resumes_as_if_unbroken("run.h5")
 
 

@@ -35,7 +35,8 @@ def test_a_package_works_without_its_checkout(monkeypatch):
     assert "built without CUDA" in run("unpacked/usr/bin/gyromap info").stdout
     fresh = {**os.environ, "GYROMAP_CACHE": "cache"}
     study = f"{prefix}/share/gyromap/studies/quickstart.ini --steps 1e4 -o main.h5"
-    assert "T(50%)" in run(f"{prefix}/bin/gyromap run {study}", env=fresh).stdout
+    for program in ("unpacked/usr/bin/gyromap", prefix / "bin/gyromap"):
+        assert "T(50%)" in run(f"{program} run {study} --force", env=fresh).stdout
     run(f"{prefix}/bin/gyromap-plot main.h5")
     assert ".TP\n.B \\-\\-theta0 SWEEP\n" in (prefix / "share/man/man1/gyromap.1").read_text()
     (library,) = prefix.rglob("libgyromap.so")
