@@ -1,5 +1,6 @@
 #include "base/files.h"
 
+#include <ftw.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -34,3 +35,10 @@ const char *temporary_folder(void) {
   const char *folder = getenv("TMPDIR");
   return folder && *folder ? folder : "/tmp";
 }
+
+static int remove_entry(const char *path, const struct stat *found, int type, struct FTW *place) {
+  (void)found, (void)type, (void)place;
+  return remove(path);
+}
+
+void folder_remove(const char *folder) { nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS); }

@@ -8,3 +8,5 @@ bool file_write(const char *path, const void *bytes, size_t count);
 
 const char *path_folder(Arena *arena, const char *path);
 const char *temporary_folder(void);
+/* With all that is in it. Links are not followed. */
+void folder_remove(const char *folder);

@@ -8,13 +8,11 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <ftw.h>
 #include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/stat.h>
 #include <sys/utsname.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -113,11 +111,6 @@ static gyro_status compile_in(const char *folder, const Build *build, Text *bina
               file_read(log_path, &log) ? log.data : "");
 }
 
-static int remove_entry(const char *path, const struct stat *found, int type, struct FTW *place) {
-  (void)found, (void)type, (void)place;
-  return remove(path);
-}
-
 static gyro_status compile(const void *build, Text *binary) {
   SCOPED_TEXT folder = {0};
   text_add(&folder, "%s/gyromap-XXXXXX", temporary_folder());
@@ -125,7 +118,7 @@ static gyro_status compile(const void *build, Text *binary) {
     return FAIL("cannot make a folder in %s to compile in: %s (set TMPDIR)", temporary_folder(),
                 strerror(errno));
   const gyro_status status = compile_in(folder.data, build, binary);
-  nftw(folder.data, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+  folder_remove(folder.data);
   return status;
 }
 

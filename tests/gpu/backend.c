@@ -1,8 +1,10 @@
 /* The CUDA back end on the stand-in: what it does with devices, memory, launches and failures. */
 #include "abi.h"
+#include "cuda/device_ops.h"
 #include "standin/standin.h"
 #include "support/harness.h"
 
+#include <Random123/philox.h>
 #include <signal.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -66,6 +68,19 @@ Test(backend, other_functions_agree_to_1e_10) {
                         "[parameters]\ntime_like = 1\n");
   expect_close_to_cpu(
       "system=all.ini method=rk4 dt=0.01 steps=10 start=x=grid(-1,1,5) start=y=1.5");
+}
+
+Test(backend, draws_take_particle_numbers_beyond_32_bits) {
+  const Draw draw = {.kind = DRAW_UNIFORM, .stream = 1, .b = 1, .per_point = 1LL << 39, .seed = 9};
+  double *device, drawn;
+  cr_assert_eq(cudaMalloc((void **)&device, sizeof drawn), cudaSuccess);
+  cr_assert_null(device_draw(&draw, (5LL << 32) + 3, 1, device));
+  cudaMemcpy(&drawn, device, sizeof drawn, cudaMemcpyDeviceToHost);
+  cudaFree(device);
+  const philox4x32_ctr_t counter = {{1, 0, 3, 5}};
+  const philox4x32_key_t key = {{9, 0}};
+  const philox4x32_ctr_t bits = philox4x32(counter, key);
+  EXPECT_NEAR(drawn, bits.v[1] * 0x1p-32, 0x1p-21);
 }
 
 Test(backend, several_devices_give_the_same_bits) {

@@ -3,7 +3,6 @@
 #include "base/files.h"
 #include "support/settings_line.h"
 
-#include <ftw.h>
 #include <stdlib.h>
 #include <unistd.h>
 #ifdef __SANITIZE_ADDRESS__
@@ -29,13 +28,8 @@ void harness_begin(void) {
   text_add_bytes(&notes, "", 0);
 }
 
-static int remove_entry(const char *path, const struct stat *found, int type, struct FTW *place) {
-  (void)found, (void)type, (void)place;
-  return remove(path);
-}
-
 void harness_end(void) {
-  nftw(folder, remove_entry, 4, FTW_DEPTH | FTW_PHYS);
+  folder_remove(folder);
   for (int i = 0; i < study_count; i++) gyro_study_release(studies[i]);
   for (int i = 0; i < result_count; i++) gyro_results_release(all_results[i]);
   text_release(&notes);
