@@ -91,7 +91,8 @@ def test_ranks_give_the_bits_of_one_process(ranks):
 
 def test_an_error_on_one_rank_ends_all_with_one_message():
     rank = f"{BIN}/gyromap run {SMALL} --steps 10 --particles 9"
-    done = run(f"{MPIRUN} -n 2 {rank} : -n 1 env GYROMAP_CC=absent-cc {rank}", status=1)
+    Path("spoil").write_text('[ $OMPI_COMM_WORLD_RANK != 2 ] || export GYROMAP_CC=none\nexec "$@"')
+    done = run(f"{MPIRUN} -n 3 sh spoil {rank}", status=1)
     assert done.stderr.count("gyromap: ") == 1
     assert "rank 2: cannot run the C compiler" in done.stderr
     assert run(f"{MPIRUN} -n 2 {rank} --theta0 0", status=2).stderr.count("gyromap: ") == 1

@@ -47,8 +47,11 @@ Test(survival, the_summary_s_quantiles_are_those_of_the_particles) {
   const double *time = column_of(r, "particles", "breakdown_time"),
                median = SUMMARY(r, "breakdown_time_q50", 0);
   int before = 0, by_then = 0, ever = 0;
-  for (int i = 0; i < 201; i++)
-    before += time[i]<median, by_then += time[i] <= median, ever += time[i]> 0;
+  for (int i = 0; i < 201; i++) {
+    before += time[i] < median;
+    by_then += time[i] <= median;
+    ever += time[i] > 0;
+  }
   cr_expect(before <= 100 && by_then >= 101, "%d and %d of 201", before, by_then);
   EXPECT_NEAR(cell(r, "survival", "survival", gyro_results_rows(r, "survival") - 1),
               1 - ever / 201.0, 1e-14);
