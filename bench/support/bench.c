@@ -124,6 +124,7 @@ bool run_program(const char *const *command, char *output, size_t size) {
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
   FILE *printed = fdopen(ends[0], "r");
+  if (!printed) quit(GYRO_FAILED, "cannot read from %s: %s", command[0], strerror(errno));
   output[fread(output, 1, size - 1, printed)] = '\0';
   fclose(printed);
   if (!error) waitpid(child, &status, 0);

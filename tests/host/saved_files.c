@@ -16,6 +16,12 @@ static void write_utf16(const char *path, const char *ascii, bool big_endian) {
   cr_assert(file_write(path, bytes.data, bytes.length));
 }
 
+static void export_to(const char *path, const gyro_results *results, const char *table) {
+  FILE *csv = fopen(path, "w");
+  cr_expect_eq(gyro_results_export(results, table, csv), GYRO_OK);
+  if (csv) fclose(csv);
+}
+
 static void expect_same_starts(const gyro_results *clean, const char *variant) {
   gyro_results *r;
   cr_assert_eq(gyro_run(study_of("system=figure-eight initial=starts.csv " STEP), &r), GYRO_OK,
@@ -49,9 +55,7 @@ Test(saved_files, starts) {
 
 Test(saved_files, exported_particles_continue_the_run) {
   const char *sweep = "system=figure-eight start=x=uniform(1.6,2.2) particles=9";
-  FILE *csv = fopen("ends.csv", "w");
-  cr_assert_eq(gyro_results_export(RUN("%s " STEP, sweep), "particles", csv), GYRO_OK);
-  fclose(csv);
+  export_to("ends.csv", RUN("%s " STEP, sweep), "particles");
   const gyro_results *parts = RUN("system=figure-eight initial=ends.csv " STEP),
                      *whole = RUN("%s hbar=0.05 steps=10", sweep);
   cr_expect_arr_eq(column_of(parts, "particles", "v_x"), column_of(whole, "particles", "v_x"),
@@ -96,9 +100,7 @@ Test(saved_files, a_locale_with_decimal_commas_changes_nothing) {
   if (!setlocale(LC_ALL, "de_DE.UTF-8"))
     cr_skip_test("there is no German locale; scripts/test makes one");
   expect_same_starts(clean, "German");
-  FILE *csv = fopen("starts.csv", "w");
-  gyro_results_export(clean, "starts", csv);
-  fclose(csv);
+  export_to("starts.csv", clean, "starts");
   expect_same_starts(clean, "exported in German");
   setlocale(LC_ALL, "C");
 }
