@@ -34,11 +34,13 @@
 #include "lanes_avx2.h"
 #endif
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the arguments are declared here
 #define EACH(i, count) UNROLL for (int i = 0; i < (count); i++)
 #define EACH_LANE(lane) NO_UNROLL for (int lane = 0; lane < LANES; lane++)
 /* The CPU takes several groups of lanes through each phase of a step, to overlap their latencies.
  */
 #define EACH_GROUP(p, all, groups) for (Particles *p = (all); p < (all) + (groups); p++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 #ifdef __CUDACC__
 #define UNARY(name)                                                                                \
