@@ -61,7 +61,7 @@ def main(name: str, horizon: str, tolerance: str, samples: str, numbers: str) ->
             steps += sum(outcome[3] for outcome in integrator.propagate_res)
         return time.perf_counter() - started, steps, np.concatenate(orbits, axis=2)
 
-    # The manual advises a multiple of the vector width, and trying which is fastest.
+    # The best batch size depends on the CPU, so the fastest of three is taken.
     candidates = [
         heyoka.taylor_adaptive_batch(equations, starts[:, :width].copy(), tol=float(tolerance))
         for width in (4, 8, 16)

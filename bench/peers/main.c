@@ -20,7 +20,7 @@ typedef struct {
   const char *name, *starts;
   PeerSystem system;
   double horizon, longest_step;
-  double states[PARTICLES][4];
+  double states[PARTICLES][4], energies[PARTICLES];
   char hardware[256];
 } Problem;
 
@@ -41,19 +41,14 @@ static long steps_at(const Problem *p, double horizon, int rung) {
 
 static Trial try_gyromap(const Integrator *self, const Problem *p, double horizon, int rung) {
   const long steps = steps_at(p, horizon, rung);
-  const char *ensemble =
-      formatted("system=%s %s particles=%d method=%s dt=%.17g backend=cpu threads=1", p->name,
-                p->starts, PARTICLES, self->method, horizon / (double)steps);
-  gyro_results *first =
-      run_once(study_from(formatted("%s steps=0 record-every=1 method=rk4", ensemble)));
-  gyro_results *r = run_once(study_from(formatted("%s steps=%ld", ensemble, steps)));
+  gyro_results *r = run_once(study_from(
+      formatted("system=%s %s particles=%d method=%s dt=%.17g steps=%ld backend=cpu threads=1",
+                p->name, p->starts, PARTICLES, self->method, horizon / (double)steps, steps)));
   Trial trial = {horizon / (double)steps, attribute_of(r, "stepping_seconds"),
                  value_at(r, "summary", "steps", 0),
                  value_at(r, "summary", "failed", 0) > 0 ? INFINITY : 0};
   for (int i = 0; i < PARTICLES; i++)
-    trial.error = fmax(trial.error, value_at(r, "particles", "energy_error", i) /
-                                        value_at(first, "trajectory", "energy", i));
-  gyro_results_release(first);
+    trial.error = fmax(trial.error, value_at(r, "particles", "energy_error", i) / p->energies[i]);
   gyro_results_release(r);
   return trial;
 }
@@ -189,21 +184,22 @@ int main(int count, char **words) {
                  "heyoka is skipped: %s does not have it ('pip install heyoka', or give --python)",
                  python));
   static Problem problems[] = {{.name = "figure-eight",
-                                .starts = "start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2)",
+                                .starts = STANDARD_STARTS,
                                 .system = PEER_FIGURE_EIGHT,
                                 .horizon = 100,
                                 .longest_step = 0.2},
                                {.name = "tokamak",
-                                .starts = "start=u=uniform(0.1,0.5)",
+                                .starts = TOKAMAK_STARTS,
                                 .system = PEER_TOKAMAK,
                                 .horizon = 500,
                                 .longest_step = 4}};
   check_references("cpu");
   for (Problem *p = problems; p < problems + COUNT_OF(problems); p++) {
-    gyro_results *r = run_once(study_from(
-        formatted("system=%s %s particles=%d method=rk4 dt=1 steps=0 backend=cpu threads=1",
-                  p->name, p->starts, PARTICLES)));
+    gyro_results *r = run_once(study_from(formatted(
+        "system=%s %s particles=%d method=rk4 dt=1 steps=0 record-every=1 backend=cpu threads=1",
+        p->name, p->starts, PARTICLES)));
     read_states(r, "starts", PARTICLES, p->states);
+    must(gyro_results_read(r, "trajectory", "energy", 0, PARTICLES, p->energies));
     snprintf(p->hardware, sizeof p->hardware, "%s", gyro_results_attribute(r, "hardware"));
     gyro_results_release(r);
     for (int i = 0; i < COUNT_OF(INTEGRATORS); i++)

@@ -1,9 +1,10 @@
 /* An ensemble for every built-in system and method. */
 #pragma once
 
-#define STANDARD_WORKLOAD                                                                          \
-  "system=figure-eight hbar=0.05 theta0=2 start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2)"
-#define TOKAMAK_WORKLOAD "system=tokamak dt=0.25 start=u=uniform(0.1,0.5)"
+#define STANDARD_STARTS "start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2)"
+#define TOKAMAK_STARTS "start=u=uniform(0.1,0.5)"
+#define STANDARD_WORKLOAD "system=figure-eight hbar=0.05 theta0=2 " STANDARD_STARTS
+#define TOKAMAK_WORKLOAD "system=tokamak dt=0.25 " TOKAMAK_STARTS
 
 typedef struct {
   const char *system, *method, *settings;
