@@ -1,11 +1,10 @@
-/* Tables, as quintic B-splines on even grids in one to three dimensions.
+/* Tables, as quintic B-splines on rectangular grids in one to three dimensions.
  *
  * A system's tables share one array: a header for each, then their coefficients with the last axis
- * fastest. So a kernel knows only how many axes a table has, and which are periodic. */
+ * fastest. So a kernel knows only a table's form. */
 #ifndef GYROMAP_SPLINE_H
 #define GYROMAP_SPLINE_H
-#include "lanes.h"
-#include "table_layout.h"
+#include "edges.h"
 
 /* The six B-splines that reach a cell, times 120, by the powers of the place in it. */
 TABLE_DATA double QUINTIC[TAPS][TAPS] = {{1, -5, 10, -10, 5, -1},  {26, -50, 20, 20, -20, 5},
@@ -38,8 +37,8 @@ typedef struct {
 } Stencil;
 
 /* Adds the cell's offset to *first. Returns where the point is in the table. */
-FUNCTION mask place_stencil(Stencil *s, const double *axis, bool periodic, int orders, real x,
-                            real *first) {
+FUNCTION mask place_stencil(Stencil *s, const double *axis, bool periodic, bool centred, int orders,
+                            real x, real *first) {
   real along = (x - axis[AXIS_FIRST]) * axis[AXIS_PER_CELL];
   if (periodic)
     along = real_fnma(real_floor(along * axis[AXIS_PER_CELLS]), splat(axis[AXIS_CELLS]), along);
@@ -47,7 +46,56 @@ FUNCTION mask place_stencil(Stencil *s, const double *axis, bool periodic, int o
   EACH_TERM (derivative, orders) spline_weights(along - cell, derivative, s->weights[derivative]);
   *first = real_fma(cell, splat(axis[AXIS_STRIDE]), *first);
   s->stride = (long long)axis[AXIS_STRIDE];
-  return at_most(real_abs(along - cell - 0.5), splat(0.5 + TABLE_SLACK));
+  return at_most(real_abs(along - cell - 0.5), splat((centred ? 1 : 0.5) + TABLE_SLACK));
+}
+
+/* Beyond an end, that end's. */
+FUNCTION int uneven_cell(const double *nodes, int cells, double x) {
+  int low = 0, high = cells;
+  while (high - low > 1) {
+    const int middle = (low + high) / 2;
+    if (x < nodes[middle])
+      high = middle;
+    else
+      low = middle;
+  }
+  return low;
+}
+
+/* A derivative of one of a cell's B-splines, by the place in the cell. */
+FUNCTION double basis_value(const double *powers, int derivative, double place) {
+  double sum = 0;
+  EACH_TERM (back, TAPS) {
+    const int power = TAPS - 1 - back;
+    if (power >= derivative) sum = sum * place + powers[power] * FALLING[derivative][power];
+  }
+  return sum;
+}
+
+/* As place_stencil(), but the weights are those of derivatives by x itself. */
+FUNCTION mask place_uneven_stencil(Stencil *s, const double *tables, const double *axis,
+                                   bool periodic, int orders, real x, real *first) {
+  const int cells = (int)axis[AXIS_CELLS];
+  const double *nodes = tables + (long long)axis[AXIS_NODES], period = nodes[cells] - nodes[0];
+  if (periodic) x = real_fnma(real_floor((x - nodes[0]) / period), splat(period), x);
+  real places = x;
+  EACH_LANE (lane) {
+    const int cell = uneven_cell(nodes, cells, LANE(x, lane));
+    const double *basis = nodes + cells + 1 + (long long)cell * CELL_BASIS;
+    const double per_cell = 1 / (nodes[cell + 1] - nodes[cell]),
+                 place = (LANE(x, lane) - nodes[cell]) * per_cell;
+    double factor = 1;
+    EACH_TERM (derivative, orders) {
+      EACH_TERM (tap, TAPS)
+        LANE(s->weights[derivative][tap], lane) =
+            factor * basis_value(basis + tap * TAPS, derivative, place);
+      factor *= per_cell;
+    }
+    LANE(places, lane) = place;
+    LANE(*first, lane) += cell * axis[AXIS_STRIDE];
+  }
+  s->stride = (long long)axis[AXIS_STRIDE];
+  return periodic ? is_finite(places) : at_most(real_abs(places - 0.5), splat(0.5 + TABLE_SLACK));
 }
 
 #if LANES == 1
@@ -105,10 +153,10 @@ FUNCTION void sum_planes(const Stencil *s, int axes, int order, int lane, const 
   }
 }
 
-/* Sets the derivatives up to an order in all, each at its derivative_place(). */
-FUNCTION void spline_evaluate(const double *tables, int table, int axes, unsigned periodic,
-                              int order, const real *point, real *out) {
+FUNCTION void spline_evaluate(const double *tables, int table, TableForm form, int order,
+                              const real *point, real *out) {
   const double *header = tables + table * TABLE_HEADER;
+  const int axes = form.axes;
   const int orders = orders_up_to(order), outer = axes > 2 ? orders : 1,
             inner = axes > 1 ? orders : 1;
   Stencil s[MOST_AXES]; /* the table's axes are the last */
@@ -117,10 +165,14 @@ FUNCTION void spline_evaluate(const double *tables, int table, int axes, unsigne
   EACH_TERM (axis, axes) {
     const double *entries = header + TABLE_AXES + axis * AXIS_HEADER;
     const int d = MOST_AXES - axes + axis;
+    const bool periodic = form.periodic >> axis & 1U, uneven = form.uneven >> axis & 1U;
     const mask inside =
-        place_stencil(&s[d], entries, periodic >> axis & 1U, orders, point[axis], &first);
+        uneven ? place_uneven_stencil(&s[d], tables, entries, periodic, orders, point[axis], &first)
+               : place_stencil(&s[d], entries, periodic, form.centred >> axis & 1U, orders,
+                               point[axis], &first);
     unit = choose(inside, unit, splat(NOT_A_NUMBER));
-    EACH_TERM (k, orders - 1) factors[d][k + 1] = factors[d][k] * entries[AXIS_PER_CELL];
+    EACH_TERM (k, orders - 1)
+      factors[d][k + 1] = uneven ? 1 : factors[d][k] * entries[AXIS_PER_CELL];
   }
   EACH_LANE (lane) sum_planes(s, axes, order, lane, tables + (long long)LANE(first, lane), lines);
   EACH_TERM (ab, outer * inner) {
@@ -134,6 +186,15 @@ FUNCTION void spline_evaluate(const double *tables, int table, int axes, unsigne
           sum * (unit * (factors[0][a] * factors[1][b] * factors[2][c]));
     }
   }
+}
+
+/* Sets the derivatives up to an order in all, each at its derivative_place(). */
+FUNCTION void table_evaluate(const double *tables, int table, TableForm form, int order,
+                             const real *point, real *out) {
+  if (form.polygon)
+    polygon_evaluate(tables, table, order, point, out);
+  else
+    spline_evaluate(tables, table, form, order, point, out);
 }
 
 /* The tables' address reaches formulas as a uniform. A double holds it exactly. */

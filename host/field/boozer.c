@@ -7,7 +7,7 @@
 
 /* In the order of boozer.ini, after one for each series. */
 enum { I_PER_S = SERIES_COUNT, CHI = I_PER_S + PROFILE_IOTA, TABLES };
-static const TableForm TORUS = {3, 4}, LINE = {1, 0};
+static const TableForm TORUS = {.axes = 3, .periodic = 4}, LINE = {.axes = 1};
 /* The tables reach this far in sqrt(s), so that a step can end beyond the edge. */
 static const double REACH = 1.125;
 /* Beyond the edge, a profile levels off over this much of s. */
@@ -30,7 +30,7 @@ typedef struct {
 
 static Profiles profiles_fit(Arena *arena, Grid s, int count, const double *values) {
   const Profiles p = {s, count, NEW(arena, double, (s.nodes + TAPS) * count)};
-  spline_fit_lines(s.nodes, count, values, p.coefficients);
+  spline_fit_lines(s, count, values, p.coefficients);
   return p;
 }
 
@@ -107,13 +107,14 @@ static int clamped(int value, int least, int most) { return LESSER(GREATER(value
 static gyro_status fit_series(const Boozmn *f, int which, Equilibrium *e) {
   SCOPED_ARENA arena = {0};
   const Series series = series_fit(&arena, f, which);
-  const Grid across = {-REACH, REACH,
-                       which == SERIES_B ? clamped(NODES_PER_HARMONIC * series.highest_m + 1,
-                                                   FEWEST_ACROSS, MOST_ACROSS)
-                                         : SHAPE_ACROSS},
-             along = {0, 2 * M_PI / f->periods,
-                      clamped(NODES_PER_HARMONIC * series.highest_n + 1,
-                              series.highest_n ? 33 : FEWEST_NODES, MOST_ALONG)};
+  const Grid across =
+                 even_grid(-REACH, REACH,
+                           which == SERIES_B ? clamped(NODES_PER_HARMONIC * series.highest_m + 1,
+                                                       FEWEST_ACROSS, MOST_ACROSS)
+                                             : SHAPE_ACROSS),
+             along = even_grid(0, 2 * M_PI / f->periods,
+                               clamped(NODES_PER_HARMONIC * series.highest_n + 1,
+                                       series.highest_n ? 33 : FEWEST_NODES, MOST_ALONG));
   double *values = NEW(&arena, double, across.nodes *across.nodes *along.nodes), *next = values;
   for (int i = 0; i < across.nodes; i++)
     for (int j = 0; j < across.nodes; j++) {
@@ -137,7 +138,7 @@ static gyro_status fit_profiles(Arena *arena, const Boozmn *f, double psi0, Equi
         f->profiles[i] /
         (i % PROFILE_COUNT == PROFILE_I ? grid_place(f->s, floor((double)i / PROFILE_COUNT)) : 1);
   const Profiles profiles = profiles_fit(arena, f->s, PROFILE_COUNT, given);
-  const Grid s = {0, REACH * REACH, PROFILE_NODES};
+  const Grid s = even_grid(0, REACH * REACH, PROFILE_NODES);
   double chi = 0, found[PROFILE_COUNT];
   for (int i = 0; i < s.nodes; i++) {
     for (int side = -1; side <= 1 && i; side += 2) { /* Gauss's rule over the cell before */
@@ -203,6 +204,7 @@ gyro_status boozer_build(const Boozmn *f, Equilibrium *e) {
   if (axisymmetric) text_add(&e->system, "[observables]\np_phi = p_zeta\n\n");
   text_add(&e->system, "# From the file\n[parameters]\n");
   add_value(&e->system, "psi0", psi0);
+  e->first_fact = "psi0";
   e->loss = "s > 1";
   return GYRO_OK;
 }

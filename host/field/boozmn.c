@@ -10,6 +10,8 @@
 enum { MOST_PERIODS = 1000, HIGHEST_HARMONIC = 256 };
 /* netCDF's mark for a value that was never written is far above this. */
 static const double LARGEST_VALUE = 1e30;
+/* Between two surfaces, in s; and beyond the first or the last, over the gap beside it. */
+static const double WIDEST_GAP = 0.25, WIDEST_END = 2;
 
 /* netCDF serves one thread at a time. */
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
@@ -78,7 +80,14 @@ static gyro_status read_length(const Reader *r, const char *name, int most, int 
   return GYRO_OK;
 }
 
-/* The surfaces must be evenly spaced, and no more than that space from the axis and the edge. */
+/* The gap beyond an end is bridged by extrapolation, so it must be about as narrow as the next. */
+static bool surfaces_cover(int count, const double *s) {
+  bool covered = count >= FEWEST_NODES && s[0] <= WIDEST_END * (s[1] - s[0]) &&
+                 1 - s[count - 1] <= WIDEST_END * (s[count - 1] - s[count - 2]);
+  for (int j = 1; j < count; j++) covered &= s[j] - s[j - 1] <= WIDEST_GAP;
+  return covered;
+}
+
 static gyro_status read_surfaces(const Reader *r, Boozmn *f) {
   static const char *const PROFILES[PROFILE_COUNT] = {"buco_b", "bvco_b", "iota_b"};
   int whole, count;
@@ -86,16 +95,22 @@ static gyro_status read_surfaces(const Reader *r, Boozmn *f) {
   TRY(read_count(r, "ns_b", 2, MAX_SURFACES, &whole));
   TRY(read_length(r, "jlist", MAX_SURFACES, &count));
   TRY(read_values(r, "jlist", count, 0, &numbers));
-  const double every = count > 1 ? numbers[1] - numbers[0] : 1, first = numbers[0],
-               last = numbers[count - 1];
-  bool even = count >= FEWEST_NODES && every >= 1 && first >= 2 && first < 2 + every &&
-              last <= whole && last > whole - every;
-  for (int j = 0; j < count; j++) even &= numbers[j] == first + j * every;
-  if (!even)
-    return REFUSE("it has %d of the %d surfaces, and needs at least %d, evenly spaced from the "
-                  "axis to the edge; run booz_xform on all surfaces",
-                  count, whole - 1, FEWEST_NODES);
-  f->s = (Grid){(first - 1.5) / (whole - 1), (last - 1.5) / (whole - 1), count};
+  double *s = NEW(r->arena, double, count);
+  bool even = true;
+  for (int j = 0; j < count; j++) {
+    if (numbers[j] <= (j ? numbers[j - 1] : 1) || numbers[j] > whole ||
+        numbers[j] != floor(numbers[j]))
+      return REFUSE("its jlist must rise from 2 to at most %d, and entry %d is %g", whole, j + 1,
+                    numbers[j]);
+    s[j] = (numbers[j] - 1.5) / (whole - 1);
+    even &= j < 2 || numbers[j] - numbers[j - 1] == numbers[1] - numbers[0];
+  }
+  if (!surfaces_cover(count, s))
+    return REFUSE(
+        "it has %d of the %d surfaces, from s = %.2g to %.2g, and needs at least %d, from "
+        "the axis to the edge with no gap over %g; run booz_xform on all surfaces",
+        count, whole - 1, s[0], s[count - 1], FEWEST_NODES, WIDEST_GAP);
+  f->s = even ? even_grid(s[0], s[count - 1], count) : uneven_grid(count, s);
   f->profiles = NEW(r->arena, double, count *PROFILE_COUNT);
   for (int p = 0; p < PROFILE_COUNT; p++) {
     TRY(read_values(r, PROFILES[p], whole, 1, &values));
@@ -133,6 +148,22 @@ static gyro_status read_series(const Reader *r, Boozmn *f) {
   return GYRO_OK;
 }
 
+static gyro_status check_kind(const Reader *r) {
+  if (has(r, "bmnc_b")) return GYRO_OK;
+  if (has(r, "rmnc"))
+    return REFUSE("this is a VMEC wout file; convert it to Boozer coordinates with booz_xform, on "
+                  "all surfaces and with the flux: "
+                  "in Python, b = booz_xform.Booz_xform(); b.read_wout(path, True); b.run(); "
+                  "b.write_boozmn('boozmn.nc')");
+  if (has(r, "nextcur") || has(r, "br_001"))
+    return REFUSE(
+        "this is an mgrid file, which holds the field of coils and no equilibrium; give a "
+        "G-EQDSK or boozmn file");
+  return has(r, "nfp_b") ? GYRO_OK
+                         : REFUSE("this netCDF or HDF5 file is no boozmn file of booz_xform, which "
+                                  "would have the array 'bmnc_b'");
+}
+
 /* From memory, because netCDF reads the missing end of a file on disk as zeros, and takes some
  * paths for addresses on a network. */
 gyro_status boozmn_read(Arena *arena, const Text *bytes, Boozmn *f) {
@@ -140,13 +171,10 @@ gyro_status boozmn_read(Arena *arena, const Text *bytes, Boozmn *f) {
   SCOPED(reader_release) Reader r = {arena, -1};
   int file, asymmetric;
   if (nc_open_mem("field", NC_NOWRITE, bytes->length, bytes->data, &file) != NC_NOERR)
-    return REFUSE("netCDF cannot open it: it is truncated or damaged");
+    return REFUSE("netCDF cannot open it: it is truncated or damaged%s",
+                  *bytes->data == 'C' ? "" : ", or is an HDF5 file of another kind");
   r.file = file;
-  if (!has(&r, "bmnc_b") && has(&r, "rmnc"))
-    return REFUSE("this is a VMEC wout file; convert it to Boozer coordinates with booz_xform, on "
-                  "all surfaces and with the flux: "
-                  "in Python, b = booz_xform.Booz_xform(); b.read_wout(path, True); b.run(); "
-                  "b.write_boozmn('boozmn.nc')");
+  TRY(check_kind(&r));
   TRY(read_count(&r, "nfp_b", 1, MOST_PERIODS, &f->periods));
   TRY(read_count(&r, "lasym__logical__", -1, 1, &asymmetric));
   f->symmetric = !asymmetric;

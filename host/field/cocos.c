@@ -13,7 +13,7 @@ static int tens_of(double unit) {
   return fabs(log(unit / (2 * M_PI))) < log(LOOSEST_FIT) ? 10 : -1;
 }
 
-gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos) {
+gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos, CocosSource *source) {
   const Geqdsk *f = flux->file;
   const int middle = f->R.nodes / 2;
   const double q = f->q[middle], F = f->fpol[middle];
@@ -24,6 +24,7 @@ gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos) {
   const bool with_current = (flux->sibry - flux->simag) * f->current > 0,
              q_positive = !(q * f->current * F < 0);
   const int found = tens + (with_current ? (q_positive ? 1 : 5) : (q_positive ? 7 : 3));
+  *source = COCOS_GIVEN;
   if (*cocos) {
     if (agree && tens != *cocos / 10 * 10)
       WARN(notes,
@@ -36,6 +37,21 @@ gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos) {
            *cocos);
     return GYRO_OK;
   }
+  /* The sign of q does not enter B, and some codes write its size. */
+  const int stated = is_cocos(f->stated_cocos) ? f->stated_cocos : 0;
+  const bool allowed =
+      stated && (tens_of(by_current) == stated / 10 * 10 || tens_of(by_q) == stated / 10 * 10) &&
+      (f->current == 0 || cocos_poloidal_sign(stated) == (with_current ? 1 : -1));
+  *source = allowed ? COCOS_STATED : COCOS_INFERRED;
+  if (allowed) {
+    if (!agree)
+      WARN(notes,
+           "the current and q differ on the unit of psi, so that of the first line is taken");
+    *cocos = stated;
+    return GYRO_OK;
+  }
+  if (stated)
+    WARN(notes, "the file's first line names COCOS %d, which its numbers do not allow", stated);
   if (f->current == 0)
     return REFUSE(
         "the current is 0, so the direction of the poloidal field is not known; give --cocos");

@@ -11,6 +11,8 @@ static inline double cocos_poloidal_sign(int cocos) { return (cocos % 10 - 1) / 
 /* 1 where phi runs anticlockwise, seen from above. */
 static inline double cocos_toroidal_sign(int cocos) { return cocos % 2 ? 1 : -1; }
 
-/* Sets *cocos, if it is 0, to the odd one that the numbers give. Otherwise warns if they contradict
- * it. */
-gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos);
+typedef enum { COCOS_GIVEN, COCOS_STATED, COCOS_INFERRED } CocosSource;
+
+/* Sets *cocos, if it is 0, to the one that the file states and its numbers allow, or else to the
+ * odd one that they give. Otherwise warns if they contradict it. */
+gyro_status cocos_settle(const Flux *flux, const Notes *notes, int *cocos, CocosSource *source);

@@ -20,6 +20,15 @@ static bool is_netcdf(const Text *bytes) {
                                 memcmp(bytes->data, "\x89HDF", 4) == 0);
 }
 
+static bool is_compressed(const Text *bytes) {
+  static const char *const SIGNATURES[] = {"\x1f\x8b", "PK\x03\x04", "BZh9", "\xfd\x37zXZ",
+                                           "\x28\xb5\x2f\xfd"};
+  bool found = false;
+  for (int i = 0; i < COUNT_OF(SIGNATURES); i++)
+    found |= strncmp(bytes->data, SIGNATURES[i], strlen(SIGNATURES[i])) == 0;
+  return found;
+}
+
 gyro_status equilibrium_load(Equilibrium *e, const char *path, int cocos, const Notes *notes) {
   SCOPED_TEXT bytes = {0};
   SCOPED_ARENA arena = {0};
@@ -31,6 +40,9 @@ gyro_status equilibrium_load(Equilibrium *e, const char *path, int cocos, const 
                   MAX_FIELD_BYTES >> 20);
   if (!file_read(path, &bytes)) return REFUSE("cannot read %s: %s", path, strerror(errno));
   if (!bytes.length) return REFUSE("%s is empty", path);
+  if (is_compressed(&bytes)) return REFUSE("%s is compressed; unpack it first", path);
+  if (strcasestr(bytes.data, "&indata"))
+    return REFUSE("%s is VMEC's input; run VMEC, and then booz_xform on its wout file", path);
   if (is_netcdf(&bytes)) {
     Boozmn file = {0};
     if (cocos) WARN(notes, "--cocos does nothing, because %s is no G-EQDSK file", path);

@@ -1,9 +1,11 @@
 #include "field/flux.h"
 
+#include "field/continuation.h"
+
 #include <math.h>
 
 enum { PSI, FPOL, TABLES };
-static const TableForm PLANE = {2, 0}, LINE = {1, 0};
+static const TableForm PLANE = {.axes = 2}, LINE = {.axes = 1};
 enum { RAYS = 512, NEWTON_STEPS = 30, MARCHES = 512 };
 /* The stated psi on the axis may miss by this share of its range, and the axis by this of the grid.
  */
@@ -46,23 +48,32 @@ static gyro_status find_axis(Flux *flux) {
 }
 
 /* Of the two copies, the one that matches psi on the axis, and runs the way that psi does. */
-static gyro_status choose_range(Flux *flux) {
+static bool find_range(Flux *flux, double sign) {
   const Geqdsk *f = flux->file;
   const double curvature = flux_psi(flux, flux->R_axis, flux->Z_axis, 2, 0);
   double least = MISSED_FLUX;
   for (int copy = 0; copy < 2; copy++) {
-    const double range = f->sibry[copy] - f->simag[copy],
-                 miss = fabs((f->simag[copy] - flux->psi_axis) / range);
-    if (miss < least && range * curvature > 0)
-      least = miss / 2, flux->simag = f->simag[copy], flux->sibry = f->sibry[copy];
+    const double simag = sign * f->simag[copy], sibry = sign * f->sibry[copy],
+                 miss = fabs((simag - flux->psi_axis) / (sibry - simag));
+    if (miss < least && (sibry - simag) * curvature > 0)
+      least = miss / 2, flux->simag = simag, flux->sibry = sibry;
   }
-  return least < MISSED_FLUX
-             ? GYRO_OK
-             : REFUSE("simag = %g and sibry = %g do not match psi, which %s from %g on the axis",
-                      f->simag[0], f->sibry[0], curvature > 0 ? "rises" : "falls", flux->psi_axis);
+  return least < MISSED_FLUX;
 }
 
-gyro_status flux_build(Flux *flux, const Geqdsk *f) {
+static gyro_status choose_range(Flux *flux, const Notes *notes) {
+  const Geqdsk *f = flux->file;
+  if (find_range(flux, 1)) return GYRO_OK;
+  if (!find_range(flux, -1))
+    return REFUSE("simag = %g and sibry = %g do not match psi, which %s from %g on the axis",
+                  f->simag[0], f->sibry[0],
+                  flux_psi(flux, flux->R_axis, flux->Z_axis, 2, 0) > 0 ? "rises" : "falls",
+                  flux->psi_axis);
+  WARN(notes, "simag and sibry have the opposite sign to the array psi, whose sign is taken");
+  return GYRO_OK;
+}
+
+gyro_status flux_build(Flux *flux, Geqdsk *f, const Notes *notes) {
   flux->file = f;
   if (!(f->R.first >= 0 && f->R.last > f->R.first && f->Z.last > f->Z.first &&
         isfinite(f->R.last - f->Z.first + f->Z.last)))
@@ -73,11 +84,14 @@ gyro_status flux_build(Flux *flux, const Geqdsk *f) {
     if (!(f->fpol[i] * f->fpol[0] > 0) && (f->fpol[0] == 0 || i < f->R.nodes / 2))
       return REFUSE(
           "fpol is 0 or changes its sign near the axis, so there is no toroidal field to follow");
+  flux->filled = continue_flux(&flux->arena, f);
   TRY(tables_begin(&flux->tables, TABLES));
   TRY(tables_fit(&flux->tables, PSI, PLANE, (Grid[]){f->Z, f->R}, f->psi));
-  TRY(tables_fit(&flux->tables, FPOL, LINE, &(Grid){0, 1, f->R.nodes}, f->fpol));
+  TRY(tables_fit(&flux->tables, FPOL, LINE, (Grid[]){even_grid(0, 1, f->R.nodes)}, f->fpol));
   TRY(find_axis(flux));
-  return choose_range(flux);
+  TRY(choose_range(flux, notes));
+  flux->separatrix = flux_surface(&flux->arena, flux, 1);
+  return GYRO_OK;
 }
 
 typedef struct {
@@ -96,9 +110,23 @@ static double slope_at(Ray ray, double radius) {
          (ray.flux->sibry - ray.flux->psi_axis);
 }
 
-static bool goes_on(Ray ray, double radius, double level) {
-  const double found = level_at(ray, radius);
-  return found < level && (found < NEAR_SEPARATRIX || slope_at(ray, radius) > 0);
+static bool goes_on(double found, double slope, double level) {
+  return found < level && (found < NEAR_SEPARATRIX || slope > 0);
+}
+
+/* Narrows a bracket round the place where the ray reaches a level, or else its highest flux. It
+ * takes Newton's steps where they stay inside. */
+static double end_of_rise(Ray ray, double inner, double outer, double level) {
+  const double narrowest = ldexp(outer - inner, -NEWTON_STEPS);
+  double radius = (inner + outer) / 2;
+  for (int i = 0; i < 2 * NEWTON_STEPS && outer - inner > narrowest; i++) {
+    const double found = level_at(ray, radius), slope = slope_at(ray, radius),
+                 next = radius + (level - found) / slope;
+    *(goes_on(found, slope, level) ? &inner : &outer) = radius;
+    if (slope > 0 && fabs(next - radius) <= narrowest) return next;
+    radius = slope > 0 && next > inner && next < outer ? next : (inner + outer) / 2;
+  }
+  return inner;
 }
 
 void flux_along_ray(const Flux *flux, double angle, int count, const double *levels,
@@ -108,11 +136,9 @@ void flux_along_ray(const Flux *flux, double angle, int count, const double *lev
   const double stride = hypot(f->R.last - f->R.first, f->Z.last - f->Z.first) / MARCHES;
   double inner = 0;
   for (int i = 0; i < count; i++) {
-    for (int march = 0; march < MARCHES && goes_on(ray, inner + stride, levels[i]); march++)
-      inner += stride;
-    for (int halvings = 1; halvings <= NEWTON_STEPS && levels[i] > 0; halvings++)
-      if (goes_on(ray, inner + ldexp(stride, -halvings), levels[i]))
-        inner += ldexp(stride, -halvings);
+    for (int march = 0; march < MARCHES; march++, inner += stride)
+      if (!goes_on(level_at(ray, inner + stride), slope_at(ray, inner + stride), levels[i])) break;
+    if (levels[i] > 0) inner = end_of_rise(ray, inner, inner + stride, levels[i]);
     radii[i] = inner;
   }
 }

@@ -8,10 +8,16 @@ typedef struct {
   Tables tables;                   /* psi, and fpol over the file's normalised psi */
   double R_axis, Z_axis, psi_axis; /* the spline's own extremum */
   double simag, sibry;
+  Polygon separatrix; /* the surface psi_n = 1 */
+  const bool *filled; /* see continuation.h */
+  Arena arena;
 } Flux;
-static inline void flux_release(Flux *flux) { tables_release(&flux->tables); }
+static inline void flux_release(Flux *flux) {
+  tables_release(&flux->tables), arena_release(&flux->arena);
+}
 
-gyro_status flux_build(Flux *flux, const Geqdsk *file);
+/* It mends the file's psi where that is flat. */
+gyro_status flux_build(Flux *flux, Geqdsk *file, const Notes *notes);
 double flux_psi(const Flux *flux, double R, double Z, int by_R, int by_Z);
 /* 0 on the axis, and 1 at sibry. */
 double flux_normalised(const Flux *flux, double R, double Z);

@@ -31,13 +31,27 @@ static long size_in_field(const char *field) {
              : -1;
 }
 
-/* They stand in fixed fields, where they may touch, or are the line's last two words. */
-static gyro_status read_sizes(Reader *r, long sizes[2]) {
+/* As in COCOS=02, within the line's text and not among its sizes. */
+static int stated_cocos(const char *line) {
+  const char *word = strcasestr(line, "cocos");
+  if (!word) return 0;
+  const char *digits = word + strlen("cocos"), *end;
+  const size_t between = strspn(digits, " =:_-");
+  end = digits + between + LESSER(strspn(digits + between, DIGITS), 3);
+  return between <= 3 && end - digits - between <= 2 && strpbrk(end, DIGITS)
+             ? (int)strtol(digits + between, NULL, 10)
+             : 0;
+}
+
+/* The grid's sizes stand in fixed fields, where they may touch, or are the line's last two words.
+ */
+static gyro_status read_first_line(Reader *r, long sizes[2], int *cocos) {
   char *line;
   do {
     TRY(lines_next(r->lines, &line));
     if (!line) return REFUSE("%s holds nothing", r->lines->name);
   } while (!line[strspn(line, " \t")]);
+  *cocos = stated_cocos(line);
   const size_t end = SIZES_COLUMN + 2 * SIZE_DIGITS;
   const bool fixed = strlen(line) >= end && !text_is_digit(line[end]) &&
                      text_is_digit(line[SIZES_COLUMN - 1]) &&
@@ -131,9 +145,7 @@ static gyro_status read_corner_counts(Reader *r, int counts[2]) {
 
 static gyro_status read_polygon(Reader *r, const char *name, int count, Polygon *polygon) {
   *polygon = (Polygon){count, NULL};
-  TRY(read_reals(r, name, 2 * count, &polygon->corners));
-  if (count < 3 || !(polygon_area(*polygon) > 0)) polygon->count = 0;
-  return GYRO_OK;
+  return read_reals(r, name, 2 * count, &polygon->corners);
 }
 
 gyro_status geqdsk_read(Arena *arena, Lines *lines, Geqdsk *f) {
@@ -141,14 +153,16 @@ gyro_status geqdsk_read(Arena *arena, Lines *lines, Geqdsk *f) {
   long sizes[2];
   double *s, *unused;
   int counts[2] = {0};
-  TRY(read_sizes(&r, sizes));
+  int cocos;
+  TRY(read_first_line(&r, sizes, &cocos));
   const int nw = (int)sizes[0], nh = (int)sizes[1];
   TRY(read_reals(&r, "the header", SCALARS, &s));
-  *f = (Geqdsk){.R = {s[3], s[3] + s[0], nw},
-                .Z = {s[4] - s[1] / 2, s[4] + s[1] / 2, nh},
+  *f = (Geqdsk){.R = even_grid(s[3], s[3] + s[0], nw),
+                .Z = even_grid(s[4] - s[1] / 2, s[4] + s[1] / 2, nh),
                 .rmaxis = s[5],
                 .zmaxis = s[6],
                 .current = s[10],
+                .stated_cocos = cocos,
                 .simag = {s[7], s[11]},
                 .sibry = {s[8], s[17]}};
   TRY(read_reals(&r, "fpol", nw, &f->fpol));

@@ -3,4 +3,4 @@
 #include "field/equilibrium.h"
 #include "field/geqdsk.h"
 
-gyro_status tokamak_build(const Geqdsk *file, int cocos, const Notes *notes, Equilibrium *e);
+gyro_status tokamak_build(Geqdsk *file, int cocos, const Notes *notes, Equilibrium *e);

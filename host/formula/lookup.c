@@ -20,7 +20,7 @@ Lookup lookup_of(const Graph *g, int node) {
   Lookup l = {.table = (int)g->nodes[node].b.number, .point = node_of(g->nodes[node].a)};
   for (int axis = MOST_AXES - 1; axis >= 0; axis--, l.table /= TAPS)
     l.orders[axis] = l.table % TAPS;
-  l.form = g->table_forms[l.table];
+  l.form = tables_form(g->tables, l.table, g->table_forms[l.table]);
   const Node *point = &g->nodes[l.point];
   if (l.form.axes > 2) l.arguments[2] = point->b, point = &g->nodes[node_of(point->a)];
   l.arguments[0] = point->a;

@@ -4,6 +4,7 @@
 #include "field/species.h"
 #include "formula/evaluate.h"
 
+#include <float.h>
 #include <string.h>
 
 /* The radians of the field's shortest scale that a step of order 8 spans. */
@@ -90,6 +91,14 @@ static gyro_status check_starts(const Plan *plan) {
     return REFUSE("give both R and Z, or psi_n and theta in place of both");
   if (is_given(plan, "vpar") && !is_given(plan, "mu") && !is_given(plan, "kinetic_energy"))
     return REFUSE("with vpar, give mu or kinetic_energy too");
+  const Names parameters = plan->system.parameters;
+  for (int i = names_find(parameters, plan->field.first_fact); i < names_find(parameters, "mass");
+       i++)
+    if (is_given(plan, parameters.items[i]))
+      WARN(&plan->study->notes,
+           "'%s' is a fact of the field file, whose tables do not follow it, so with another value "
+           "this is no longer that equilibrium, nor a scaled copy of it",
+           parameters.items[i]);
   for (const Entry *e = plan->study->entries; e < plan->study->entries + plan->study->entry_count;
        e++)
     for (int i = 0; i < COUNT_OF(AT_START) && (e->id == SET_STOP || e->id == SET_SECTION); i++)
@@ -103,7 +112,39 @@ static gyro_status check_starts(const Plan *plan) {
 /* The largest of each, over a sample of the ensemble and the sweep. */
 typedef struct {
   double energy, speed, gyroradius;
+  const char *fault; /* of a start among them, or NULL */
 } Motion;
+
+static const char *fault_of(Plan *plan, const double *inputs, const double *state, double energy) {
+  static const struct {
+    const char *name;
+    double least, most;
+    const char *rule;
+  } RANGES[] = {
+      {"psi_n", 0, 1, "must be from 0 to 1; for a start outside the plasma, give R and Z"},
+      {"pitch", -1, 1, "must be from -1 to 1"},
+      {"mass", DBL_MIN, INFINITY, "must be positive"},
+      {"kinetic_energy", DBL_MIN, INFINITY, "must be positive"},
+      {"mu", 0, INFINITY, "cannot be negative"}};
+  const Names parameters = plan->system.parameters;
+  inputs += INPUT_PARAMETERS;
+  for (int i = 0; i < COUNT_OF(RANGES); i++) {
+    const int at = names_find(parameters, RANGES[i].name);
+    if (at >= 0 && (inputs[at] < RANGES[i].least || inputs[at] > RANGES[i].most))
+      return arena_format(&plan->arena, "%s = %g, which %s", RANGES[i].name, inputs[at],
+                          RANGES[i].rule);
+  }
+  if (inputs[names_find(parameters, "charge")] == 0) return "no charge";
+  if (energy > 0) return NULL;
+  if (energy == 0) return "no energy";
+  if (!isfinite(state[0] + state[1])) return "a position that has no value";
+  if (!isfinite(state[3])) return "a vpar that has no value";
+  const char *place = plan->shape.chart.count
+                          ? arena_format(&plan->arena, "s = %g", pow(hypot(state[0], state[1]), 2))
+                          : arena_format(&plan->arena, "R = %g m and Z = %g m", state[0], state[1]);
+  return arena_format(&plan->arena,
+                      "%s, which is beyond the file's field, or a vpar above its speed", place);
+}
 
 static Motion fastest_motion(Plan *plan) {
   const System *s = &plan->system;
@@ -117,12 +158,13 @@ static Motion fastest_motion(Plan *plan) {
     const int64_t point =
         i % 2 ? plan->sweep.count - 1 - i / 2 % plan->sweep.count : i * plan->sweep.count / SAMPLES;
     memcpy(inputs, plan->sweep.points.data + point * width, (size_t)width * sizeof(double));
-    if (!starts_typical(&plan->starts, s, (i + 0.5) / SAMPLES, inputs, state)) continue;
+    starts_typical(&plan->starts, s, (i + 0.5) / SAMPLES, inputs, state);
     evaluator_run(&hamiltonian, (const double *[GROUP_COUNT]){inputs, state});
     const double energy = evaluator_value(&hamiltonian, s->hamiltonian),
                  speed = sqrt(2 * energy / *mass);
     most = (Motion){fmax(most.energy, energy), fmax(most.speed, speed),
-                    fmax(most.gyroradius, *mass * speed / fabs(*charge * plan->field.strength))};
+                    fmax(most.gyroradius, *mass * speed / fabs(*charge * plan->field.strength)),
+                    most.fault ? most.fault : fault_of(plan, inputs, state, energy)};
   }
   return most;
 }
@@ -152,13 +194,13 @@ gyro_status guiding_centre_settle(Plan *plan) {
          "the gyroradius reaches %.2g of the plasma's half width, so guiding centres do not "
          "describe these orbits",
          width);
-  if (!plan->chooses_step) return GYRO_OK;
   const double order = plan->model.order / 8.0,
                step = STEP_ANGLE * fmin(order * order, 1) /
                       (most.speed * e->wavenumber * (1 + width / WIDE_ORBIT));
-  if (!isnormal(step))
-    return REFUSE("no step can be chosen, because no start is in the field with a positive energy "
-                  "and mass, and a charge");
+  if (plan->chooses_step && !isnormal(step))
+    return REFUSE("no particle can start: one has %s", most.fault ? most.fault : "no speed");
+  if (most.fault) WARN(notes, "a start has %s", most.fault);
+  if (!plan->chooses_step) return GYRO_OK;
   double end_time = 0;
   if (study_find(plan->study, SET_TIME))
     TRY(parse_constant(study_value(plan->study, SET_TIME), &end_time));

@@ -25,7 +25,7 @@ static gyro_status load_system(Plan *plan, const gyro_study *study) {
   const char *name = is_builtin ? entry->value.text : study_input_path(&plan->arena, entry);
   TRY(entry->contents ? system_parse(&plan->system, name, entry->contents)
                       : system_load(&plan->system, name));
-  return system_load_tables(&plan->system, study->tables, study->table_count);
+  return system_load_tables(&plan->system, study->tables, study->table_count, &study->notes);
 }
 
 static gyro_status read_rules(Plan *plan, const gyro_study *study) {

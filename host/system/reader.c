@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "formula/awkward.h"
 #include "formula/calculus.h"
+#include "formula/evaluate.h"
 #include "system/scope.h"
 #include "system/tables.h"
 
@@ -315,6 +316,17 @@ static void begin_graph(System *s) {
   s->graph.tables = &s->tables;
 }
 
+static gyro_status find_default_periods(System *s) {
+  Expr *periods = NEW(&s->arena, Expr, s->dimension);
+  TRY(system_read_periods(s, periods));
+  double inputs[INPUT_PARAMETERS + MAX_PARAMETERS] = {0};
+  memcpy(inputs + INPUT_PARAMETERS, s->defaults, MAX_PARAMETERS * sizeof(double));
+  s->default_periods = NEW(&s->arena, double, s->dimension);
+  evaluate(&s->graph, (const double *[GROUP_COUNT]){inputs}, s->dimension, periods,
+           s->default_periods);
+  return GYRO_OK;
+}
+
 /* A first reading finds every mistake, and which definitions the dynamics need. The graph is then
  * begun again with those alone. A definition's own dependencies are listed before any use of it. */
 static gyro_status read_needed_formulas(Reader *r) {
@@ -326,7 +338,7 @@ static gyro_status read_needed_formulas(Reader *r) {
     s->definitions[d.used].in_dynamics |= d.user < 0 || s->definitions[d.user].in_dynamics;
   }
   TRY(system_read_scales(s, NEW(&s->arena, Expr, s->dimension)));
-  TRY(system_read_periods(s, NEW(&s->arena, Expr, s->dimension)));
+  TRY(find_default_periods(s));
   TRY(check_starts(s));
   for (int i = 0; i < s->defined.count; i++) s->definitions[i].progress = UNREAD;
   begin_graph(s);

@@ -59,7 +59,8 @@ typedef struct {
       *starts; /* by state variable, then by parameter; the text is NULL where none is given */
   LocatedText *scales; /* likewise, by coordinate */
   bool has_scales;
-  LocatedText *periods; /* likewise */
+  LocatedText *periods;    /* likewise */
+  double *default_periods; /* their values with the default parameters; 0 for none */
   Names parameters;
   double *defaults;
   Names observables;
@@ -86,7 +87,8 @@ typedef struct {
 gyro_status system_load(System *system, const char *name);
 gyro_status system_parse(System *system, const char *name, const char *text);
 /* Fits [tables] to the given arrays, or else to their files, which lie beside the system file. */
-gyro_status system_load_tables(System *system, const GivenTable *given, int count);
+gyro_status system_load_tables(System *system, const GivenTable *given, int count,
+                               const Notes *notes);
 /* The same system with a graph of its own, for formulas that must leave the first as it is. */
 gyro_status system_copy(System *copy, const System *system);
 void system_release(System *system);

@@ -8,12 +8,18 @@
 
 #include <string.h>
 
+static bool take_word(char **text, const char *word) {
+  const bool found = strncmp(*text, word, strlen(word)) == 0;
+  if (found) *text += strlen(word);
+  return found;
+}
+
 static gyro_status read_axis(System *s, LocatedText place, char *words, TableForm *form,
                              Names *columns) {
-  static const char PERIODIC[] = "periodic ";
   if (form->axes == MOST_AXES) return REFUSE_AT(place, "a table has at most %d axes", MOST_AXES);
-  const bool periodic = strncmp(words, PERIODIC, strlen(PERIODIC)) == 0;
-  const char *name = text_trim(words + (periodic ? strlen(PERIODIC) : 0));
+  form->polygon |= !form->axes && take_word(&words, "polygon ");
+  const bool periodic = take_word(&words, "periodic ");
+  const char *name = text_trim(words);
   TRY(check_name(place, name));
   if (names_find(*columns, name) >= 0)
     return REFUSE_AT(place, "the axis '%s' is given twice", name);
@@ -39,6 +45,10 @@ gyro_status system_declare_table(System *s, const IniEntry *entry) {
     TRY(read_axis(s, located_from(entry->value, entry->value.text + (words - copy)), words,
                   &s->table_forms[count], &source.columns));
   }
+  const TableForm form = s->table_forms[count];
+  if (form.polygon && (form.axes != 2 || form.periodic))
+    return REFUSE_AT(entry->value,
+                     "a polygon has two plain axes, as in '%s = wall.csv, polygon x, y'", name);
   if (names_find(source.columns, name) >= 0)
     return REFUSE_AT(entry->key, "'%s' is also one of its axes", name);
   names_add(&s->arena, &source.columns, name);
@@ -59,31 +69,34 @@ gyro_status system_call_table(Scope *scope, int table, const Call *call, Expr *v
   return GYRO_OK;
 }
 
-static gyro_status read_table(System *s, int table) {
+static gyro_status read_table(System *s, int table, const AxisHints *hints) {
   const TableSource *source = &s->table_sources[table];
   const char *path = source->path.text;
   if (*path != '/') path = arena_format(&s->arena, "%s/%s", path_folder(&s->arena, s->name), path);
   SCOPED_LINES lines = {0};
   TRY_IN(lines_open(&lines, path), "%s:%d", source->path.origin, source->path.line);
-  return table_read_file(&s->tables, table, s->table_forms[table], source->columns, &lines);
+  return table_read_file(&s->tables, table, s->table_forms[table], source->columns, &lines, hints);
 }
 
-gyro_status system_load_tables(System *s, const GivenTable *given, int count) {
+gyro_status system_load_tables(System *s, const GivenTable *given, int count, const Notes *notes) {
   const GivenTable *arrays[MAX_TABLES] = {0};
   for (int i = 0; i < count; i++) {
     const int table = names_find(s->table_names, given[i].name);
     if (table < 0)
       return REFUSE("%s has no '%.64s' under [tables]%s", s->name, given[i].name,
                     s->table_names.count ? names_hint(s->table_names, given[i].name) : "");
+    if (s->table_forms[table].polygon)
+      return REFUSE("the table '%s' is a polygon, which is read from its file", given[i].name);
     if (given[i].axes != s->table_forms[table].axes)
       return REFUSE("the array for the table '%s' has %d axes, and %s gives it %d", given[i].name,
                     given[i].axes, s->name, s->table_forms[table].axes);
     arrays[table] = &given[i];
   }
+  const AxisHints hints = {s->default_periods, s->dimension, notes};
   TRY(tables_begin(&s->tables, s->table_names.count));
   for (int table = 0; table < s->table_names.count; table++)
-    TRY(arrays[table] ? table_fit_checked(&s->tables, table, s->table_forms[table],
-                                          s->table_sources[table].columns, arrays[table])
-                      : read_table(s, table));
+    TRY(arrays[table] ? table_fit_given(&s->tables, table, s->table_forms[table],
+                                        s->table_sources[table].columns, arrays[table], &hints)
+                      : read_table(s, table, &hints));
   return GYRO_OK;
 }

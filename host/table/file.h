@@ -1,11 +1,9 @@
-/* A table from a CSV file that has a row for each node of an even grid, in any order. */
+/* A table from a CSV file that has a row for each node of a grid, in any order; or a polygon from
+ * one that has a row for each corner, in their order. */
 #pragma once
-#include "base/names.h"
 #include "input/lines.h"
-#include "table/tables.h"
+#include "table/axes.h"
 
 /* `columns` names the axes, and then the values. */
-gyro_status table_read_file(Tables *tables, int table, TableForm form, Names columns, Lines *lines);
-/* Its last part, for values that are in order. Refuses a periodic axis whose ends differ. */
-gyro_status table_fit_checked(Tables *tables, int table, TableForm form, Names columns,
-                              const GivenTable *given);
+gyro_status table_read_file(Tables *tables, int table, TableForm form, Names columns, Lines *lines,
+                            const AxisHints *hints);

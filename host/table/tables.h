@@ -5,25 +5,34 @@
 
 enum { FEWEST_NODES = TAPS };
 
-/* What a kernel knows of a table. */
-typedef struct {
-  int axes;
-  unsigned periodic; /* a bit for each */
-} TableForm;
 static inline bool axis_is_periodic(TableForm form, int axis) {
   return axis < MOST_AXES && (form.periodic >> axis & 1U);
 }
 
-/* Evenly spaced nodes, with both ends. On a periodic axis the ends are one point. */
+/* The nodes of an axis, with both ends. On a periodic axis the ends are one point. */
 typedef struct {
   double first, last;
   int nodes;
+  bool centred;         /* on cells, so that the table reaches half a cell farther */
+  const double *places; /* NULL where they are evenly spaced */
 } Grid;
+static inline Grid even_grid(double first, double last, int nodes) {
+  return (Grid){first, last, nodes, false, NULL};
+}
+static inline Grid uneven_grid(int nodes, const double *places) {
+  return (Grid){places[0], places[nodes - 1], nodes, false, places};
+}
+/* On an even grid, `node` may have a fraction. */
 static inline double grid_place(Grid grid, double node) {
-  return grid.first + (grid.last - grid.first) * node / (grid.nodes - 1);
+  return grid.places ? grid.places[(int)node]
+                     : grid.first + (grid.last - grid.first) * node / (grid.nodes - 1);
 }
 
-/* A program's array, in place of a table's file. */
+/* Whether it has enough nodes, which rise, in a finite range. */
+bool grid_can_be_fitted(Grid grid);
+
+/* A table as a user gave it, in a file or as arrays. The nodes rise, and the last axis is fastest.
+ */
 typedef struct {
   const char *name;
   int axes;
@@ -44,9 +53,14 @@ gyro_status tables_begin(Tables *tables, int count);
  * not-a-knot condition, so a polynomial of degree 5 is kept. */
 gyro_status tables_fit(Tables *tables, int table, TableForm form, const Grid *grids,
                        const double *values);
+/* Adds room for `count` values, and sets *offset to where they begin. */
+gyro_status tables_extend(Tables *tables, int64_t count, int64_t *offset);
 gyro_status tables_copy(Tables *copy, const Tables *tables);
 /* Whether a stored array can be read as tables of these forms. */
 bool tables_are_sound(const Tables *tables, int count, const TableForm *forms);
+
+/* The declared form, with what fitting found out about the axes. */
+TableForm tables_form(const Tables *tables, int table, TableForm declared);
 
 /* `orders` are those of the derivative by each axis, or NULL. NaN outside the table. */
 double table_value(const Tables *tables, int table, TableForm form, const double *point,
@@ -54,6 +68,8 @@ double table_value(const Tables *tables, int table, TableForm form, const double
 
 /* For sums over many splines on one grid. Fits rows of `lines` values at each node, into four
  * rows more. */
-void spline_fit_lines(int nodes, int lines, const double *values, double *coefficients);
+void spline_fit_lines(Grid grid, int lines, const double *values, double *coefficients);
 /* The first coefficient that reaches x, and the weights of six. Beyond an end, its cell goes on. */
 int spline_stencil(Grid grid, double x, int derivative, double *weights);
+/* The six B-splines that reach a cell of an uneven grid, by the powers of the place in it. */
+void spline_basis(Grid grid, bool periodic, int cell, double basis[TAPS][TAPS]);

@@ -55,6 +55,11 @@ GYRO_API gyro_status gyro_study_set_system(gyro_study *study, const char *name, 
 GYRO_API gyro_status gyro_study_set_table(gyro_study *study, const char *name, int axes,
                                           const int64_t *nodes, const double *ends,
                                           const double *values);
+/* The same for any axes that a table's file may have. `places` holds the nodes of each axis in
+ * turn, which rise or fall. */
+GYRO_API gyro_status gyro_study_set_table_on_nodes(gyro_study *study, const char *name, int axes,
+                                                   const int64_t *nodes, const double *places,
+                                                   const double *values);
 
 typedef enum { GYRO_CONTINUE = 0, GYRO_CHECKPOINT = 1, GYRO_STOP = 2 } gyro_request;
 typedef gyro_request gyro_progress_fn(void *context, double fraction_done);

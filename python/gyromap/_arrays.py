@@ -8,9 +8,6 @@ from numpy.typing import NDArray
 from ._errors import InputError
 from ._library import check, encode, library
 
-# How far a node may be from its even place, in cells, beside the rounding of its own type.
-MISPLACED = 1e-6
-
 
 def as_doubles(values: Any, what: str) -> NDArray[np.float64]:
     """NumPy would silently drop a mask or an imaginary part, and read dates as numbers."""
@@ -37,31 +34,16 @@ def set_starts(study: int, columns: dict[str, Any]) -> None:
         check(library().gyro_study_set_starts(study, encode(name), array.ctypes.data, array.size))
 
 
-def even_nodes(given: Any, what: str) -> NDArray[np.float64]:
-    nodes = as_doubles(given, what)
-    if nodes.ndim != 1 or len(nodes) < 2 or not np.isfinite(nodes).all():
-        raise InputError(f"{what} must be a row of finite nodes")
-    even, cell = np.linspace(nodes[0], nodes[-1], len(nodes), retstep=True)
-    kind = np.asarray(given).dtype
-    rounding = 4 * np.finfo(kind if kind.kind == "f" else float).eps * np.abs(nodes).max()
-    if np.abs(nodes - even).max() > MISPLACED * abs(cell) + rounding:
-        raise InputError(f"{what} is not evenly spaced")
-    return nodes
-
-
 def set_table(study: int, name: str, arrays: Any) -> None:
     what = f"the table {name!r}"
     if not isinstance(arrays, tuple | list) or len(arrays) < 2:
         raise InputError(f"{what} takes the nodes of each axis and then the values: (x, y, values)")
-    axes = [even_nodes(nodes, f"axis {i} of {what}") for i, nodes in enumerate(arrays[:-1])]
+    axes = [as_doubles(nodes, f"axis {i} of {what}") for i, nodes in enumerate(arrays[:-1])]
+    if any(nodes.ndim != 1 for nodes in axes):
+        raise InputError(f"each axis of {what} must be a row of nodes")
     values, shape = as_doubles(arrays[-1], what), tuple(map(len, axes))
     if values.shape != shape:
         raise InputError(f"{what} has values of shape {values.shape}, for axes of {shape} nodes")
-    falling = tuple(i for i, nodes in enumerate(axes) if nodes[0] > nodes[-1])
-    arguments = [
-        np.array(shape, np.int64),
-        np.sort([nodes[[0, -1]] for nodes in axes]),
-        np.ascontiguousarray(np.flip(values, falling)),
-    ]
+    arguments = [np.array(shape, np.int64), np.concatenate(axes), values]
     pointers = [array.ctypes.data for array in arguments]
-    check(library().gyro_study_set_table(study, encode(name), len(axes), *pointers))
+    check(library().gyro_study_set_table_on_nodes(study, encode(name), len(axes), *pointers))

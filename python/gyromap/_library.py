@@ -26,7 +26,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "gyro_study_read": [c_int, c_void_p, c_char_p],
     "gyro_study_set_starts": [c_int, c_void_p, c_char_p, c_void_p, c_int64],
     "gyro_study_set_system": [c_int, c_void_p, c_char_p, c_char_p],
-    "gyro_study_set_table": [c_int, c_void_p, c_char_p, c_int, c_void_p, c_void_p, c_void_p],
+    "gyro_study_set_table_on_nodes": [c_int, c_void_p, c_char_p, c_int, *[c_void_p] * 3],
     "gyro_study_observe": [None, c_void_p, PROGRESS, NOTE, c_void_p],
     "gyro_run": [c_int, c_void_p, POINTER(c_void_p)],
     "gyro_resume": [c_int, c_void_p, c_char_p, POINTER(c_void_p)],

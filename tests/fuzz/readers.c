@@ -2,7 +2,7 @@
  * g(-EQDSK), a (table), or o (a start, a stop and a section, a line each). */
 #include "abi.h"
 #include "ensemble/derived.h"
-#include "field/flux.h"
+#include "field/outlines.h"
 #include "input/csv.h"
 #include "method/catalogue.h"
 #include "method/source.h"
@@ -85,8 +85,8 @@ static gyro_status read_table(Arena *arena, Lines *lines) {
 static gyro_status read_spline(Lines *lines) {
   SCOPED(tables_release) Tables tables = {0};
   TRY(tables_begin(&tables, 1));
-  return table_read_file(&tables, 0, (TableForm){1, 1}, (Names){(const char *[]){"x", "f"}, 2},
-                         lines);
+  return table_read_file(&tables, 0, (TableForm){.axes = 1, .periodic = 1},
+                         (Names){(const char *[]){"x", "f"}, 2}, lines, &(AxisHints){0});
 }
 
 /* The tables that follow have fixed sizes, and would only be slow. */
@@ -94,8 +94,8 @@ static gyro_status read_equilibrium(Arena *arena, Lines *lines) {
   SCOPED(flux_release) Flux flux = {0};
   Geqdsk file = {0};
   TRY(geqdsk_read(arena, lines, &file));
-  TRY_IN(flux_build(&flux, &file), "fuzz");
-  flux_along_ray(&flux, 1, 1, &(double){1}, &(double){0});
+  TRY_IN(flux_build(&flux, &file, NULL), "fuzz");
+  outline_from(arena, &flux, file.limiter, "limiter", NULL);
   return GYRO_OK;
 }
 
