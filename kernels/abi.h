@@ -5,7 +5,10 @@
 #include "fields.h"
 #include "status.h"
 
-enum { UNDEFINED_BITS = 52 }; /* later formulas share the last */
+/* The field `undefined` has a bit for each stop and section that has had no value, and after them
+ * one for each that a step was too long for. Later ones share the last. */
+enum { UNDEFINED_BITS = 52 };
+enum { CROSSINGS_A_STEP = 2 }; /* the most that are recorded of one section */
 
 /* A sweep point's inputs. The system's parameters follow, then the inverse of any constant omega.
  */
@@ -37,6 +40,10 @@ enum { SEEN_MARGIN, SEEN_ENERGY, SEEN_INVARIANT, SEEN_OBSERVABLES };
  * the cotangent of half of it. */
 enum { PHASOR_FAST, PHASOR_SLOW = 2, PHASOR_ANGLE = 4, PHASOR_COTANGENT, PHASOR_COUNT };
 enum { LANDMARK_ENERGY, LANDMARK_ROUNDING, LANDMARK_DRIVE, LANDMARK_MARGINS };
+/* Those of trends(), for a formula: its value, and the changes in a step of that and of its fastest
+ * phase. For a polygon's distance: the point, and its change in a step. */
+enum { TREND_VALUE, TREND_SLOPE, TREND_PHASE };
+enum { TREND_POINT, TREND_VELOCITY = 2, TREND_WIDTH = 4 };
 /* What block_forms() gives for a block of four: omega's upper entries, their change in a step, and
  * its orientation. */
 enum { BLOCK_FORM = 13 };
@@ -44,7 +51,8 @@ enum { BLOCK_FORM = 13 };
 /* A recorded row. From ROW_STATE on: the state, the energy, the invariant, the observables and
  * the angles' turns. */
 enum {
-  ROW_SECTION /* its number, or NaN in a trajectory */,
+  ROW_SECTION, /* its number; NaN in a trajectory; in a hit, as a kernel writes it, -1 - stop */
+  ROW_STOP = ROW_SECTION,
   ROW_PARTICLE,
   ROW_STEP,
   ROW_TIME,
@@ -52,7 +60,7 @@ enum {
   ROW_DIRECTION = ROW_WORK, /* in a section */
   ROW_STATE
 };
-enum { RECORD_TRAJECTORY, RECORD_SECTION, RECORD_KINDS };
+enum { RECORD_TRAJECTORY, RECORD_SECTION, RECORD_HIT, RECORD_KINDS };
 
 typedef struct {
   long long per_point; /* particles at each sweep point */
@@ -75,8 +83,8 @@ typedef struct {
   long long count;
   double quota; /* at most this many steps each */
   Counters *counters;
-  /* A particle pauses after a step that recorded past row_limit; a step adds up to one row for
-   * the trajectory and one for each section. */
+  /* A particle pauses after a step that recorded past row_limit. A step adds up to one row for the
+   * trajectory, one for a hit, and CROSSINGS_A_STEP for each section. */
   double *rows;
   unsigned long long row_limit;
 } Job;

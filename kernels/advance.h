@@ -18,9 +18,7 @@ FUNCTION void ready_lanes(Stepper *s) {
   Particles *p = &s->particles;
   apply_inputs(p);
   step_prepare(s, step_time(p, 0), state_of(p));
-#if SECTIONS
-  mark_sections(p, state_of(p), turns_of(p), p->field[FIELD_STEPS], p->section);
-#endif
+  if (TRIGGERS) ready_triggers(s);
   schedule(p);
 }
 
@@ -66,22 +64,18 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
-  observe(p, time_at(p, steps), p->next, p->next_turns, seen);
+  observe(p->u, time_at(p, steps), p->next, p->next_turns, seen);
   step_prepare(s, step_time(p, 1), p->next);
   p->failed = except(p->live, both(p->solved, is_sound(p->next, seen)));
   p->live = except(p->live, p->failed);
   p->audit_due = p->window_due = no_lanes();
 
-  bool pause = false;
-#if SECTIONS
-  pause = watch_sections(s, p->live, job, splat(1));
-#endif
+  real stop = splat(NOT_A_NUMBER);
+  const bool pause = TRIGGERS && watch_triggers(s, job, &stop);
   if (STATISTICS) statistics_add(p, job, seen, step_displacement(s));
   take_next(p, p->live);
   assign(p->live, &p->field[FIELD_STEPS], steps);
 
-  const real stop =
-      STOPS ? first_stop(p, p->live, p->next, p->next_turns, steps) : splat(NOT_A_NUMBER);
   mask due = either(equal(steps, p->next_event), energy_error_has_grown(p));
   if (STOPS) due = either(due, is_number(stop));
   if (!RARELY(pause || any(both(p->live, due)))) return any(p->failed);

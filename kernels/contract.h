@@ -43,8 +43,9 @@ CONSTANT(FIRST_FAST, FIRST_FAST + FAST_VARIABLES <= STATE);
 CONSTANT(UNKNOWNS, UNKNOWNS > 0 && UNKNOWNS <= STATE); /* variables that a step works on together */
 CONSTANT(MEMORY, true); /* numbers that the method keeps from step to step, besides the state */
 CONSTANT(OBSERVABLES, true);
-CONSTANT(ANGLES, ANGLES <= POSITIONS);     /* positions that have a period */
-LIST(angle_index, ANGLES);                 /* in the state */
+CONSTANT(ANGLES, ANGLES <= POSITIONS); /* positions that have a period */
+LIST(angle_index, ANGLES);             /* in the state */
+SWITCH(POLAR); /* the first two coordinates have a polar angle, whose turns are counted too */
 CONSTANT(BLOCKS, 2 * BLOCKS <= POSITIONS); /* of coordinates that omega couples */
 CONSTANT(SCALES, SCALES == 0 || SCALES == POSITIONS);
 CONSTANT(INPUTS, INPUTS >= INPUT_PARAMETERS); /* of a sweep point */
@@ -66,7 +67,9 @@ CONSTANT(STOPS, true);
 CONSTANT(SECTIONS, true);
 SWITCH(SECTIONS_RISE); /* which crossings are recorded */
 SWITCH(SECTIONS_FALL);
-LIST(section_winds, SECTIONS); /* 1 where it is crossed at every whole number: see sections.h */
+LIST(section_winds, SECTIONS); /* 1 where it is crossed at every whole number: see triggers.h */
+LIST(stop_polygon, STOPS);     /* 1 more than the table, where it is a polygon's distance; or 0 */
+LIST(has_phase, STOPS + SECTIONS); /* 1 where a stop or section holds a sine or its like */
 
 /* ---- Uniforms, in the order of their first use ---- */
 
@@ -89,8 +92,10 @@ GENERATED(observables, 2, OBSERVABLES); /* (state, turns) */
 GENERATED(stops, 2, STOPS);             /* (state, turns): positive where one holds */
 GENERATED(sections, 2, SECTIONS);       /* (state, turns) */
 GENERATED(section_laps, 1,
-          SECTIONS);                 /* (turns): the whole number that they add to one that winds */
-GENERATED(phasors, 1, PHASOR_COUNT); /* (state) */
+          SECTIONS); /* (turns): the whole number that they add to one that winds */
+/* (state, turns, Y): for each stop and then each section, what abi.h lists */
+GENERATED(trends, 3, (TREND_WIDTH * (STOPS + SECTIONS)));
+GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
 CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
 SWITCH(SWITCHES_IN_TIME); /* the dynamics hold a condition, sign or floor of the time alone */
 GENERATED(work_of_switching, 2, 1); /* (state, another time): of setting those as they are then */

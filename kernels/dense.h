@@ -1,8 +1,9 @@
 /* An interpolant of the method's own order. It is the polynomial of that degree that joins the two
  * states, and whose slope is the flow's at as many Gauss nodes, but for a constant. Variables that
- * do not follow the flow take a line. A method includes it after defining its Stepper. */
+ * do not follow the flow take a line. */
 #ifndef GYROMAP_DENSE_H
 #define GYROMAP_DENSE_H
+#include "segment.h"
 #include "stages.h"
 
 CONSTANT(ORDER, ORDER >= 2 && ORDER % 2 == 0);
@@ -63,19 +64,12 @@ SEPARATE_FUNCTION void find_bends(const real *u, real time, real duration, const
   }
 }
 
-/* The copies let a GPU keep the particle itself in registers. */
-FUNCTION void interpolant_begin(Interpolant *way, Stepper *s, real span) {
-  Particles *p = &s->particles;
-  real u[UNIFORMS], from[FLOWING], to[FLOWING], bend[BENDS];
-  copy_reals(STEPPING_UNIFORMS, p->u, u);
-  copy_reals(FLOWING, state_of(p), from);
-  copy_reals(FLOWING, p->next, to);
-  find_bends(u, step_time(p, 0), time_at(p, span), from, to, span, bend);
-  copy_reals(BENDS, bend, way->bend);
+FUNCTION void interpolant_begin(Interpolant *way, const Segment *s) {
+  find_bends(s->u, segment_time(s, splat(0)), s->span * s->dt, s->from, s->to, s->span, way->bend);
 }
 
-FUNCTION void interpolate(const Interpolant *way, Particles *p, real fraction, real *point) {
-  EACH (i, STATE) point[i] = real_fma(fraction, p->next[i] - state_of(p)[i], state_of(p)[i]);
+FUNCTION void interpolate(const Interpolant *way, const Segment *s, real fraction, real *point) {
+  point_on_chord(s, fraction, point);
   add_bends(way->bend, fraction, point);
 }
 

@@ -6,7 +6,7 @@
  *   it goes on, so the step was too long     no-convergence */
 #ifndef GYROMAP_FAILURE_H
 #define GYROMAP_FAILURE_H
-#include "sections.h"
+#include "events.h"
 #include "survey.h"
 
 /* A solve feels the end of the flow a few steps before it gets there. */
@@ -31,8 +31,10 @@ typedef struct {
 /* Takes the trial point, `time` steps on, as the next state wherever it meets the first stop. */
 FUNCTION mask try_stops(Diagnosis *q, Particles *p, mask where, real time) {
   if (!STOPS) return no_lanes();
-  const real stop =
-      first_stop(p, no_lanes(), q->walk.trial, turns_of(p), p->field[FIELD_STEPS] + time);
+  real point[STATE], turns[TURNS + 1];
+  copy_reals(STATE, q->walk.trial, point);
+  wrap_angles(p->u, state_of(p), turns_of(p), point, turns);
+  const real stop = stop_at(p, no_lanes(), point, turns, p->field[FIELD_STEPS] + time);
   const mask met = both(both(where, is_number(stop)), at_most(time, splat(STEPS_TO_STOP)));
   assign(met, &q->stop, stop);
   assign(met, &q->time, time);
@@ -76,14 +78,12 @@ FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
 }
 
 /* The failed step counts as taken, and ends at the first point that was found beyond the stop. */
-FUNCTION void stop_in_step(const Diagnosis *q, Stepper *s, const Job *job) {
+FUNCTION void stop_in_step(Diagnosis *q, Stepper *s, const Job *job) {
   Particles *p = &s->particles;
   const mask stopped = both(p->live, is_number(q->stop));
   if (!STOPS || !any(stopped)) return;
   wrap_next(p);
-#if SECTIONS
-  watch_sections(s, stopped, job, q->time);
-#endif
+  examine_step(p, stopped, job, q->time, &q->stop);
   const real steps = p->field[FIELD_STEPS] + 1.0;
   take_next(p, stopped);
   assign(stopped, &p->field[FIELD_STEPS], steps);

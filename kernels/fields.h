@@ -33,7 +33,7 @@
   X(ENERGY_SCALE, ASIDE, .name = "energy_scale", .since = 2, .initial = NAN) \
   X(STEP_ANGLE, ASIDE, .name = "step_angle", .since = 2, .initial = NAN) \
   X(STEP_NORM, ASIDE, .name = "step_norm", .since = 2, .initial = NAN) \
-  /* a bit for each stop, and then each section, that has had no value; or UNDEFINED_START */ \
+  /* the bits of abi.h; or UNDEFINED_START */ \
   X(UNDEFINED, STEP, .name = "undefined", .since = 2, .internal = true) \
   X(ENERGY_NOISE, ASIDE, .name = "energy_noise", .since = 2, .internal = true) \
   /* the energy error that calls for an audit */ \

@@ -13,10 +13,6 @@
  */
 #define FEWEST_TURNS 5
 
-FUNCTION real cross_product(const real *a, const real *b) {
-  return real_fms(a[0], b[1], a[1] * b[0]);
-}
-
 FUNCTION mask crosses_real_axis(const real *from, const real *to) {
   const mask was_below = less(from[1], splat(0)), is_below = less(to[1], splat(0));
   return either(except(was_below, is_below), except(is_below, was_below));

@@ -7,6 +7,9 @@
 #ifndef GYROMAP_FUNCTIONS_H
 #define GYROMAP_FUNCTIONS_H
 
+#define ANGLE_SLOPE(across)                                                                        \
+  multiply(g, across, alike(g, OP_RECIPROCAL, sum_of_squares(g, a, b), zero))
+
 // clang-format off
 /* The name is also that of the C library on the host, and of SLEEF and CUDA in kernels. */
 #define LIBRARY_FUNCTIONS(X1, X2) \
@@ -19,8 +22,7 @@
   X1(SINH, sinh, call(g, OP_COSH, a)) \
   X1(COSH, cosh, call(g, OP_SINH, a)) \
   X1(TANH, tanh, subtract(g, one, multiply(g, f, f))) \
-  X2(ATAN2, atan2, multiply(g, b, alike(g, OP_RECIPROCAL, sum_of_squares(g, a, b), zero)), \
-     multiply(g, scale(-1, a), alike(g, OP_RECIPROCAL, sum_of_squares(g, a, b), zero))) \
+  X2(ATAN2, atan2, ANGLE_SLOPE(b), ANGLE_SLOPE(scale(-1, a))) \
   X2(POW, pow, multiply(g, b, alike(g, OP_POW, a, subtract(g, b, one))), \
      multiply(g, f, alike(g, OP_LOG, a, zero))) \
   X1(ASIN, asin, inverse_root(g, one_less_square(g, a))) \
@@ -50,6 +52,7 @@
 #define HIDDEN_FUNCTIONS(X1, X2) \
   X1(ORIENTATION, orientation, zero) \
   X1(POWER_OF_FOUR, power_of_four, zero) \
+  X2(POLAR_ANGLE, polar_angle, ANGLE_SLOPE(b), ANGLE_SLOPE(scale(-1, a))) \
   X2(GREATER, greater, zero, zero) \
   X2(GATE, gate, zero, a) \
   X2(ELLIPK_DERIVATIVE, ellipk_derivative, apply(g, OP_ELLIPK_DERIVATIVE, a, add(g, b, one)), zero)

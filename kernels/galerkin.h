@@ -77,7 +77,7 @@ FUNCTION void memory_wrap(Stepper *s) {
   real zero[POSITIONS], before[POSITIONS], after[POSITIONS];
   EACH (i, POSITIONS) zero[i] = splat(0);
   momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, before);
-  recount_turns(p, turns_of(p), p->next_turns, kept(s, Q));
+  recount_turns(p->u, turns_of(p), p->next_turns, kept(s, Q));
   momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, after);
   EACH (i, POSITIONS) {
     real low = kept(s, P_LOW)[i];

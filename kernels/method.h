@@ -9,7 +9,7 @@
  * affect another. */
 #ifndef GYROMAP_METHOD_H
 #define GYROMAP_METHOD_H
-#include "angles.h"
+#include "segment.h"
 
 #include METHOD_FILE
 
@@ -35,10 +35,18 @@ FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
 FUNCTION const real *step_displacement(const Stepper *s);
 
-/* For the way from the state to particles.next. That takes `span` steps: 1, or where a step failed
- * and a stop was found along the flow, the time to that. */
-FUNCTION void interpolant_begin(Interpolant *way, Stepper *s, real span);
-FUNCTION void interpolate(const Interpolant *way, Particles *p, real fraction, real *point);
+/* Y at the state that step_prepare() was last given. A method that has it by then says so. */
+FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow) {
+#ifdef PREPARED_FLOW
+  copy_reals(FLOWING, PREPARED_FLOW(s), flow);
+  (void)time, (void)state;
+#else
+  resolved_flow(s->particles.u, time, state, flow);
+#endif
+}
+
+FUNCTION void interpolant_begin(Interpolant *way, const Segment *s);
+FUNCTION void interpolate(const Interpolant *way, const Segment *s, real fraction, real *point);
 
 // NOLINTEND(readability-redundant-declaration)
 #endif

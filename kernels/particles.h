@@ -33,13 +33,15 @@
 #endif
 #endif
 
+enum { TURNS = ANGLES + POLAR, TRIGGERS = STOPS + SECTIONS };
+
 enum {
   FIELD_CHANGES = FIELD_STATE + STATE,
   FIELD_FIRST_VALUES = FIELD_CHANGES + OBSERVABLES,
   FIELD_WORK = FIELD_FIRST_VALUES + OBSERVABLES,
   FIELD_TURNS = FIELD_WORK + DRIVEN,
-  FIELD_START = FIELD_TURNS + ANGLES, /* from here on, fields stay in memory */
-  FIELD_PARAMETERS = FIELD_START + STATE,
+  FIELD_START = FIELD_TURNS + TURNS,              /* from here on, fields stay in memory */
+  FIELD_PARAMETERS = FIELD_START + STATE + POLAR, /* a polar angle is kept as it was given */
   FIELD_SCALES = FIELD_PARAMETERS + OWN_PARAMETERS,
   FIELD_MEMORY = FIELD_SCALES + SCALES,
   SEEN_COUNT = SEEN_OBSERVABLES + OBSERVABLES
@@ -65,9 +67,9 @@ typedef struct {
   real per_scale[SCALES + 1];
   real memory[MEMORY + 1];
   real next[STATE]; /* where the step leads */
-  real next_turns[ANGLES + 1];
-  real work;                  /* done in the step */
-  real section[SECTIONS + 1]; /* their formulas at the state */
+  real next_turns[TURNS + 1];
+  real work;                               /* done in the step */
+  real outlook[TRIGGERS + 1][TREND_WIDTH]; /* from the state: see triggers.h */
   real window_end, next_record, next_audit, last_step, next_event;
   mask live, solved, failed, audit_due, window_due;
 } Particles;
@@ -178,10 +180,9 @@ FUNCTION void unshelve(Particles *p);
 #define unshelve(p) ((void)0)
 #endif
 
-FUNCTION void observe(const Particles *p, real time, const real *state, const real *turns,
-                      real *seen) {
-  observe_dynamics(p->u, time, state, seen);
-  observables(p->u, time, state, turns, seen + SEEN_OBSERVABLES);
+FUNCTION void observe(const real *u, real time, const real *state, const real *turns, real *seen) {
+  observe_dynamics(u, time, state, seen);
+  observables(u, time, state, turns, seen + SEEN_OBSERVABLES);
 }
 
 FUNCTION void find_uniforms(Particles *p) {

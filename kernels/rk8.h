@@ -43,6 +43,7 @@ FUNCTION void memory_wrap(Stepper *s) { (void)s; }
 FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
   stage_slope(s->particles.u, time, state, s->k[0]);
 }
+#define PREPARED_FLOW(s) ((s)->k[0])
 FUNCTION const real *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
 
 FUNCTION real row_sum(const Stepper *s, int row, int i) {

@@ -9,9 +9,14 @@
 #define SHARED static inline
 #endif
 
-/* The fewest steps that reach a time. A billionth of a step does not count, nor does rounding. */
+/* What does not count toward a time: a billionth of a step, or the rounding of the steps. */
+#define SPARED_STEPS 1e-9
+#define SPARED_SHARE 0x1p-51
+
+/* The fewest steps that reach a time. */
 SHARED double steps_to_reach(double time, double dt) {
-  const double steps = time / dt, spared = steps * 0x1p-51 > 1e-9 ? steps * 0x1p-51 : 1e-9;
+  const double steps = time / dt,
+               spared = steps * SPARED_SHARE > SPARED_STEPS ? steps * SPARED_SHARE : SPARED_STEPS;
   const double whole = (double)(long long)steps;
   return steps - whole > spared ? whole + 1 : whole;
 }

@@ -14,6 +14,8 @@ FUNCTION real special_sign(real a) {
 FUNCTION real special_min(real a, real b) { return choose(is_number(a), real_min(a, b), a); }
 FUNCTION real special_max(real a, real b) { return choose(is_number(a), real_max(a, b), a); }
 
+FUNCTION real special_polar_angle(real a, real b) { return called_atan2(a, b); }
+
 FUNCTION real special_greater(real a, real b) {
   return choose(less(b, a), splat(1), choose(at_most(a, b), splat(0), splat(NOT_A_NUMBER)));
 }

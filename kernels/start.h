@@ -5,7 +5,7 @@
 #include "scales.h"
 
 FUNCTION void check_start(Particles *p, real *seen) {
-  observe(p, splat(0), state_of(p), turns_of(p), seen);
+  observe(p->u, splat(0), state_of(p), turns_of(p), seen);
   end_lanes(p, at_most(seen[SEEN_MARGIN], splat(0)), STATUS_DEGENERATE);
   end_lanes(p, except(p->live, is_sound(state_of(p), seen)), STATUS_NON_FINITE);
 }
@@ -30,7 +30,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   real rest[FAST_VARIABLES + 1], seen[SEEN_COUNT], *fast = state_of(p) + FIRST_FAST;
   end_lanes(p, equal(p->field[FIELD_UNDEFINED], splat(UNDEFINED_START)), STATUS_NON_FINITE);
   if (SCALES || ANGLES) find_uniforms(p);
-  wrap_angles(p, turns_of(p), state_of(p), p->next_turns);
+  wrap_angles(p->u, state_of(p), turns_of(p), state_of(p), p->next_turns);
   copy_reals(ANGLES, p->next_turns, turns_of(p));
   if (SCALES) {
     settings(p->u, p->setting);
@@ -54,14 +54,18 @@ FUNCTION void start(Stepper *s, const Job *job) {
   statistics_begin(p, seen, (double)job->rules.window);
 
   if (RECORDING) record_step(p, both(loaded, is_finite(p->next_record)), job);
-  if (STOPS) stop_lanes(p, first_stop(p, p->live, state_of(p), turns_of(p), splat(0)));
+  if (!STOPS) return;
+  const real stop = stop_at(p, p->live, state_of(p), turns_of(p), splat(0));
+  const mask stopped = both(p->live, is_number(stop));
+  if (any(stopped)) record_state(p, stopped, job, hit_label(stop));
+  stop_lanes(p, stop);
 }
 
 FUNCTION void store_start(Particles *p, int lane, const Job *job, long long index) {
   store_lane(p, lane, job, index);
   real given[STATE], none[ANGLES + 1] = {splat(0)}; /* the angles are stored as they were given */
   copy_reals(STATE, state_of(p), given);
-  recount_turns(p, turns_of(p), none, given);
+  recount_turns(p->u, turns_of(p), none, given);
   EACH (i, STATE) job->fields[(FIELD_START + i) * job->stride + index] = LANE(given[i], lane);
   EACH (i, SCALES)
     job->fields[(FIELD_SCALES + i) * job->stride + index] = LANE(p->in[FIRST_SCALE + i], lane);

@@ -11,7 +11,7 @@ static const char USAGE[] =
     "  gyromap resume FILE.h5 [--steps N]     finish a run, or extend it to N steps in all,\n"
     "                                         or with --time T to that time\n"
     "  gyromap export FILE.h5 TABLE           print particles, starts, summary, survival,\n"
-    "                                         loss, trajectory, section or points as CSV,\n"
+    "                                         loss, trajectory, section, hits or points as CSV,\n"
     "                                         or the study or system file\n"
     "  gyromap compile [STUDY.ini] [settings] [--target cpu|sm_80|...] [--ptx FILE] [--source "
     "FILE]\n"

@@ -45,10 +45,10 @@ static gyro_status export_table(gyro_study *study, const Arguments *arguments) {
     status = gyro_results_export(results, table, stdout);
   if (gyro_results_rows(results, table) == 0)
     complain(GYRO_OK, "warning: the table is empty%s",
-             table[0] == 't'   ? "; --record-every fills it"
-             : table[0] == 'l' ? "; --stop fills it"
-             : table[1] == 'e' ? "; --section fills it"
-                               : "");
+             table[0] == 't'                      ? "; --record-every fills it"
+             : table[0] == 'l' || table[0] == 'h' ? "; --stop fills it"
+             : table[1] == 'e'                    ? "; --section fills it"
+                                                  : "");
   gyro_results_release(results);
   return reported(status);
 }

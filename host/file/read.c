@@ -214,10 +214,27 @@ static gyro_status read_splines(const Reader *r) {
              : GYRO_OK;
 }
 
+/* Before format 4, where a particle met its stop was not kept. Nor, in format 1, which it was. */
+static gyro_status list_earlier_hits(gyro_results *results) {
+  RowLog *hits = &results->records[RECORD_HIT];
+  for (int64_t i = 0; i < shape_particles(&results->shape); i++) {
+    if (results_field(results, FIELD_STATUS)[i] != STATUS_STOPPED) continue;
+    double *row;
+    TRY(row_log_extend(hits, 1, &row));
+    for (int k = 0; k < hits->width; k++) row[k] = NAN;
+    row[ROW_PARTICLE] = (double)i;
+    row[ROW_STEP] = results_field(results, FIELD_STEPS)[i];
+    row[ROW_STOP] =
+        results->shape.stops == 1 ? 0 : number_or(results_field(results, FIELD_STOPPED_BY)[i], -1);
+  }
+  return GYRO_OK;
+}
+
 static gyro_status read_tables(const Reader *r) {
-  static const char *const RECORDS[RECORD_KINDS] = {"/trajectory/particle", "/section/particle"};
+  static const char *const RECORDS[RECORD_KINDS] = {"/trajectory/particle", "/section/particle",
+                                                    "/hits/particle"};
   gyro_results *results = r->results;
-  for (int kind = 0; kind < RECORD_KINDS; kind++) {
+  for (int kind = 0; kind < (r->version > 3 ? RECORD_KINDS : RECORD_HIT); kind++) {
     hsize_t rows;
     double *room;
     if (!get_size(r, RECORDS[kind], 1, &rows)) return DAMAGED(r, "%s is missing", RECORDS[kind]);
@@ -231,7 +248,8 @@ static gyro_status read_tables(const Reader *r) {
   for (const Table *table = results->tables; table < results->tables + TABLE_COUNT; table++)
     for (int c = 0; c < table->column_count && table->since <= r->version; c++)
       TRY(read_column(r, table, &table->columns[c], buffer));
-  return check_indices(r);
+  TRY(check_indices(r));
+  return r->version > 3 ? GYRO_OK : list_earlier_hits(results);
 }
 
 gyro_status results_read(gyro_results *results, const char *path, const char *folder) {

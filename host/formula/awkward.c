@@ -53,7 +53,7 @@ void lift_zeros(Graph *g, int count, const Expr *written) {
     if (!used[i] || !node->groups) continue;
     const bool is_root = node->op == OP_SQRT || node->op == OP_CBRT || node->op == OP_POW;
     const bool tested = exact[i] && g->has_branches;
-    node->lifts_zero = node->op == OP_ATAN2 ||
+    node->lifts_zero = is_arctangent(node->op) ||
                        (is_root && !tested && may_vanish(signs, exact, node->a)) ||
                        (node->op == OP_HYPOT && may_vanish(signs, exact, node_value(g, i)));
   }

@@ -7,6 +7,7 @@
 /* Of the hidden functions:
  *   ORIENTATION(a)           the sign of a where the particle is, taken to be uniform
  *   POWER_OF_FOUR(a)         the highest that is not above a, which is positive
+ *   POLAR_ANGLE(a, b)        atan2(a, b), where it is a polar pair's angle, which has turns
  *   GREATER(a, b)            1 or 0
  *   GATE(a, b)               b where a is 1, and 0 where it is 0, even if b has no value
  *   ELLIPK_DERIVATIVE(a, b)  of the order b, which is a number */
@@ -32,6 +33,7 @@ typedef enum {
 /* Whether it is constant but for jumps. */
 static inline bool is_switch(Op op) { return op == OP_GREATER || op == OP_SIGN || op == OP_FLOOR; }
 
+static inline bool is_arctangent(Op op) { return op == OP_ATAN2 || op == OP_POLAR_ANGLE; }
 static inline bool is_trigonometric(Op op) { return op == OP_SIN || op == OP_COS || op == OP_TAN; }
 
 typedef struct {

@@ -215,7 +215,7 @@ static void write_call(Emitter *e, int index, Text *source) {
   const Call call = lower(e, index);
   const Node *node = &e->g->nodes[index];
   const Operation *operation = &OPERATIONS[node->op];
-  const bool lifts = node->lifts_zero && node->op != OP_ATAN2 && !e->as_written,
+  const bool lifts = node->lifts_zero && !is_arctangent(node->op) && !e->as_written,
              lifts_value = lifts && node->op == OP_HYPOT, lifts_operand = lifts && !lifts_value;
   const char *family = call.takes_wide ? "wide" : e->in_single ? "single" : operation->family;
   const bool called = e->in_pieces && !call.takes_wide && operation->in_library;

@@ -44,12 +44,46 @@ static bool is_linear(Graph *g, Expr formula, Expr variable, Expr *slope) {
   return !slope->varying;
 }
 
+/* While it is rewritten, a formula has a variable beyond the state for the polar angle. */
+enum { POLAR_VARIABLE = MAX_STATE };
+
 typedef struct {
   const Model *model;
+  int count;        /* of the angles, with the polar one last if it is to be whole */
   Group bare_turns; /* of an angle that stands outside any sine, cosine or tangent */
 } Winding;
 
-static void rewrite_angles(const Model *m, Group bare_turns, int count, Expr *formulas);
+static Expr angle_of(const Model *m, int i) {
+  return variable(m->space.g, GROUP_A, i < m->angle_count ? m->angles[i] : POLAR_VARIABLE);
+}
+static Expr period_of(const Model *m, int i) {
+  return i < m->angle_count ? m->periods[i] : number(2 * M_PI);
+}
+
+static bool is_polar_angle(Op op) { return op == OP_POLAR_ANGLE; }
+
+/* A table and the energy need not be periodic in the polar angle, so they keep it as it is. */
+static bool name_polar_angle(Graph *g, int node, void *model, Expr *replacement) {
+  const Model *m = model;
+  const Op op = g->nodes[node].op;
+  *replacement = is_polar_angle(op) ? angle_of(m, m->angle_count) : node_value(g, node);
+  return is_polar_angle(op) || op == OP_LINK || node == m->energy.varying;
+}
+
+static bool restore_polar_angle(Graph *g, int node, void *model, Expr *replacement) {
+  const Model *m = model;
+  if (node != angle_of(m, m->angle_count).varying) return false;
+  *replacement = apply(g, OP_POLAR_ANGLE, variable(g, GROUP_A, 1), variable(g, GROUP_A, 0));
+  return true;
+}
+
+static void rewrite_as_written(Graph *g, Replacer *replace, const void *context, int count,
+                               Expr *formulas) {
+  const bool outer = g->as_written;
+  g->as_written = true;
+  rewrite(g, replace, (void *)context, count, formulas, formulas);
+  g->as_written = outer;
+}
 
 /* A sine is not given the whole angle, whose last bits are gone, but only the phase that the turns
  * leave over. That is mostly none. */
@@ -59,35 +93,39 @@ static bool with_turns(Graph *g, int index, void *context, Expr *replacement) {
   const Node node = g->nodes[index];
   if (node.op == OP_LINK && w->bare_turns != GROUP_B) { /* a table does not make a section wind */
     *replacement = node_value(g, index);
-    rewrite_angles(m, GROUP_B, 1, replacement);
+    rewrite_as_written(g, with_turns, &(Winding){m, m->angle_count, GROUP_B}, 1, replacement);
     return true;
   }
   Expr phase = node.a, slope;
-  for (int i = 0; i < m->angle_count; i++) {
-    const Expr angle = variable(g, GROUP_A, m->angles[i]);
+  for (int i = 0; i < w->count; i++) {
+    const Expr angle = angle_of(m, i);
     if (angle.varying == index) {
-      *replacement = add(g, angle, multiply(g, m->periods[i], variable(g, w->bare_turns, i)));
+      *replacement = add(g, angle, multiply(g, period_of(m, i), variable(g, w->bare_turns, i)));
       return true;
     }
     if (!is_trigonometric(node.op)) continue;
     if (!is_linear(g, node.a, angle, &slope)) return false;
-    const Expr left_over = phase_remainder(g, multiply(g, slope, m->periods[i]));
+    const Expr left_over = phase_remainder(g, multiply(g, slope, period_of(m, i)));
     phase = add(g, phase, multiply(g, left_over, variable(g, GROUP_B, i)));
   }
   if (is_trigonometric(node.op)) *replacement = call(g, node.op, phase);
   return is_trigonometric(node.op);
 }
 
-static void rewrite_angles(const Model *m, Group bare_turns, int count, Expr *formulas) {
-  Graph *g = m->space.g;
-  const bool outer = g->as_written;
-  g->as_written = true;
-  rewrite(g, with_turns, &(Winding){m, bare_turns}, count, formulas, formulas);
-  g->as_written = outer;
+static void rewrite_angles(Winding w, int count, Expr *formulas) {
+  const Model *m = w.model;
+  const bool polar = w.count > m->angle_count;
+  if (polar) rewrite_as_written(m->space.g, name_polar_angle, m, count, formulas);
+  if (w.count) rewrite_as_written(m->space.g, with_turns, &w, count, formulas);
+  if (polar) rewrite_as_written(m->space.g, restore_polar_angle, m, count, formulas);
+}
+
+static int angles_in(const Model *m, int count, const Expr *formulas) {
+  return m->angle_count + uses_operation(m->space.g, is_polar_angle, count, formulas);
 }
 
 void use_whole_angles(const Model *m, int count, Expr *formulas) {
-  if (m->angle_count) rewrite_angles(m, GROUP_B, count, formulas);
+  rewrite_angles((Winding){m, angles_in(m, count, formulas), GROUP_B}, count, formulas);
 }
 
 /* The least whole number that makes all the ratios whole, or 0. */
@@ -103,17 +141,17 @@ static int common_denominator(int count, const Expr *ratios) {
   return 0;
 }
 
-gyro_status wind_section(const Model *m, LocatedText text, Expr *section, Expr *laps) {
+static gyro_status wind(const Model *m, int count, LocatedText text, Expr *section, Expr *laps) {
   Graph *g = m->space.g;
-  const int count = m->angle_count;
   Expr *gains = NEW(m->space.arena, Expr, count + 1),
        first = number(0); /* in a turn of each angle */
   *laps = number(0);
   if (!count) return GYRO_OK;
   Expr whole = *section;
-  rewrite_angles(m, GROUP_C, 1, &whole);
+  rewrite_angles((Winding){m, count, GROUP_C}, 1, &whole);
   for (int i = 0; i < count; i++) {
-    const char *name = m->system->state.items[m->angles[i]];
+    const char *name =
+        i < m->angle_count ? m->system->state.items[m->angles[i]] : m->system->polar.items[1];
     if (!is_linear(g, whole, variable(g, GROUP_C, i), &gains[i]))
       return REFUSE_AT(formula_place_of(text, name),
                        "'%s' is periodic, so a section can hold it only linearly, as in %s - 1, or "
@@ -137,4 +175,14 @@ gyro_status wind_section(const Model *m, LocatedText text, Expr *section, Expr *
   *laps = multiply(g, call(g, OP_SIGN, first), *laps);
   *section = divide(g, scale(denominator, *section), call(g, OP_ABS, first));
   return GYRO_OK;
+}
+
+gyro_status wind_section(const Model *m, LocatedText text, Expr *section, Expr *laps, bool *wraps) {
+  const Expr written = *section;
+  const int count = angles_in(m, 1, section);
+  const gyro_status status = wind(m, count, text, section, laps);
+  *wraps = status != GYRO_OK && count > m->angle_count;
+  if (!*wraps) return status;
+  *section = written;
+  return wind(m, m->angle_count, text, section, laps);
 }

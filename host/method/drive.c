@@ -43,19 +43,26 @@ void add_work_of_switching(Model *m) {
                      (Expr[]){switches ? subtract(space->g, after, m->energy) : number(0)});
 }
 
-Expr drive_angle(const Model *m) {
+Expr fastest_phase(const Model *m, unsigned groups, Binding flow, int count, const Expr *formulas) {
   Graph *g = m->space.g;
-  const System *s = m->system;
-  Expr *written = NULL, *phases = NULL, fastest = number(0);
-  int written_count = 0, count = 0;
-  for (const Formula *f = s->formulas; f < s->formulas + s->formula_count; f++)
-    for (int i = 0; i < f->count; i++) APPEND(m->space.arena, written, written_count, f->values[i]);
-  const bool *used = graph_reachable(m->space.arena, g, written_count, written);
+  Expr *phases = NULL, fastest = number(0);
+  int phase_count = 0;
+  const bool *used = graph_reachable(m->space.arena, g, count, formulas);
   for (int i = 1; i < g->count; i++)
-    if (used[i] && is_trigonometric(g->nodes[i].op) && g->nodes[i].groups & 1U << GROUP_TIME)
-      APPEND(m->space.arena, phases, count, g->nodes[i].a);
-  derivative_along(g, (Binding){GROUP_A, m->flowing, m->resolved_flow}, model_time_step(m), count,
-                   phases, phases);
-  for (int i = 0; i < count; i++) fastest = apply(g, OP_MAX, fastest, call(g, OP_ABS, phases[i]));
+    if (used[i] && is_trigonometric(g->nodes[i].op) && g->nodes[i].groups & groups)
+      APPEND(m->space.arena, phases, phase_count, g->nodes[i].a);
+  derivative_along(g, flow, model_time_step(m), phase_count, phases, phases);
+  for (int i = 0; i < phase_count; i++)
+    fastest = apply(g, OP_MAX, fastest, call(g, OP_ABS, phases[i]));
   return fastest;
+}
+
+Expr drive_angle(const Model *m) {
+  const System *s = m->system;
+  Expr *written = NULL;
+  int count = 0;
+  for (const Formula *f = s->formulas; f < s->formulas + s->formula_count; f++)
+    for (int i = 0; i < f->count; i++) APPEND(m->space.arena, written, count, f->values[i]);
+  return fastest_phase(m, 1U << GROUP_TIME, (Binding){GROUP_A, m->flowing, m->resolved_flow}, count,
+                       written);
 }

@@ -9,3 +9,7 @@ void add_work_rate(Model *model);
 void add_work_of_switching(Model *model);
 /* The most radians that a sine, cosine or tangent that holds the time goes through in a step. */
 Expr drive_angle(const Model *model);
+/* The same for any formulas: the largest change along `flow` of the argument of a sine or its like
+ * that reads one of `groups`, which has a bit for each. */
+Expr fastest_phase(const Model *model, unsigned groups, Binding flow, int count,
+                   const Expr *formulas);

@@ -5,6 +5,7 @@
 #include "method/drive.h"
 #include "method/phasors.h"
 #include "method/survey.h"
+#include "method/triggers.h"
 
 #include <math.h>
 #include <string.h>
@@ -20,17 +21,6 @@ static Expr least_margin(const Model *m) {
     least = varying++ ? apply(m->space.g, OP_MIN, least, margin) : margin;
   }
   return least;
-}
-
-static gyro_status check_state_used(const Model *m, const Method *method, LocatedText text,
-                                    Expr formula) {
-  for (int i = m->state_count; i < m->system->state.count; i++) {
-    const char *name = m->system->state.items[i];
-    if (depends_on(m->space.g, variable(m->space.g, GROUP_A, i), 1, &formula))
-      return REFUSE_AT(formula_place_of(text, name),
-                       "this uses '%s', which the method '%s' does not have", name, method->name);
-  }
-  return GYRO_OK;
 }
 
 static gyro_status add_observation(Model *m, const Method *method) {
@@ -49,41 +39,6 @@ static gyro_status add_observation(Model *m, const Method *method) {
   model_add_function(m, "observe_dynamics", 1, SEEN_OBSERVABLES, seen);
   model_add_written(m, "observables", 2, s->observables.count, observables);
   return GYRO_OK;
-}
-
-static gyro_status add_stops(Model *m, const Method *method, int count, const LocatedText *texts) {
-  Expr *stops = NEW(m->space.arena, Expr, count);
-  for (int i = 0; i < count; i++) {
-    TRY(parse_condition(&m->system->scope, texts[i], &stops[i]));
-    TRY(check_state_used(m, method, texts[i], stops[i]));
-  }
-  use_whole_angles(m, count, stops);
-  model_add_written(m, "stops", 2, count, stops);
-  return GYRO_OK;
-}
-
-static gyro_status add_sections(Model *m, const Method *method, int count,
-                                const LocatedText *texts) {
-  Expr sections[MAX_SECTIONS], laps[MAX_SECTIONS];
-  m->section_winds = NEW(m->space.arena, int, count);
-  for (int i = 0; i < count; i++) {
-    TRY(parse_formula(&m->system->scope, texts[i], &sections[i]));
-    if (!sections[i].varying)
-      return REFUSE_AT(texts[i], "this never changes, so it never crosses zero");
-    TRY(check_state_used(m, method, texts[i], sections[i]));
-    TRY(wind_section(m, texts[i], &sections[i], &laps[i]));
-    m->section_winds[i] = !is_zero(laps[i]);
-  }
-  model_add_written(m, "sections", 2, count, sections);
-  model_add_written(m, "section_laps", 1, count, laps);
-  return GYRO_OK;
-}
-
-static gyro_status add_triggers(Model *m, const Method *method, const KernelOptions *options) {
-  system_define(m->system, "energy", m->energy);
-  if (m->has_invariant) system_define(m->system, "invariant", m->invariant);
-  TRY(add_stops(m, method, options->stop_count, options->stops));
-  return add_sections(m, method, options->section_count, options->sections);
 }
 
 static void add_settings(Model *m) {
@@ -141,6 +96,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"FIRST_FAST", m->first_fast},
       {"FLOWING", m->flowing},
       {"ANGLES", m->angle_count},
+      {"POLAR", m->system->polar.count > 0},
       {"BLOCKS", m->geometry->block_count},
       {"SCALES", m->geometry->scale_count},
       {"CHOOSES_SCALES", m->geometry->scaling == SCALES_CHOSEN},
@@ -172,6 +128,8 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
   write_list("own_parameter", options->own_parameter_count, options->own_parameters, source);
   write_list("angle_index", m->angle_count, m->angles, source);
   write_list("section_winds", options->section_count, m->section_winds, source);
+  write_list("stop_polygon", options->stop_count, m->stop_polygons, source);
+  write_list("has_phase", options->stop_count + options->section_count, m->has_phase, source);
   write_blocks(m, method, source);
   for (int i = 0; i < m->table_count; i++) write_table(&m->tables[i], source);
 }
@@ -190,7 +148,9 @@ gyro_status source_generate(Model *m, const Method *method, const KernelOptions 
                             Text *source) {
   add_settings(m);
   add_work_of_switching(m);
-  const int first_rare = m->function_count;
+  model_add_function(m, "resolved_flow", 1, m->flowing, m->resolved_flow);
+  const bool steps_call_flow = options->stop_count + options->section_count > 0;
+  const int first_rare = m->function_count - !steps_call_flow;
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
   model_add_function(m, "round_off_sources", 1, 2, m->round_off_sources);
   add_survey_functions(m);
@@ -216,4 +176,8 @@ gyro_status source_generate(Model *m, const Method *method, const KernelOptions 
     return REFUSE("%s: the formulas and their derivatives take over %d operations", m->system->name,
                   MAX_KERNEL_OPERATIONS);
   return GYRO_OK;
+}
+
+int kernel_rows_a_step(const KernelOptions *o) {
+  return o->recording + (o->stop_count > 0) + CROSSINGS_A_STEP * o->section_count;
 }

@@ -13,5 +13,8 @@ typedef struct {
   int own_parameter_count;
 } KernelOptions;
 
+/* The most that one particle records. */
+int kernel_rows_a_step(const KernelOptions *options);
+
 gyro_status source_generate(Model *model, const Method *method, const KernelOptions *options,
                             Text *source);

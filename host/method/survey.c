@@ -6,8 +6,6 @@
 void add_survey_functions(Model *m) {
   Graph *g = m->space.g;
   const int n = m->flowing;
-  model_add_function(m, "resolved_flow", 1, n, m->resolved_flow);
-
   const Binding direction = {GROUP_A, n,
                              vector_of_variables(&(Space){g, m->space.arena, n}, GROUP_B, 0)};
   Expr *changes = NEW(m->space.arena, Expr, n + 2), *slopes = NEW(m->space.arena, Expr, n);

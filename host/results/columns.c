@@ -66,18 +66,24 @@ static void add_work(const Binder *b, int index) {
     add_field(b, &(FieldColumn){.field = index, .name = "work", .since = 3});
 }
 
-static void add_turns(const Binder *b, int first) {
-  const Names angles = b->results->shape.angles;
-  for (int i = 0; i < angles.count; i++)
-    add_field(b,
-              &(FieldColumn){.field = first + i,
-                             .name = arena_format(&b->results->arena, "turns_%s", angles.items[i]),
-                             .since = 3});
+static void add_turns_of(const Binder *b, const char *angle, int index, int since) {
+  add_field(b, &(FieldColumn){.field = index,
+                              .name = arena_format(&b->results->arena, "turns_%s", angle),
+                              .since = since,
+                              .initial = since > 3 ? NAN : 0});
 }
 
 static void add_named(const Binder *b, Names names, const char *suffix, int first) {
   for (int i = 0; i < names.count; i++)
     add(b, arena_format(&b->results->arena, "%s%s", names.items[i], suffix), CELL_REAL, first + i);
+}
+
+/* The columns that end a table of states. */
+static void add_turns_and_chart(const Binder *b, int turns, int state) {
+  const Shape *s = &b->results->shape;
+  for (int i = 0; i < s->angles.count; i++) add_turns_of(b, s->angles.items[i], turns + i, 3);
+  add_named(b, s->chart, "", state);
+  if (shape_polar(s)) add_turns_of(b, s->state.items[1], turns + s->angles.count, 4);
 }
 
 static void add_state(const Binder *b, int first) {
@@ -129,15 +135,18 @@ static void bind_particles(gyro_results *r) {
     add_named(&b, s->observables, "_error", shape_changes(s));
   }
   add_work(&b, shape_work(s));
-  add_turns(&b, shape_turns(s));
-  add_named(&b, s->chart, "", FIELD_STATE);
+  add_turns_and_chart(&b, shape_turns(s), FIELD_STATE);
 }
 
 static void bind_starts(gyro_results *r) {
   const Binder b = by_particle(r, TABLE_STARTS, "starts");
   add(&b, "particle", CELL_INTEGER, FIELD_PARTICLE);
   add_swept(&b);
+  const int angle = b.table->column_count + 1;
   add_state(&b, shape_start(&r->shape));
+  if (shape_polar(&r->shape)) /* whole, as it was given */
+    b.table->columns[angle] = (Column){.name = r->shape.state.items[1],
+                                       .values = values_at(&b, shape_parameters(&r->shape) - 1)};
   add_named(&b, r->shape.own_parameters, "", shape_parameters(&r->shape));
   add_named(&b, r->shape.scales, "", shape_scales(&r->shape));
   add_named(&b, r->shape.chart, "", shape_start(&r->shape));
@@ -176,8 +185,24 @@ static void bind_records(gyro_results *r, int kind, const char *name) {
   } else {
     add_work(&b, ROW_WORK);
   }
-  add_turns(&b, shape_row_width(s) - s->angles.count);
-  add_named(&b, s->chart, "", ROW_STATE);
+  add_turns_and_chart(&b, shape_row_width(s) - shape_turn_count(s), ROW_STATE);
+}
+
+static void bind_hits(gyro_results *r) {
+  const Shape *s = &r->shape;
+  const RowLog *log = &r->records[RECORD_HIT];
+  const Binder b = by_row(r, TABLE_HITS, "hits", &log->values, log->count, shape_row_width(s));
+  const int energy = ROW_STATE + s->state.count;
+  b.table->since = 4;
+  add(&b, "particle", CELL_INTEGER, ROW_PARTICLE);
+  add(&b, column_free_name(&r->arena, s, "stop"), CELL_INTEGER, ROW_STOP);
+  add(&b, "time", CELL_REAL, ROW_TIME);
+  add_state(&b, ROW_STATE);
+  add_named(&b, s->observables, "", energy + 2);
+  add(&b, "energy", CELL_REAL, energy);
+  add(&b, "invariant", CELL_REAL, energy + 1);
+  add(&b, "step", CELL_INTEGER, ROW_STEP);
+  add_turns_and_chart(&b, shape_row_width(s) - shape_turn_count(s), ROW_STATE);
 }
 
 static void bind_summary(gyro_results *r) {
@@ -257,6 +282,7 @@ void columns_bind(gyro_results *r) {
   bind_checkpoint(r);
   bind_records(r, RECORD_TRAJECTORY, "trajectory");
   bind_records(r, RECORD_SECTION, "section");
+  bind_hits(r);
   bind_summary(r);
   bind_survival(r);
   bind_loss(r);
@@ -275,7 +301,8 @@ gyro_status columns_check(Arena *arena, const Shape *shape, Names *names) {
       if (names_find(own, name) >= 0) twice = name;
       names_add(arena, &own, name);
     }
-    if (table == &empty.tables[TABLE_PARTICLES] || table == &empty.tables[TABLE_SECTION])
+    if (table == &empty.tables[TABLE_PARTICLES] || table == &empty.tables[TABLE_SECTION] ||
+        table == &empty.tables[TABLE_HITS])
       names_add_all(arena, names, own);
   }
   return twice

@@ -6,8 +6,8 @@
 void columns_bind(gyro_results *results);
 /* A column that is newer than format 1 gives way to a user's name, by ending in '_'. */
 const char *column_free_name(Arena *arena, const Shape *shape, const char *name);
-/* The names in the particles, starts, trajectory and section tables. Refuses a user's name that is
- * one of the fixed ones. */
+/* The names in the particles, starts, trajectory, section and hits tables. Refuses a user's name
+ * that is one of the fixed ones. */
 gyro_status columns_check(Arena *arena, const Shape *shape, Names *names);
 
 /* How one of the fields of kernels/fields.h is stored. */

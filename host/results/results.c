@@ -49,16 +49,10 @@ gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *fo
 
 void gyro_results_release(gyro_results *r) {
   if (!r) return;
-  Spool *spools[] = {&r->points,
-                     &r->splines.values,
-                     &r->fields,
-                     &r->records[0].values,
-                     &r->records[1].values,
-                     &r->histogram.bins.values,
-                     &r->summary,
-                     &r->survival,
-                     &r->loss};
+  Spool *spools[] = {&r->points,  &r->splines.values, &r->fields, &r->histogram.bins.values,
+                     &r->summary, &r->survival,       &r->loss};
   for (int i = 0; i < COUNT_OF(spools); i++) spool_release(spools[i]);
+  for (int kind = 0; kind < RECORD_KINDS; kind++) spool_release(&r->records[kind].values);
   arena_release(&r->arena);
   free(r);
 }
@@ -94,9 +88,12 @@ gyro_status results_add_rows(gyro_results *r, const RowLog *rows) {
   for (int64_t i = 0; i < rows->count; i++) {
     const double *row = rows->values.data + i * rows->width;
     double *room;
-    const int kind = isnan(row[ROW_SECTION]) ? RECORD_TRAJECTORY : RECORD_SECTION;
+    const int kind = isnan(row[ROW_SECTION]) ? RECORD_TRAJECTORY
+                     : row[ROW_SECTION] < 0  ? RECORD_HIT
+                                             : RECORD_SECTION;
     TRY_IN(row_log_extend(&r->records[kind], 1, &room), "cannot keep the recorded rows");
     memcpy(room, row, (size_t)rows->width * sizeof(double));
+    if (kind == RECORD_HIT) room[ROW_STOP] = -1 - row[ROW_STOP];
   }
   return GYRO_OK;
 }

@@ -13,6 +13,7 @@ typedef enum {
   TABLE_LOSS,
   TABLE_TRAJECTORY,
   TABLE_SECTION,
+  TABLE_HITS,
   TABLE_CHECKPOINT,
   TABLE_COUNT
 } TableId;
@@ -59,15 +60,20 @@ static inline int64_t shape_particles(const Shape *s) {
 static inline int shape_changes(const Shape *s) { return FIELD_STATE + s->state.count; }
 static inline int shape_work(const Shape *s) { return shape_changes(s) + 2 * s->observables.count; }
 static inline int shape_turns(const Shape *s) { return shape_work(s) + s->driven; }
-static inline int shape_start(const Shape *s) { return shape_turns(s) + s->angles.count; }
-static inline int shape_parameters(const Shape *s) { return shape_start(s) + s->state.count; }
+/* 1 for a polar pair. Its turns follow the other angles', and its start follows the state's. */
+static inline int shape_polar(const Shape *s) { return s->chart.count > 0; }
+static inline int shape_turn_count(const Shape *s) { return s->angles.count + shape_polar(s); }
+static inline int shape_start(const Shape *s) { return shape_turns(s) + shape_turn_count(s); }
+static inline int shape_parameters(const Shape *s) {
+  return shape_start(s) + s->state.count + shape_polar(s);
+}
 static inline int shape_scales(const Shape *s) {
   return shape_parameters(s) + s->own_parameters.count;
 }
 static inline int shape_memory(const Shape *s) { return shape_scales(s) + s->scales.count; }
 static inline int shape_fields(const Shape *s) { return shape_memory(s) + s->memory; }
 static inline int shape_row_width(const Shape *s) {
-  return ROW_STATE + s->state.count + 2 + s->observables.count + s->angles.count;
+  return ROW_STATE + s->state.count + 2 + s->observables.count + shape_turn_count(s);
 }
 /* With no fields or points yet. */
 FieldView shape_view(const Shape *shape);

@@ -2,6 +2,8 @@
 #include "results/columns.h"
 #include "run/runner.h"
 
+#include <math.h>
+
 static gyro_status copy_column(const Starts *starts, const BackendPool *leader, int column,
                                int field, double *batch) {
   const NumberTable *table = &starts->table;
@@ -63,7 +65,12 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     APPEND(&arena, held, count,
            (__typeof__(*held)){field, batch, derived_place(d, values, start_of(plan, field))});
   }
-  double *marks = results_field(run->results, FIELD_UNDEFINED) + leader->first;
+  const int set[] = {FIELD_UNDEFINED, shape_start(&plan->shape) - 1,
+                     shape_parameters(&plan->shape) - 1},
+            polar = shape_polar(&plan->shape);
+  double *marks = results_field(run->results, set[0]) + leader->first,
+         *turns = results_field(run->results, set[1]) + leader->first,
+         *angles = results_field(run->results, set[2]) + leader->first;
   for (int64_t i = 0; i < leader->count; i++) {
     plan_inputs(plan, run->results, leader->first + i, values.inputs);
     for (int k = 0; k < count; k++) *held[k].place = held[k].batch[i];
@@ -71,12 +78,19 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     marks[i] = f ? UNDEFINED_START : 0;
     if (f && !undefined[f - d->formulas].count++)
       undefined[f - d->formulas].example = example_of(plan, f, values, leader->first + i);
+    const double angle = state[1];
     derived_leave_polar(d, state);
     for (int k = 0; k < count; k++) held[k].batch[i] = *held[k].place;
+    if (!polar) continue;
+    angles[i] = angle;
+    turns[i] = round((angle - atan2(state[1] + 0.0, state[0])) / (2 * M_PI)) + 0.0;
   }
   for (int k = 0; k < count; k++)
     TRY(backend->ops->write(backend, held[k].field, 0, leader->count, held[k].batch));
-  return backend->ops->write(backend, FIELD_UNDEFINED, 0, leader->count, marks);
+  for (int k = 0; k < (polar ? COUNT_OF(set) : 1); k++)
+    TRY(backend->ops->write(backend, set[k], 0, leader->count,
+                            results_field(run->results, set[k]) + leader->first));
+  return GYRO_OK;
 }
 
 static gyro_status report_undefined(const Run *run, const Undefined *undefined) {

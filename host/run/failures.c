@@ -176,24 +176,50 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
   if (non_finite > 0) explain_non_finite(plan, r, notes);
 }
 
+static long long orbits_with_bit(const gyro_results *r, int bit) {
+  long long count = 0;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++)
+    count +=
+        fmod(ldexp(results_field(r, FIELD_UNDEFINED)[i], -LESSER(bit, UNDEFINED_BITS - 1)), 2) >= 1;
+  return count;
+}
+
 static void warn_about_triggers(const Plan *plan, const gyro_results *r, const Notes *notes) {
   const KernelOptions *o = &plan->options;
-  for (int k = 0; k < o->stop_count + o->section_count; k++) {
+  const int triggers = o->stop_count + o->section_count;
+  for (int bit = 0; bit < LESSER(2 * triggers, UNDEFINED_BITS); bit++) {
+    const long long count = orbits_with_bit(r, bit);
+    if (!count) continue;
+    const int k = bit % triggers;
+    const bool stop = k < o->stop_count;
+    const char *text = (stop ? o->stops[k] : o->sections[k - o->stop_count]).text,
+               *plural = count > 1 ? "s" : "";
+    if (bit + 1 == UNDEFINED_BITS)
+      WARN(notes, "on %lld orbit%s a stop or section had no value, or the step is too long for it",
+           count, plural);
+    else if (bit < triggers)
+      WARN(notes, "the %s '%.200s' had no value on part of %lld orbit%s, where it %s",
+           stop ? "stop" : "section", text, count, plural,
+           stop ? "was taken not to hold" : "can show no crossing");
+    else
+      WARN(notes, "on %lld orbit%s the %s '%.200s' %s, because the step is too long for it", count,
+           plural, stop ? "stop" : "section", text,
+           stop ? "may have held unseen" : "lacks crossings");
+  }
+}
+
+static void warn_about_stopped_starts(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  for (int stop = 0; stop < plan->options.stop_count; stop++) {
     long long count = 0;
     for (int64_t i = 0; i < shape_particles(&r->shape); i++)
       count +=
-          fmod(ldexp(results_field(r, FIELD_UNDEFINED)[i], -LESSER(k, UNDEFINED_BITS - 1)), 2) >= 1;
-    const bool stop = k < o->stop_count;
-    if (count && !stop && plan->model.section_winds[k - o->stop_count])
-      WARN(notes,
-           "on %lld orbit%s the section '%.200s' lacks crossings, because a step spans more than "
-           "one of its turns, or it had no value",
-           count, count > 1 ? "s" : "", o->sections[k - o->stop_count].text);
-    else if (count)
-      WARN(notes, "the %s '%.200s'%s had no value on part of %lld orbit%s, where it %s",
-           stop ? "stop" : "section", (stop ? o->stops[k] : o->sections[k - o->stop_count]).text,
-           k + 1 < UNDEFINED_BITS ? "" : ", or one of its neighbours,", count, count > 1 ? "s" : "",
-           stop ? "was taken not to hold" : "can show no crossing");
+          results_field(r, FIELD_STOPPED_BY)[i] == stop && results_field(r, FIELD_STEPS)[i] == 0;
+    if (count)
+      WARN(
+          notes,
+          "%lld of %lld particles start where '%.200s' already holds; they take no step, and count "
+          "as stopped at time 0",
+          count, (long long)shape_particles(&r->shape), plan->options.stops[stop].text);
   }
 }
 
@@ -212,5 +238,6 @@ static void warn_about_observables(const Plan *plan, const gyro_results *r, cons
 void warn_about_failures(Plan *plan, const gyro_results *r, const Notes *notes) {
   if (summary_total(r, SUMMARY_FAILED) > 0) warn_about_statuses(plan, r, notes);
   warn_about_triggers(plan, r, notes);
+  warn_about_stopped_starts(plan, r, notes);
   warn_about_observables(plan, r, notes);
 }

@@ -132,10 +132,30 @@ static void check_parameters(Plan *plan, const gyro_study *study) {
   }
 }
 
+static void check_sections(Plan *plan, const gyro_study *study) {
+  bool backward = false;
+  for (int64_t point = 0; point < plan->sweep.count; point++)
+    backward |= plan->sweep.points.data[point * plan->shape.input_count + INPUT_DT] < 0;
+  for (int i = 0; i < plan->options.section_count; i++) {
+    const char *text = plan->options.sections[i].text;
+    if (plan->model.section_wraps[i])
+      WARN(&study->notes,
+           "the section '%.200s' is given '%s' from -pi to pi, without its turns, because it does "
+           "not hold it linearly and in a whole ratio to its other angles",
+           text, plan->system.polar.items[1]);
+    if (backward && plan->options.direction == CROSSING_UP && plan->model.section_of_time[i])
+      WARN(&study->notes,
+           "the run goes backward, so the section '%.200s' is recorded where it falls with time; "
+           "for the phases of a forward run, give --section-direction down",
+           text);
+  }
+}
+
 void warn_about_input(Plan *plan, const gyro_study *study) {
   check_settings(plan, study);
   check_shadows(plan, study);
   check_parameters(plan, study);
+  check_sections(plan, study);
   const System *s = &plan->system;
   if (s->has_scales && plan->method->has_metric && s->metric)
     WARN(&study->notes, "[scales] in %s does not change the map, because the file gives a metric",

@@ -7,6 +7,7 @@
 #include "run/warnings.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -42,8 +43,7 @@ static gyro_status open_pool(Run *run) {
                            .view = shape_view(shape),
                            .field_count = shape_fields(shape),
                            .row_width = shape_row_width(shape),
-                           .rows_a_step =
-                               run->plan.options.recording + run->plan.options.section_count};
+                           .rows_a_step = kernel_rows_a_step(&run->plan.options)};
   Placement placement;
   TRY(plan_placement(run->study, &placement));
   TRY(read_checkpoint_interval(run));
@@ -153,6 +153,34 @@ static gyro_status reopen_particles(gyro_results *r) {
   return GYRO_OK;
 }
 
+/* A run's last step also records the crossings that lie just past its end. The next step, if there
+ * is to be one, finds those itself. */
+static void drop_crossings_ahead(gyro_results *r) {
+  RowLog *log = &r->records[RECORD_SECTION];
+  int64_t kept = 0;
+  for (int64_t i = 0; i < log->count; i++) {
+    const double *row = log->values.data + i * log->width;
+    const int64_t particle = (int64_t)row[ROW_PARTICLE];
+    if (results_field(r, FIELD_STATUS)[particle] == STATUS_RUNNING &&
+        fabs(row[ROW_TIME]) > fabs(plan_time(r, particle)))
+      continue;
+    memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
+  }
+  log->count = kept;
+}
+
+/* Formats before 4 did not count the turns of a polar angle. */
+static void begin_polar_turns(gyro_results *r, const Notes *notes) {
+  double *turns = results_field(r, shape_start(&r->shape) - 1);
+  bool begun = false;
+  for (int64_t i = 0; shape_polar(&r->shape) && i < shape_particles(&r->shape); i++)
+    if (isnan(turns[i]) && results_field(r, FIELD_STATUS)[i] == STATUS_RUNNING)
+      turns[i] = 0, begun = true;
+  if (begun)
+    WARN(notes, "the file holds no turns of '%s', so they are counted from where it is resumed",
+         r->shape.state.items[1]);
+}
+
 /* Format 1 also kept the metric of a constant omega with each sweep point. */
 static void migrate_points(const Plan *plan, gyro_results *r) {
   const int old_width = r->shape.input_count, width = plan->shape.input_count,
@@ -179,6 +207,8 @@ static gyro_status continue_stored(Run *run, const char *path) {
   migrate_points(&run->plan, run->results);
   run->results->shape.rules = run->plan.shape.rules;
   TRY(reopen_particles(run->results));
+  drop_crossings_ahead(run->results);
+  begin_polar_turns(run->results, &merged->notes);
   TRY(open_pool(run));
   set_attributes(run);
   results_set_integer(run->results, "earlier_steps",

@@ -23,7 +23,7 @@ static Expr polar_value(System *s, int index) {
   const Expr pair[] = {variable(g, GROUP_A, 0), variable(g, GROUP_A, 1)};
   if (s->in_polar)
     return multiply(g, call(g, OP_SQRT, pair[0]), call(g, index ? OP_SIN : OP_COS, pair[1]));
-  return index ? apply(g, OP_ATAN2, pair[1], pair[0]) : dot(g, 2, pair, pair);
+  return index ? apply(g, OP_POLAR_ANGLE, pair[1], pair[0]) : dot(g, 2, pair, pair);
 }
 
 gyro_status system_lookup(Scope *scope, LocatedText word, bool *found, Expr *value) {

@@ -17,7 +17,7 @@ from ._library import FilePath, check, decode, encode, library
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TABLES = ("particles", "starts", "summary", "survival", "loss", "trajectory", "section", "points")
+TABLES = ("particles", "starts", "summary", "survival", "loss", "trajectory", "section", "points", "hits")
 ATTRIBUTES = """
     format format_version version study system system_name method order method_memory steps
     end_time window particles_per_point driven watches_breakdown state observables own_parameters
@@ -92,6 +92,7 @@ class Results:
     points: Table
     attributes: dict[str, str]
     warnings: list[str]
+    hits: Table
 
     def plot(
         self,
