@@ -53,7 +53,8 @@
   X(CHANGE_IMAGINARY, ASIDE, .name = "change_imaginary", .since = 3, .internal = true) \
   X(SLOW_HALF_TURNS, ASIDE, .name = "slow_half_turns", .since = 3, .internal = true, .initial = NAN) \
   X(SLOW_REAL, ASIDE, .name = "slow_real", .since = 3, .internal = true) \
-  X(SLOW_IMAGINARY, ASIDE, .name = "slow_imaginary", .since = 3, .internal = true)
+  X(SLOW_IMAGINARY, ASIDE, .name = "slow_imaginary", .since = 3, .internal = true) \
+  X(ANGLE_HALF_TURNS, ASIDE, .name = "angle_half_turns", .since = 4, .internal = true)
 // clang-format on
 
 enum { UNDEFINED_START = -1 };

@@ -51,8 +51,10 @@ FUNCTION void count_slow_turns(Particles *p, mask where, const real *direction, 
   assign(both(where, crosses_real_axis(before, direction)), &count,
          count + choose(less(cross_product(before, direction), splat(0)), -weight, weight));
   EACH (i, ANGLES) {
-    if (i == SLOW_ANGLE)
-      assign(where, &count, real_fma(weight + weight, p->next_turns[i] - turns_of(p)[i], count));
+    if (i != SLOW_ANGLE) continue;
+    const real added = (weight + weight) * (p->next_turns[i] - turns_of(p)[i]);
+    assign(where, &count, count + added);
+    assign(where, &f[FIELD_ANGLE_HALF_TURNS], f[FIELD_ANGLE_HALF_TURNS] + added);
   }
   f[FIELD_SLOW_HALF_TURNS] = count;
   assign_reals(2, where, direction, f + FIELD_SLOW_REAL);
@@ -64,9 +66,10 @@ FUNCTION void frequencies_add(Particles *p, const Job *job, mask where, real wei
   fetch_aside(p, job, FIELD_FAST_HALF_TURNS, FIELD_CHANGE_IMAGINARY);
   count_fast_turns(p->field, where, found, weight);
   put_aside(p, job, FIELD_FAST_HALF_TURNS, FIELD_CHANGE_IMAGINARY);
-  fetch_aside(p, job, FIELD_SLOW_HALF_TURNS, FIELD_SLOW_IMAGINARY);
+  const int last = SLOW_ANGLE < ANGLES ? FIELD_ANGLE_HALF_TURNS : FIELD_SLOW_IMAGINARY;
+  fetch_aside(p, job, FIELD_SLOW_HALF_TURNS, last);
   count_slow_turns(p, where, found + PHASOR_SLOW, weight);
-  put_aside(p, job, FIELD_SLOW_HALF_TURNS, FIELD_SLOW_IMAGINARY);
+  put_aside(p, job, FIELD_SLOW_HALF_TURNS, last);
 }
 
 /* `oscillating` are those of the lanes whose invariant is above round-off. */
@@ -80,8 +83,11 @@ FUNCTION void frequencies_end(Particles *p, mask where, mask oscillating, double
   assign(both(oscillating, less(splat(least), real_min(2 * HALF_TURN - fast, fast))),
          &f[FIELD_FAST_ANGLE],
          real_fma(splat(2 * HALF_TURN), real_floor(found[PHASOR_ANGLE] * (0.5 / HALF_TURN)), fast));
+  /* An oscillation's rate has no sign, and that of an angle which goes round has. */
+  const real dt = p->setting[SETTING_DT], of_angle = unit * f[FIELD_ANGLE_HALF_TURNS];
+  const mask falls = less(of_angle * special_orientation(dt), -0.5 * slow);
   assign(both(where, less(splat(least), slow)), &f[FIELD_SLOW_FREQUENCY],
-         slow / real_abs(p->setting[SETTING_DT]));
+         choose(falls, -slow, slow) / real_abs(dt));
 }
 
 #endif

@@ -181,6 +181,11 @@ FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
   if (JACOBIAN_ENTRIES) allow_for_flow(s, correction);
 }
 
+/* The metric holds squares anyway, so sizes are summed as squares here. */
+FUNCTION real squared_floor(const Stepper *s, int i) {
+  return s->iteration.floor[i] * s->iteration.floor[i];
+}
+
 /* The last correction is not applied, so the kick is that of the path. The centre gains from it all
  * the same, since it follows from the kick. */
 FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
@@ -194,7 +199,7 @@ FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
       change = real_fma(effect, effect, change);
     }
     const real mean = kept(s, PATH)[i], bend = kept(s, PATH + (DEGREE > 1))[i];
-    size += change / (real_fma(mean, mean, bend * bend) + s->iteration.floor[i] + change);
+    size += change / (real_fma(mean, mean, bend * bend) + squared_floor(s, i) + change);
   }
   iteration_judge(&s->iteration, &s->particles, number, size, false);
   EACH (i, POSITIONS) {
@@ -213,7 +218,7 @@ FUNCTION void solve_path(Stepper *s) {
     iteration_begin(&s->iteration, except(p->live, p->solved));
     EACH (i, POSITIONS) {
       assign(s->iteration.active, &s->iteration.floor[i],
-             real_fma(splat(NOISE_MARGIN), kept(s, NOISE)[i], splat(TINY)));
+             real_sqrt(real_fma(splat(NOISE_MARGIN), kept(s, NOISE)[i], splat(TINY))));
       EACH_TERM (k, DEGREE) {
         if (attempt) assign(s->iteration.active, &kept(s, PATH + k)[i], splat(0));
       }
@@ -262,7 +267,7 @@ FUNCTION void correct_turn(Stepper *s, int number) {
   EACH (i, POSITIONS) {
     const real change = found[i] * found[i];
     size +=
-        change / (real_fma(s->displacement[i], s->displacement[i], s->iteration.floor[i]) + change);
+        change / (real_fma(s->displacement[i], s->displacement[i], squared_floor(s, i)) + change);
     assign(s->iteration.active, &s->kick[i], found[POSITIONS + i]);
   }
   iteration_judge(&s->iteration, p, number, size, false);

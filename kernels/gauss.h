@@ -15,11 +15,11 @@ TABLE(SHARE, (STAGES * STAGES));        /* mu */
 TABLE(SHARE_ONWARD, (STAGES * STAGES)); /* the same from z', for the next step's stages */
 
 /* A stage is wanted to a sixteenth of the last bit of the position that it is added to. */
-#define POSITION_WEIGHT 0x1p-8
+#define POSITION_WEIGHT 0x1p-4
 
 typedef struct {
   Particles particles;
-  real change[STATE]; /* the squares of a sweep's corrections */
+  real change[STATE]; /* the sum of the sizes of a sweep's corrections */
   real increment[STATE];
   Iteration iteration;
 } Stepper;
@@ -67,7 +67,7 @@ FUNCTION void correct_stage(Stepper *s, int stage) {
   EACH (i, STATE) {
     found[i] *= WEIGHT[stage];
     const real change = found[i] - old[i];
-    s->change[i] = stage ? real_fma(change, change, s->change[i]) : change * change;
+    s->change[i] = stage ? s->change[i] + real_abs(change) : real_abs(change);
     move[i] = 0.5 * WEIGHT[stage] * change; /* a stage moves its own point by half of itself */
   }
   add_change_of_flow(&s->iteration, move, found);
@@ -78,9 +78,8 @@ FUNCTION real size_of_change(Stepper *s) {
   real size = splat(0);
   EACH (i, STATE) {
     const real first = stage_of(s, 0)[i], last = stage_of(s, STAGES - 1)[i];
-    const real own = real_fma(splat(0.5 / (WEIGHT[0] * WEIGHT[0])),
-                              real_fma(first, first, last * last), s->iteration.floor[i]);
-    size += s->change[i] / (own + s->change[i]);
+    const real own = 0.5 / WEIGHT[0] * (real_abs(first) + real_abs(last));
+    size = add_to_size(&s->iteration, i, s->change[i], own, size);
   }
   return size;
 }
@@ -112,7 +111,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       busy = true;
       EACH (i, STATE)
         s->iteration.floor[i] =
-            real_fma(POSITION_WEIGHT * state_of(p)[i], state_of(p)[i], splat(TINY));
+            real_fma(splat(POSITION_WEIGHT), real_abs(state_of(p)[i]), splat(TINY));
       EACH_TERM (stage, STAGES) {
         EACH (i, attempt ? STATE : 0) assign(s->iteration.active, &stage_of(s, stage)[i], splat(0));
       }

@@ -24,7 +24,7 @@ enum {
 #define PATIENT_SIZE 0x1p-56
 
 typedef struct {
-  real floor[FLOWING]; /* what a variable's squared size counts as at least */
+  real floor[FLOWING]; /* what a variable's size counts as at least */
   real jacobian[JACOBIAN_ENTRIES + 1];
   real last_size;
   mask active;
@@ -56,7 +56,7 @@ SEPARATE_FUNCTION void add_noise(const real *u, real time, const real *state, re
     EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? state[i] : splat(0);
     flow_change(u, time, state, direction, change);
     EACH_OF_MANY (i, FLOWING)
-      assign(is_finite(change[i]), &floor[i], real_fma(change[i], change[i], floor[i]));
+      assign(is_finite(change[i]), &floor[i], special_hypot(change[i], floor[i]));
   }
 }
 
@@ -64,17 +64,17 @@ SEPARATE_FUNCTION void add_noise(const real *u, real time, const real *state, re
  * the variables that it drives. Where a long step makes them grow round a loop, they stay as they
  * are. */
 #define PASSED_SHARE 0.5 /* about the most that an iteration passes on */
-#define NOTABLY_HIGHER 1.25
+#define NOTABLY_HIGHER 1.125
 SEPARATE_FUNCTION void pass_on_noise(const real *u, real time, const real *state, real *floor) {
   real raised[FLOWING], direction[FLOWING], change[FLOWING + 2];
   mask rose = no_lanes();
   copy_reals(FLOWING, floor, raised);
   EACH_IN_TURN (link, FLOWING + 1) {
-    EACH_OF_MANY (i, FLOWING) direction[i] = PASSED_SHARE * real_sqrt(raised[i]);
+    EACH_OF_MANY (i, FLOWING) direction[i] = PASSED_SHARE * raised[i];
     flow_change(u, time, state, direction, change);
     rose = no_lanes();
     EACH_OF_MANY (i, FLOWING) {
-      const real passed = change[i] * change[i];
+      const real passed = real_abs(change[i]);
       const mask rises = less(NOTABLY_HIGHER * raised[i], passed);
       assign(rises, &raised[i], passed);
       rose = either(rose, rises);
@@ -93,6 +93,13 @@ FUNCTION void raise_floor(Iteration *it, Particles *p) {
   add_noise(u, step_time(p, 0), state, floor);
   pass_on_noise(u, step_time(p, 0), state, floor);
   assign_reals(FLOWING, it->active, floor, it->floor);
+}
+
+/* Adds a variable's part to a size. `change` is the size of its correction, and `own` its own.
+ * The ratio is taken before the square, which might overflow. */
+FUNCTION real add_to_size(const Iteration *it, int variable, real change, real own, real size) {
+  const real ratio = change / (real_max(own, it->floor[variable]) + change);
+  return real_fma(ratio, ratio, size);
 }
 
 /* Marks the lanes that have converged as solved. They leave `active`, as do those that overflow.

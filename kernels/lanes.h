@@ -98,7 +98,7 @@
 LIBRARY_FUNCTIONS(UNARY, BINARY)
 
 #define EPSILON 0x1p-53 /* the largest relative rounding error */
-#define TINY 0x1p-1000  /* keeps a square from being 0, and is too small for any units to reach */
+#define TINY 0x1p-1000  /* keeps a size from being 0, and is too small for any units to reach */
 
 FUNCTION real real_sum(real a, real b) { return a + b; }
 FUNCTION real real_product(real a, real b) { return a * b; }
@@ -111,6 +111,9 @@ FUNCTION single single_fnma(single a, single b, single c) { return single_fma(-a
 FUNCTION single single_fnms(single a, single b, single c) { return single_fma(-a, b, -c); }
 FUNCTION real real_link(real a) { return a; }
 FUNCTION real real_lifted(real a, real by) { return choose(equal(a, splat(0)), by, a); }
+FUNCTION real lift_for_power(real lift, real power) {
+  return choose(less(power, splat(1)), lift, splat(0));
+}
 FUNCTION mask is_finite(real a) { return less(real_abs(a), splat(UNBOUNDED)); }
 FUNCTION mask is_number(real a) { return equal(a, a); }
 FUNCTION mask no_lanes(void) { return less(splat(0), splat(0)); }

@@ -26,11 +26,13 @@ enum {
   WEIGHS_AGAIN = 3    /* by this iteration every unknown that will move has moved */
 };
 /* xi is wanted to a sixteenth of the last bit of the position that it is added to. */
-#define POSITION_WEIGHT 0x1p-8
+#define POSITION_SHARE 0x1p-4
+#define POSITION_WEIGHT (POSITION_SHARE * POSITION_SHARE)
 /* No unknown counts as less than a millionth of all together, whose rounding reaches it. */
 #define LEAST_SHARE 0x1p-40
 /* An unknown that has grown a thousandfold since it was weighed was at rest then. */
-#define OUTGROWN 0x1p20
+#define GROWTH 0x1p10
+#define OUTGROWN (GROWTH * GROWTH)
 /* The margin on the ratio of two corrections, which depends on their direction. */
 #define RATIO_MARGIN (EXACT_JACOBIAN ? 16.0 : 256.0)
 /* A correction of under 64 last bits that is a sixteenth of the one before is mostly rounding. */
@@ -118,31 +120,32 @@ FUNCTION mask has_stalled(const Solve *s, int iteration, real size, real plain_s
 /* What the last bits of the whole position do to each equation, which has its unknown's unit. */
 FUNCTION void find_noise(Solve *s) {
   EACH (i, UNKNOWNS) {
-    real terms[UNKNOWNS];
-    EACH (j, UNKNOWNS) terms[j] = s->jacobian.entry[AT(i, j)] * state_of(&s->particles)[j];
-    s->weight[i] = real_fma(splat(POSITION_WEIGHT), squared_length(UNKNOWNS, terms), splat(TINY));
+    real noise = splat(0);
+    EACH (j, UNKNOWNS)
+      noise = real_max(real_abs(s->jacobian.entry[AT(i, j)] * state_of(&s->particles)[j]), noise);
+    s->weight[i] = real_fma(splat(POSITION_SHARE), noise, splat(TINY));
   }
 }
 
 FUNCTION real weighted_square(const Solve *s, const real *vector) {
   real sum = splat(0);
   EACH (i, UNKNOWNS) {
-    const real scaled = in_scale(&s->particles, i, vector[i]);
-    sum = real_fma(s->weight[i] * scaled, scaled, sum);
+    const real scaled = in_scale(&s->particles, i, vector[i]), weighted = s->weight[i] * scaled;
+    sum = real_fma(weighted, UNRELATED ? weighted : scaled, sum);
   }
   return sum;
 }
 
 /* Measures each unknown against its noise, and its value before and after the first correction. One
- * that was still at rest then is weighed again later. */
+ * that was still at rest then is weighed again later. These weights are no squares, which might
+ * overflow. */
 FUNCTION void weigh_apart(Solve *s, int iteration) {
   EACH (i, iteration == 0 || iteration == WEIGHS_AGAIN ? UNKNOWNS : 0) {
-    const real after = s->xi[i] - s->correction[i],
-               own = real_fma(after, after, s->xi[i] * s->xi[i]);
+    const real own = real_max(real_abs(s->xi[i] - s->correction[i]), real_abs(s->xi[i]));
     if (iteration == 0)
       s->weight[i] = 1.0 / (own + s->weight[i]);
     else
-      assign(less(splat(OUTGROWN), s->weight[i] * own), &s->weight[i], 1.0 / own);
+      assign(less(splat(GROWTH), s->weight[i] * own), &s->weight[i], 1.0 / own);
   }
   const real tolerance = s->particles.setting[SETTING_TOLERANCE];
   if (LOOSENED && iteration == 0) s->loose_size = tolerance * tolerance * weighted_square(s, s->xi);

@@ -97,7 +97,7 @@ gyro_status check_at_starts(const Model *m, const Sweep *sweep, const Starts *st
            (size_t)width * sizeof(double));
     if (!starts_typical(starts, system, fraction, s.inputs, s.state)) continue;
     s.time = pow(check % START_CHECKS, 3) * s.inputs[INPUT_DT];
-    if (system->metric) TRY(geometry_check_metric(system, s.inputs, s.state, s.time, check));
+    if (m->geometry->given) TRY(geometry_check_metric(system, s.inputs, s.state, s.time, check));
     if (system->has_scales) TRY(check_scales(s));
     TRY(check_periods(s, check));
   }

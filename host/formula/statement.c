@@ -210,6 +210,15 @@ static void write_table_entry(const Emitter *e, int node, Text *source) {
   text_add(source, "found%d[%d]", e->table_call, place_of(e->table_order, &l));
 }
 
+/* A power of 1 or more has its value at zero, and a lift would give a force to a particle at rest.
+ */
+static void write_lift_for(Emitter *e, const Node *node, Text *source) {
+  if (node->op == OP_POW) text_add(source, "lift_for_power(");
+  write_lift(e, source);
+  if (node->op == OP_POW)
+    text_add(source, ", "), write_real(e, node->b, source), text_add(source, ")");
+}
+
 /* A zero is lifted in the first operand. In hypot() it is the value's, as if under a root. */
 static void write_call(Emitter *e, int index, Text *source) {
   const Call call = lower(e, index);
@@ -225,7 +234,8 @@ static void write_call(Emitter *e, int index, Text *source) {
     if (i) text_add(source, ", ");
     if (lifts_operand && !i) text_add(source, "%s_lifted(", family);
     (call.takes_wide ? write_wide : write_real)(e, call.operands[i], source);
-    if (lifts_operand && !i) text_add(source, ", "), write_lift(e, source), text_add(source, ")");
+    if (lifts_operand && !i)
+      text_add(source, ", "), write_lift_for(e, node, source), text_add(source, ")");
   }
   text_add(source, ")");
   if (lifts_value) text_add(source, ", real_sqrt("), write_lift(e, source), text_add(source, "))");

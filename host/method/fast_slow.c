@@ -36,6 +36,6 @@ const Method FAST_SLOW_METHOD = {
     .only_for = &FAST_SLOW_SYSTEM,
     .rotates = true,
     .implicit = true,
-    .order = 2,
+    .order = 1,           /* the kick comes before the turn, and not halfway through it */
     .largest_error = 0.1, /* its fast energy rightly swings by a share of order hbar */
     .derive = derive};

@@ -101,7 +101,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"SCALES", m->geometry->scale_count},
       {"CHOOSES_SCALES", m->geometry->scaling == SCALES_CHOSEN},
       {"HAS_METRIC", method->has_metric},
-      {"METRIC_ENTRIES", method->has_metric ? m->geometry->metric_entries : 0},
+      {"METRIC_ENTRIES", m->geometry->metric_entries},
       {"OBSERVABLES", m->system->observables.count},
       {"INPUTS", m->geometry->input_count},
       {"OWN_PARAMETERS", options->own_parameter_count},

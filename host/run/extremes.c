@@ -4,6 +4,8 @@
 #include "formula/range.h"
 #include "run/warnings.h"
 
+#include <math.h>
+
 enum { MOST_SAMPLED = 9 };
 
 static const Function *function_named(const Model *m, const char *name) {
@@ -56,7 +58,26 @@ static bool step_is_within_range(const Plan *plan, const gyro_results *r, int64_
   return true;
 }
 
+/* The maps judge their solves by the fourth power of the position, in its scales. */
+static void warn_about_sizes(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  static const double LARGEST_SIZE = 1e75;
+  const Shape *s = &r->shape;
+  for (int64_t i = 0; plan->method->rotates && i < shape_particles(s); i++) {
+    double size = 0;
+    for (int k = 0; k < s->positions; k++)
+      size = fmax(size, fabs(results_field(r, FIELD_STATE + s->first_position + k)[i]) /
+                            (s->scales.count ? results_field(r, shape_scales(s) + k)[i] : 1));
+    if (size == 0 || (size < LARGEST_SIZE && size > 1 / LARGEST_SIZE)) continue;
+    WARN(notes,
+         "the run is not to be trusted, because particle %lld reaches a size of %.1g, which is "
+         "beyond the range of the method '%s'; use --method gauss, or other units",
+         (long long)i, size, plan->method->name);
+    return;
+  }
+}
+
 void warn_about_extremes(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  warn_about_sizes(plan, r, notes);
   const int64_t last = shape_particles(&r->shape) - 1, gaps = LESSER(last, MOST_SAMPLED - 1);
   for (int64_t k = 0; k <= gaps; k++) {
     const int64_t i = k ? last * k / gaps : 0;

@@ -3,27 +3,58 @@
 
 #include <math.h>
 
+/* Beyond this, orbits in public equilibria were centimetres off after a few hundred transits. */
+static const double LARGEST_ERROR = 1e-4;
+/* The spline's roughness keeps the error from falling faster than about this power of the step. */
+enum { HIGHEST_ORDER_SEEN = 5 };
+
+static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t count, int64_t worst,
+                            double error, const Notes *notes) {
+  const double dt =
+      fabs(r->points.data[worst / r->shape.rules.per_point * r->shape.input_count + INPUT_DT]);
+  WARN(
+      notes,
+      "%lld of %lld orbits are not to be trusted, because the step is too long for the field where "
+      "they go: the error of particle %lld is %.2g; lower --dt, to about %.1g",
+      (long long)count, (long long)shape_particles(&r->shape), (long long)worst, error,
+      dt * pow(0.1 * LARGEST_ERROR / error, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)));
+}
+
 void note_errors_in_field(Plan *plan, const gyro_results *r, const gyro_study *study) {
   const Names parameters = plan->system.parameters;
   const int charge = names_find(parameters, "charge"),
             flux = GREATER(names_find(parameters, "flux_edge"), names_find(parameters, "psi0")),
             momentum = names_find(r->shape.observables, "p_phi");
-  if (!is_guiding_centre(study) || !plan->options.statistics || charge < 0 || flux < 0) return;
+  if (!is_guiding_centre(study) || charge < 0 || flux < 0) return;
+  if (!plan->options.statistics) {
+    if (plan->chooses_step)
+      WARN(&study->notes,
+           "with --statistics off, nothing tells where the default step is too long");
+    return;
+  }
   double *inputs = NEW(&plan->arena, double, plan->shape.input_count), in_energy = 0,
          in_momentum = 0;
+  int64_t doubtful = 0, worst = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
     if (status_is_failure(results_field(r, FIELD_STATUS)[i])) continue;
-    in_energy = fmax(in_energy, results_field(r, FIELD_ENERGY_ERROR)[i] /
-                                    results_field(r, FIELD_START_ENERGY)[i]);
-    if (momentum < 0) continue;
     plan_inputs(plan, r, i, inputs);
-    in_momentum = fmax(
-        in_momentum, results_field(r, shape_changes(&r->shape) + momentum)[i] /
-                         fabs(inputs[INPUT_PARAMETERS + charge] * inputs[INPUT_PARAMETERS + flux]));
+    const double of_energy = results_field(r, FIELD_ENERGY_ERROR)[i] /
+                             fabs(results_field(r, FIELD_START_ENERGY)[i]),
+                 of_momentum = momentum < 0
+                                   ? 0
+                                   : results_field(r, shape_changes(&r->shape) + momentum)[i] /
+                                         fabs(inputs[INPUT_PARAMETERS + charge] *
+                                              inputs[INPUT_PARAMETERS + flux]),
+                 error = fmax(of_energy, of_momentum);
+    doubtful += error > LARGEST_ERROR;
+    if (error > fmax(in_energy, in_momentum)) worst = i;
+    in_energy = fmax(in_energy, of_energy), in_momentum = fmax(in_momentum, of_momentum);
   }
   SCOPED_TEXT text = {0};
   text_add(&text, "the largest error of the energy is %.2g of itself", in_energy);
   if (momentum >= 0)
     text_add(&text, ", and that of p_phi is %.2g of the charge times the edge's flux", in_momentum);
   inform(&study->notes, "%s", text.data);
+  if (doubtful)
+    warn_about_step(plan, r, doubtful, worst, fmax(in_energy, in_momentum), &study->notes);
 }

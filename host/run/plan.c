@@ -72,7 +72,8 @@ static gyro_status read_options(Plan *plan, const gyro_study *study) {
 static gyro_status read_order(Plan *plan, const gyro_study *study) {
   uint64_t order = (uint64_t)plan->method->order;
   TRY(study_integer(study, SET_ORDER, 2, MAX_ORDER, &order));
-  if (order % 2) return REFUSE_AT(study_value(study, SET_ORDER), "the order must be even");
+  if (order % 2 && study_find(study, SET_ORDER))
+    return REFUSE_AT(study_value(study, SET_ORDER), "the order must be even");
   plan->asked_order = (int)order;
   plan->model.order = plan->method->takes_order ? (int)order : plan->method->order;
   return GYRO_OK;
@@ -101,7 +102,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(read_rules(plan, study));
   TRY(read_options(plan, study));
   if (plan->method->partner_format) system_rename_partners(system, plan->method->partner_format);
-  TRY(geometry_derive(system, scaling_of(plan, stored), &plan->geometry));
+  TRY(geometry_derive(system, plan->method->has_metric, scaling_of(plan, stored), &plan->geometry));
   model_begin(&plan->model, system, &plan->geometry, plan->method->lean_flow);
   TRY(read_order(plan, study));
   plan->method->derive(&plan->model);

@@ -40,5 +40,8 @@ void plan_inputs(const Plan *plan, const gyro_results *results, int64_t particle
 double plan_time(const gyro_results *results, int64_t particle);
 
 gyro_status plan_placement(const gyro_study *study, Placement *placement);
-/* The radians of the flow that one step can span and still be trusted. */
-static inline double plan_longest_angle(const Plan *plan) { return plan->model.order / 4.0; }
+/* How well a step follows the flow that it must resolve. The fast-slow map takes that by the
+ * midpoint rule. */
+static inline int plan_flow_order(const Plan *plan) { return GREATER(plan->model.order, 2); }
+/* The radians of that flow that one step can span and still be trusted. */
+static inline double plan_longest_angle(const Plan *plan) { return plan_flow_order(plan) / 4.0; }

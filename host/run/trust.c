@@ -109,7 +109,8 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
     text_add(text,
              "the step is too long: dt = %g spans %.2g radians of the motion; lower %s, to a dt of "
              "about %.1g",
-             o->dt, o->angle, flag, o->dt * ADVISED_ANGLE_PER_ORDER * plan->model.order / o->angle);
+             o->dt, o->angle, flag,
+             o->dt * ADVISED_ANGLE_PER_ORDER * plan_flow_order(plan) / o->angle);
   else if (doubt == RESONANCE)
     text_add(
         text,

@@ -2,6 +2,7 @@
 
 #include "abi.h"
 #include "formula/calculus.h"
+#include "formula/pfaffian.h"
 
 typedef struct {
   Expr *metric, *inverse_metric, *inverse_omega;
@@ -9,13 +10,13 @@ typedef struct {
 
 const int UPPER_ENTRIES[6] = {1, 2, 3, 6, 7, 11};
 
-static Block connected_block(System *s, int first, bool *taken) {
+static Block connected_block(System *s, bool whole, int first, bool *taken) {
   const int n = s->dimension;
   bool member[MAX_DIMENSION] = {0};
   member[first] = true;
   for (int round = 0; round < n; round++)
     for (int i = 0; i < n * n; i++)
-      if (member[i / n] && (s->metric || !is_zero(s->omega[i]))) member[i % n] = true;
+      if (member[i / n] && (whole || !is_zero(s->omega[i]))) member[i % n] = true;
   Block block = {0};
   for (int i = 0; i < n; i++) {
     taken[i] |= member[i];
@@ -125,6 +126,17 @@ static BlockMatrices constant_block(const Space *space, const Expr *scales, Bloc
                   vector_of_variables(&flat, GROUP_INPUT, block->first_input));
 }
 
+static BlockMatrices bare_block(const Space *space, const Expr *omega, Block *block) {
+  Expr *inverse, pfaffian = number(1), *none = matrix_diagonal(space, number(0));
+  if (block->first_input)
+    inverse = vector_of_variables(&(Space){space->g, space->arena, space->n * space->n},
+                                  GROUP_INPUT, block->first_input);
+  else
+    inverse = matrix_invert_skew(space, omega, &pfaffian);
+  block->margin = oriented(space->g, pfaffian);
+  return (BlockMatrices){none, none, inverse};
+}
+
 static const char *block_names(System *s, const Block *block) {
   Names names = {0};
   for (int i = 0; i < block->size; i++)
@@ -139,21 +151,27 @@ static gyro_status derive_block(System *s, Geometry *geometry, Block *block) {
   Expr *scales = vector_new(&space);
   for (int i = 0; i < m; i++) scales[i] = geometry->scales[block->index[i]];
   BlockMatrices found = {0};
-  if (s->metric)
+  if (geometry->given)
     found = given_block(&space, omega, s->metric, block);
   else if (m == 2)
     found = planar_block(&space, omega, scales, block);
   else if (m == 4)
     found = four_dimensional_block(&space, omega, scales, block);
+  else if (m % 2 == 0 && !geometry->has_metric)
+    found = bare_block(&space, omega, block);
   else if (block->first_input)
     found = constant_block(&space, scales, block, geometry);
   else if (m % 2 == 0)
-    return REFUSE(
-        "%s: omega varies and couples %d coordinates (%s); above four, give a compatible 'metric'",
-        s->name, m, block_names(s, block));
+    return REFUSE("%s: omega varies and couples %d coordinates (%s); above four, give a compatible "
+                  "'metric', or use --method gauss or rk8, which need none",
+                  s->name, m, block_names(s, block));
   if (!found.metric || is_zero(block->margin))
     return REFUSE("%s: %s is singular everywhere, in %s", s->name,
-                  s->metric ? "the metric" : "omega", block_names(s, block));
+                  geometry->given ? "the metric" : "omega", block_names(s, block));
+  if (!found.inverse_omega)
+    return REFUSE("%s: omega varies and couples %d coordinates, too densely for its inverse to be "
+                  "derived; write the system in canonical pairs, or give a compatible 'metric'",
+                  s->name, m);
   for (int i = 0; i < m * m; i++) {
     const int at = block->index[i / m] * s->dimension + block->index[i % m];
     geometry->metric[at] = found.metric[i];
@@ -168,29 +186,25 @@ static gyro_status find_blocks(System *s, Geometry *geometry) {
   int coupled = 0;
   for (int i = 0; i < s->dimension; i++) {
     if (taken[i]) continue;
-    Block block = connected_block(s, i, taken);
+    Block block = connected_block(s, geometry->given, i, taken);
     const int m = block.size;
     if (!s->metric && m > 4 && m % 2 == 0 &&
         polynomial_degree(&s->graph, m * m, omega_of(s, &block)) == 0) {
       block.first_input = geometry->input_count;
       geometry->input_count += m * m;
     }
-    coupled += block.first_input || s->metric ? m * m : 0;
+    coupled += block.first_input || geometry->given ? m * m : 0;
     if (coupled > MAX_COUPLED * MAX_COUPLED)
       return REFUSE(
           "%s: %s couples over %d coordinates; write the system in canonical pairs, which "
           "may number %d",
-          s->name, s->metric ? "the metric" : "omega", MAX_COUPLED, MAX_DIMENSION / 2);
+          s->name, geometry->given ? "the metric" : "omega", MAX_COUPLED, MAX_DIMENSION / 2);
     APPEND(&s->arena, geometry->blocks, geometry->block_count, block);
   }
   return GYRO_OK;
 }
 
-gyro_status geometry_derive(System *s, Scaling scaling, Geometry *geometry) {
-  *geometry = (Geometry){.scaling = scaling,
-                         .input_count = INPUT_PARAMETERS + s->parameters.count,
-                         .scale_count = scaling == SCALES_NONE ? 0 : s->dimension,
-                         .given = s->metric};
+static gyro_status derive_blocks(System *s, Geometry *geometry) {
   if (!s->kind->has_omega) return GYRO_OK;
   const Space space = {&s->graph, &s->arena, s->dimension};
   geometry->metric = matrix_diagonal(&space, number(0));
@@ -205,6 +219,20 @@ gyro_status geometry_derive(System *s, Scaling scaling, Geometry *geometry) {
   for (int b = 0; b < geometry->block_count; b++)
     TRY(derive_block(s, geometry, &geometry->blocks[b]));
   return GYRO_OK;
+}
+
+gyro_status geometry_derive(System *s, bool has_metric, Scaling scaling, Geometry *geometry) {
+  const Geometry begun = {.scaling = scaling,
+                          .input_count = INPUT_PARAMETERS + s->parameters.count,
+                          .scale_count = scaling == SCALES_NONE ? 0 : s->dimension,
+                          .has_metric = has_metric,
+                          .given = has_metric && s->metric};
+  *geometry = begun;
+  const gyro_status status = derive_blocks(s, geometry);
+  if (status == GYRO_OK || begun.given || !s->metric) return status;
+  *geometry = begun; /* a compatible metric gives the inverse of any omega */
+  geometry->given = true;
+  return derive_blocks(s, geometry);
 }
 
 /* Each term has its scale to the power `exponent`. */

@@ -29,10 +29,11 @@ typedef struct {
   /* A sweep point's inputs are followed by the particle's own, as kernels/particles.h lists them.
    */
   int input_count, scale_count, metric_entries;
-  bool given; /* by the system file */
+  bool has_metric; /* without one, only the inverse of omega is set */
+  bool given;      /* the system file's metric is in use */
 } Geometry;
 
-gyro_status geometry_derive(System *system, Scaling scaling, Geometry *geometry);
+gyro_status geometry_derive(System *system, bool has_metric, Scaling scaling, Geometry *geometry);
 /* A block's part of a matrix over all coordinates. */
 Expr *block_part(const Space *whole, const Block *block, const Expr *matrix);
 /* g(a, b), given also the covectors omega a and omega b, which can be cheaper than g itself. */

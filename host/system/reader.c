@@ -4,6 +4,7 @@
 #include "formula/awkward.h"
 #include "formula/calculus.h"
 #include "formula/evaluate.h"
+#include "formula/removable.h"
 #include "system/scope.h"
 #include "system/tables.h"
 
@@ -186,6 +187,7 @@ static gyro_status read_formula(System *s, const Formula *formula) {
   if (found != count)
     return REFUSE_AT(text, "'%s' has %d entries where %d are expected", formula->name, found,
                      count);
+  remove_singularities(&s->graph, count, formula->values);
   const int first = s->kind->oscillator.count;
   for (int i = 0; i < s->state.count; i++)
     if ((i < first || i >= first + s->dimension) &&

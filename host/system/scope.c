@@ -2,6 +2,7 @@
 
 #include "abi.h"
 #include "formula/calculus.h"
+#include "formula/removable.h"
 
 static gyro_status read_definition(System *s, int index) {
   Definition *definition = &s->definitions[index];
@@ -13,6 +14,7 @@ static gyro_status read_definition(System *s, int index) {
   s->being_read = index;
   definition->progress = BEING_READ;
   TRY(parse_formula(&s->scope, definition->formula, &definition->value));
+  remove_singularities(&s->graph, 1, &definition->value);
   definition->progress = READ;
   s->being_read = user;
   return GYRO_OK;
@@ -108,7 +110,9 @@ gyro_status system_enter_polar(System *s) {
   s->in_polar = true;
   for (int i = 0; i < s->defined.count; i++) s->definitions[i].progress = UNREAD;
   TRY(system_read_definitions(s, false));
-  return parse_formula(&s->scope, s->formulas[0].text, &s->hamiltonian);
+  TRY(parse_formula(&s->scope, s->formulas[0].text, &s->hamiltonian));
+  remove_singularities(&s->graph, 1, &s->hamiltonian);
+  return GYRO_OK;
 }
 
 void system_allow_draws(System *s,

@@ -10,8 +10,8 @@ static void check_reference(const char *name) {
   ReferenceErrors errors;
   cr_assert_eq(references_check(study_of(""), file, &errors), GYRO_OK, "%s", gyro_error());
   cr_expect_geq(errors.compared, 40);
-  EXPECT_NEAR(errors.position, 0, 1e-10);
-  EXPECT_NEAR(errors.velocity, 0, 1e-7);
+  EXPECT_NEAR(errors.position, 0, 1e-13);
+  EXPECT_NEAR(errors.velocity, 0, 3e-11);
 }
 
 Test(known_values, figure_eight_steps) { check_reference("figure-eight.csv"); }
