@@ -5,9 +5,12 @@
 #define GYROMAP_SURVEY_H
 #include "particles.h"
 
+/* A large DY would overrun a GPU thread's stack, so it is kept only for a metric. */
+#define KEEPS_JACOBIAN_OF_FLOW (HAS_METRIC || FLOWING <= 16)
+
 typedef struct {
-  real flow[FLOWING];               /* Y = dt X */
-  real jacobian[FLOWING * FLOWING]; /* DY, by rows */
+  real flow[FLOWING];                                            /* Y = dt X */
+  real jacobian[KEEPS_JACOBIAN_OF_FLOW ? FLOWING * FLOWING : 1]; /* DY, by rows */
   real rate; /* the fastest turning, stretching or drive, in radians a step */
   real energy_in_play;
   real position_noise; /* what the position's last bits do to H, in rounding units */
@@ -21,33 +24,44 @@ FUNCTION real energy_held(real position, real slope, real curvature) {
   return real_min(real_abs(slope * (slope / curvature)), real_abs(position * slope));
 }
 
-/* The diagonal of DY^2 is the same in any units, and in the plane is the eigenvalues' square. */
-FUNCTION real fastest_rate(const real *jacobian) {
+/* The rate is the root of the largest entry on the diagonal of DY^2. That is the same in any units,
+ * and in the plane is the eigenvalues' square. */
+FUNCTION real larger_square(real square, real largest) {
+  return choose(is_number(square), real_max(real_abs(square), largest), splat(UNBOUNDED));
+}
+
+FUNCTION real largest_square(const real *jacobian) {
   real largest = splat(0);
   EACH_IN_TURN (i, FLOWING) {
     real square = splat(0);
     EACH_IN_TURN (j, FLOWING)
       square = real_fma(jacobian[i * FLOWING + j], jacobian[j * FLOWING + i], square);
-    largest = choose(is_number(square), real_max(real_abs(square), largest), splat(UNBOUNDED));
+    largest = larger_square(square, largest);
   }
-  return real_sqrt(largest);
+  return largest;
 }
 
 SEPARATE_FUNCTION void survey(const real *u, real time, const real *state, Survey *s) {
   resolved_flow(u, time, state, s->flow);
   landmarks(u, time, state, s->landmark);
-  s->energy_in_play = s->position_noise = splat(0);
+  s->energy_in_play = s->position_noise = s->rate = splat(0);
   s->defined = s->regular = is_finite(s->landmark[LANDMARK_ENERGY]);
   EACH_IN_TURN (j, FLOWING) {
     real direction[FLOWING], change[FLOWING + 2];
     EACH_OF_MANY (i, FLOWING) direction[i] = splat(i == j);
     flow_change(u, time, state, direction, change);
-    EACH_OF_MANY (i, FLOWING) s->jacobian[i * FLOWING + j] = change[i];
+    if (KEEPS_JACOBIAN_OF_FLOW) {
+      EACH_OF_MANY (i, FLOWING) s->jacobian[i * FLOWING + j] = change[i];
+    } else {
+      real twice[FLOWING + 2];
+      flow_change(u, time, state, change, twice);
+      s->rate = larger_square(twice[j], s->rate);
+    }
     s->energy_in_play += energy_held(state[j], change[FLOWING], change[FLOWING + 1]);
     s->position_noise += real_abs(state[j] * change[FLOWING]);
     s->defined = both(s->defined, is_finite(s->flow[j]));
   }
-  s->rate = fastest_rate(s->jacobian);
+  s->rate = real_sqrt(KEEPS_JACOBIAN_OF_FLOW ? largest_square(s->jacobian) : s->rate);
   if (DRIVEN) s->rate = real_max(s->landmark[LANDMARK_DRIVE], s->rate);
   EACH_IN_TURN (b, BLOCKS)
     s->regular = except(s->regular, at_most(s->landmark[LANDMARK_MARGINS + b], splat(0)));

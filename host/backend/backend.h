@@ -57,6 +57,7 @@ void cpu_describe(int threads, int lanes, char *text, size_t size);
 typedef struct {
   char description[200];
   int architecture, multiprocessors;
+  int resident_threads; /* the most that it can hold at once */
   bool watchdog;
   double clock, peak_rate;
 } GpuFacts;

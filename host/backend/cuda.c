@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { RESIDENT_THREADS = 512, MOST_BUFFERS = 8 };
+enum { RESIDENT_THREADS = 512, MOST_BUFFERS = 8, MOST_STACK_BYTES = 512 << 10 };
 /* A watchdog allows two seconds or more, and a hard step may cost twenty times an easy one. */
 static const double LONGEST_WATCHED_LAUNCH = 0.025;
 
@@ -190,7 +190,29 @@ static void release(Backend *b) {
   free(cuda);
 }
 
-/* A fifth of the free memory is left for the kernels' stacks and for Thrust's own use. */
+/* At a kernel's first launch, the driver reserves a stack for every thread that could be resident.
+ * So each is launched on no particles, before the free memory is shared out, and while `auto` can
+ * still take the CPU. */
+static gyro_status try_kernels(Cuda *cuda) {
+  const int stack = cuda->module.stack_bytes;
+  const double reserved = (double)stack * cuda->facts.resident_threads;
+  size_t free_bytes, total_bytes;
+  CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
+  if (stack > MOST_STACK_BYTES)
+    return FAIL("GPU %d: the system is too large: its kernel needs %d bytes of stack, and a thread "
+                "can have %d",
+                cuda->device, stack, MOST_STACK_BYTES);
+  if (reserved > (double)free_bytes)
+    return FAIL("GPU %d has too little free memory for this system: the stacks of its %d threads "
+                "take %.3g GB, and %.3g GB are free",
+                cuda->device, cuda->facts.resident_threads, 1e-9 * reserved,
+                1e-9 * (double)free_bytes);
+  TRY(cuda_module_launch(&cuda->module, PASS_START, &cuda->job));
+  TRY(cuda_module_launch(&cuda->module, PASS_ADVANCE, &cuda->job));
+  return cuda_checked(cuda->device, "the first launch", cudaDeviceSynchronize());
+}
+
+/* A fifth of the free memory is left for Thrust's own use. */
 static gyro_status measure_capacity(Cuda *cuda) {
   const Program *program = &cuda->program;
   size_t free_bytes, total_bytes;
@@ -222,5 +244,6 @@ gyro_status cuda_open(const Program *program, int device, const Notes *notes, Ba
   TRY(cuda_module_load(&cuda->module, device, cuda->image.data));
   CUDA(device, cudaEventCreate, &cuda->started);
   CUDA(device, cudaEventCreate, &cuda->ended);
+  TRY(try_kernels(cuda));
   return measure_capacity(cuda);
 }

@@ -54,6 +54,8 @@ gyro_status cuda_facts(int device, GpuFacts *facts) {
        cudaDevAttrSingleToDoublePrecisionPerfRatio, device);
   *facts = (GpuFacts){.architecture = 10 * properties.major + properties.minor,
                       .multiprocessors = properties.multiProcessorCount,
+                      .resident_threads =
+                          properties.multiProcessorCount * properties.maxThreadsPerMultiProcessor,
                       .watchdog = watchdog,
                       .clock = 1e3 * kilohertz};
   const double single_lanes = facts->architecture <= 80 ? 64 : 128;

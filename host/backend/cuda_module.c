@@ -25,14 +25,21 @@ gyro_status cuda_module_load(CudaModule *m, int device, const void *image) {
   TRY(find_entry(device, "cuModuleGetFunction", &m->find));
   TRY(find_entry(device, "cuModuleUnload", &m->unload));
   TRY(find_entry(device, "cuLaunchKernel", &m->launch));
+  TRY(find_entry(device, "cuFuncGetAttribute", &m->attribute));
   DRIVER(m, "cuModuleLoadData", m->load(&m->module, image));
   DRIVER(m, "cuModuleGetFunction", m->find(&m->kernels[PASS_START], m->module, "gyro_start"));
   DRIVER(m, "cuModuleGetFunction", m->find(&m->kernels[PASS_ADVANCE], m->module, "gyro_advance"));
+  for (int pass = 0; pass < COUNT_OF(m->kernels); pass++) {
+    int bytes = 0;
+    DRIVER(m, "cuFuncGetAttribute",
+           m->attribute(&bytes, CU_FUNC_ATTRIBUTE_LOCAL_SIZE_BYTES, m->kernels[pass]));
+    m->stack_bytes = GREATER(m->stack_bytes, bytes);
+  }
   return GYRO_OK;
 }
 
 gyro_status cuda_module_launch(const CudaModule *m, Pass pass, Job *job) {
-  const unsigned blocks = (unsigned)((job->count + BLOCK_THREADS - 1) / BLOCK_THREADS);
+  const unsigned blocks = (unsigned)((GREATER(job->count, 1) + BLOCK_THREADS - 1) / BLOCK_THREADS);
   DRIVER(m, "cuLaunchKernel",
          m->launch(m->kernels[pass], blocks, 1, 1, BLOCK_THREADS, 1, 1, 0, NULL, (void *[]){job},
                    NULL));

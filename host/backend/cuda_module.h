@@ -10,9 +10,11 @@ typedef struct {
   __typeof__(cuModuleGetFunction) *find;
   __typeof__(cuModuleUnload) *unload;
   __typeof__(cuLaunchKernel) *launch;
+  __typeof__(cuFuncGetAttribute) *attribute;
   CUmodule module;
   CUfunction kernels[2]; /* by Pass */
   int device;
+  int stack_bytes; /* the most that a thread of either needs */
 } CudaModule;
 
 /* Each acts on the current device. Zero the module first, and release it whatever happened. */

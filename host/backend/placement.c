@@ -84,3 +84,9 @@ gyro_status placement_open(const Placement *p, const Program *program, const Not
   backends[0]->gpu_failed = failed;
   return GYRO_OK;
 }
+
+bool error_is_of_gpu(void) {
+  const char *message = gyro_error();
+  if (strncmp(message, "rank ", strlen("rank ")) == 0) message = strchr(message, ':') + 2;
+  return strncmp(message, "GPU ", strlen("GPU ")) == 0;
+}

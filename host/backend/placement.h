@@ -17,3 +17,5 @@ typedef struct {
 /* Fills `backends`, which has room for MAX_DEVICES. The caller releases them, on failure too. */
 gyro_status placement_open(const Placement *placement, const Program *program, const Notes *notes,
                            Backend **backends, int *count);
+/* Whether the latest error is a GPU's, on this rank or another. */
+bool error_is_of_gpu(void);

@@ -105,6 +105,7 @@ Test(backend, several_devices_give_the_same_bits) {
 
 Test(backend, an_ensemble_larger_than_memory_runs_in_batches) {
   standin.memory = 60000;
+  standin.threads_a_multiprocessor = 0;
   expect_same_as_cpu(PLAIN " particles=1001 steps=25");
   expect_same_as_cpu(PLAIN " particles=101 steps=25 record-every=1");
   standin.memory = 100;
@@ -269,6 +270,42 @@ Test(backend, failing_each_call_gives_an_error_or_the_right_result) {
       expect_holds(gyro_error(), "an injected failure");
     }
   }
+}
+
+Test(backend, auto_takes_the_cpu_whichever_call_fails_before_the_first_step) {
+  const char *settings = "system=figure-eight method=rk4 dt=0.1 start=x=uniform(1.6,2.2) steps=1 "
+                         "particles=400 record-every=1 stop=x>2.1 backend=auto threads=1 lanes=1";
+  standin.multiprocessors = 40;
+  const gyro_results *sound = RUN("%s", settings);
+  expect_holds(gyro_results_attribute(sound, "hardware"), "GPU 0");
+  const long calls = standin.calls;
+  bool has_stepped = false;
+  for (long call = 1; call <= calls && !has_stepped; call += call < 30 ? 1 : 3) {
+    standin_reset();
+    standin.multiprocessors = 40, standin.failing_call = call;
+    gyro_results *results;
+    has_stepped = gyro_run(study_of(settings), &results) != GYRO_OK;
+    if (!has_stepped) expect_same_bits(keep(results), sound);
+    cr_assert(!has_stepped || standin.advancing.fp64 > 0, "%s ends the run", standin.failed_call);
+    cr_assert_eq(standin.held, 0);
+  }
+  expect_holds(notes_given(), "after all, because GPU 0: cuLaunchKernel failed");
+}
+
+Test(backend, the_stacks_are_checked_and_leave_room_for_the_particles) {
+  const char *settings = PLAIN " steps=1 particles=9000 threads=1";
+  standin.multiprocessors = 40;
+  standin.more_stack = 512 << 10;
+  expect_error(GYRO_FAILED, settings, "bytes of stack, and a thread can have 524288");
+  expect_holds(notes_of(TEXT("%s backend=auto", settings)),
+               "the CPU, because GPU 0: the system is");
+  standin.more_stack = 300 << 10;
+  expect_error(GYRO_FAILED, settings, "the stacks of its 81920 threads take 25.");
+  standin_reset();
+  RUN(SMALL);
+  standin.memory = 2 * 2048 * standin.stack_bytes + 60000;
+  standin.stack_bytes = 0;
+  expect_same_as_cpu(PLAIN " particles=1001 steps=5");
 }
 
 Test(backend, an_off_by_one_index_is_caught) {

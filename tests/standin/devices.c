@@ -37,6 +37,7 @@ cudaError_t cudaGetDeviceProperties(struct cudaDeviceProp *prop, int device) {
                                   .major = standin.architecture / 10,
                                   .minor = standin.architecture % 10,
                                   .multiProcessorCount = standin.multiprocessors,
+                                  .maxThreadsPerMultiProcessor = standin.threads_a_multiprocessor,
                                   .totalGlobalMem = standin.memory};
   return cudaSuccess;
 }

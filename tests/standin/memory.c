@@ -41,8 +41,20 @@ void device_expose(bool exposed) {
   }
 }
 
+static size_t all_stacks(size_t bytes_each) {
+  return bytes_each * standin.multiprocessors * standin.threads_a_multiprocessor;
+}
+
+bool device_reserve_stacks(size_t bytes_each) {
+  if (bytes_each <= standin.stack_bytes) return true;
+  if (all_stacks(bytes_each - standin.stack_bytes) > standin.memory - device_bytes_used())
+    return false;
+  standin.stack_bytes = bytes_each;
+  return true;
+}
+
 size_t device_bytes_used(void) {
-  size_t used = 0;
+  size_t used = all_stacks(standin.stack_bytes);
   EACH_ALLOCATION used += a->device == standin_device ? a->size : 0;
   return used;
 }

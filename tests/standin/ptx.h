@@ -62,6 +62,7 @@ typedef struct {
   uint32_t *warp_executions;
   unsigned char *memory[SPACE_COUNT];
   size_t size[SPACE_COUNT];
+  size_t frame_bytes;                     /* its own part of the local memory */
   size_t parameter_at[MOST_OPERANDS + 1]; /* the result first, if there is one */
   int parameter_count;
 } PtxFunction;

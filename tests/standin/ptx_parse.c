@@ -236,6 +236,7 @@ static void parse_function(Parser *p, PtxFunction *f) {
   while (going(p) && !accept(p, "{")) take(p);
   f->size[SPACE_LOCAL] = p->module->local_size;
   parse_block(p);
+  f->frame_bytes = f->size[SPACE_LOCAL] - p->module->local_size;
   p->module->local_size = f->size[SPACE_LOCAL];
   for (int space = 0; space < SPACE_COUNT; space++)
     f->memory[space] = NEW(arena, unsigned char, f->size[space]);

@@ -7,7 +7,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_QUEUED = 16, PARAMETER_BYTES = 256, RESIDENT_THREADS = 512, SHARED_BYTES = 48 << 10 };
+enum {
+  MOST_QUEUED = 16,
+  PARAMETER_BYTES = 256,
+  RESIDENT_THREADS = 512,
+  SHARED_BYTES = 48 << 10,
+  MOST_STACK_BYTES = 512 << 10
+};
 static const double WATCHDOG_SECONDS = 2;
 
 struct CUevent_st {
@@ -18,6 +24,7 @@ struct CUevent_st {
 struct CUfunc_st {
   const PtxModule *module;
   PtxFunction *function;
+  size_t stack_bytes;
 };
 struct CUmod_st {
   PtxModule module;
@@ -52,7 +59,8 @@ __attribute__((constructor)) void standin_reset(void) {
                       .architecture = 80,
                       .multiprocessors = 2,
                       .single_to_double = 2,
-                      .memory = 1 << 30,
+                      .threads_a_multiprocessor = 2048,
+                      .memory = (size_t)1 << 34,
                       .seconds_per_instruction = 1e-8,
                       .held = standin.held};
   const char *architecture = getenv("STANDIN_ARCHITECTURE"), *driver = getenv("STANDIN_DRIVER");
@@ -133,6 +141,17 @@ cudaError_t cudaMemset(void *devPtr, int value, size_t count) {
   return enqueue(&(Work){.cleared = devPtr, .value = value, .size = count});
 }
 
+/* A function's frame, and the deepest of the calls from it. */
+static size_t stack_of(const PtxModule *module, const PtxFunction *f) {
+  size_t deepest = 0;
+  for (const PtxInstruction *in = f->code; in < f->code + f->length; in++) {
+    const size_t called =
+        in->opcode == PTX_call ? stack_of(module, &module->functions[in->target]) : 0;
+    deepest = GREATER(deepest, called);
+  }
+  return f->frame_bytes + deepest;
+}
+
 static cudaError_t launch(Work work, void **arguments) {
   ENTER();
   const PtxFunction *f = work.kernel->function;
@@ -141,6 +160,8 @@ static cudaError_t launch(Work work, void **arguments) {
           cudaErrorInvalidConfiguration);
   REQUIRE(f->size[SPACE_SHARED] <= SHARED_BYTES, cudaErrorLaunchOutOfResources);
   REQUIRE(f->parameter_count == 1 && f->parameter_at[1] <= PARAMETER_BYTES, cudaErrorNotSupported);
+  REQUIRE(work.kernel->stack_bytes <= MOST_STACK_BYTES, cudaErrorInvalidValue);
+  REQUIRE(device_reserve_stacks(work.kernel->stack_bytes), cudaErrorMemoryAllocation);
   memcpy(work.parameters, arguments[0], f->parameter_at[1]);
   standin.launches[standin_device]++;
   standin.most_blocks = GREATER(standin.most_blocks, work.blocks);
@@ -220,7 +241,8 @@ static cudaError_t find(CUfunction *kernel, CUmodule library, const char *name) 
   PtxFunction *function = ptx_find(&library->module, name);
   REQUIRE(function && function->is_kernel, cudaErrorSymbolNotFound);
   *kernel = NEW(&library->module.arena, struct CUfunc_st, 1);
-  **kernel = (struct CUfunc_st){&library->module, function};
+  **kernel = (struct CUfunc_st){&library->module, function,
+                                stack_of(&library->module, function) + standin.more_stack};
   return cudaSuccess;
 }
 
@@ -231,6 +253,12 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
 
 CUresult cuModuleGetFunction(CUfunction *hfunc, CUmodule hmod, const char *name) {
   return (CUresult)find(hfunc, hmod, name);
+}
+
+CUresult cuFuncGetAttribute(int *pi, CUfunction_attribute attrib, CUfunction hfunc) {
+  if (attrib != CU_FUNC_ATTRIBUTE_LOCAL_SIZE_BYTES) return CUDA_ERROR_NOT_SUPPORTED;
+  *pi = (int)hfunc->stack_bytes;
+  return (CUresult)standin_enter(__func__);
 }
 
 CUresult cuModuleUnload(CUmodule hmod) {
@@ -253,7 +281,8 @@ static cudaError_t find_entry(const char *symbol, void **function,
   ENTER();
 #define ENTRY(name) text_equal(symbol, #name) ? (void *)(name)
   *function = ENTRY(cuModuleLoadData)
-      : ENTRY(cuModuleGetFunction) : ENTRY(cuModuleUnload) : ENTRY(cuLaunchKernel) : NULL;
+      : ENTRY(cuModuleGetFunction)
+      : ENTRY(cuModuleUnload) : ENTRY(cuLaunchKernel) : ENTRY(cuFuncGetAttribute) : NULL;
   *found = *function ? cudaDriverEntryPointSuccess : cudaDriverEntryPointSymbolNotFound;
   return cudaSuccess;
 }

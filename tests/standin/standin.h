@@ -13,7 +13,8 @@ typedef struct {
   /* What it presents. Change these before a run. A program takes two of them from
    * STANDIN_ARCHITECTURE and STANDIN_DRIVER. */
   int devices, driver_version, architecture, multiprocessors, single_to_double;
-  size_t memory;
+  int threads_a_multiprocessor; /* each of which is given a stack at a kernel's first launch */
+  size_t memory, more_stack;    /* the second is added to what a kernel needs */
   bool watchdog;
   double seconds_per_instruction; /* of one thread, on the device's own clock */
   long failing_call;              /* this call fails, counted from 1 */
@@ -25,7 +26,7 @@ typedef struct {
   unsigned most_blocks;
   const char *failed_call;
   int held; /* allocations, events and libraries */
-  size_t bytes_up, bytes_down;
+  size_t bytes_up, bytes_down, stack_bytes;
   double longest_launch, device_seconds;
   PtxCounts advancing; /* by gyro_advance: sums and maxima over its launches */
 } Standin;
@@ -45,3 +46,5 @@ bool is_device_address(const void *address);
 /* Device memory is protected from the host, but for the time of the device's own work. */
 void device_expose(bool exposed);
 size_t device_bytes_used(void);
+/* Returns false if there is no room for them. */
+bool device_reserve_stacks(size_t bytes_each);
