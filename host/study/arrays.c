@@ -30,6 +30,17 @@ static gyro_status store_starts(gyro_study *study, int at, const char *name, con
   return GYRO_OK;
 }
 
+bool study_has_own_table(const gyro_study *study) {
+  return study->column_count && text_equal(study->columns[0].name, "particle");
+}
+
+gyro_status starts_check_finite(const char *name, const double *values, int64_t count) {
+  for (int64_t i = 0; i < count; i++)
+    if (!isfinite(values[i]))
+      return REFUSE("start %" PRId64 " of '%.64s' is not a finite number", i, name);
+  return GYRO_OK;
+}
+
 gyro_status gyro_study_set_starts(gyro_study *study, const char *name, const double *values,
                                   int64_t count) {
   if (!study || !name || !values || count < 1)
@@ -41,9 +52,7 @@ gyro_status gyro_study_set_starts(gyro_study *study, const char *name, const dou
                   count, study->column_length);
   if ((double)count * sizeof(double) > memory_available() / 2)
     return REFUSE("%" PRId64 " starts are more than can be stored", count);
-  for (int64_t i = 0; i < count; i++)
-    if (!isfinite(values[i]))
-      return REFUSE("start %" PRId64 " of '%.64s' is not a finite number", i, name);
+  if (!study_has_own_table(study)) TRY(starts_check_finite(name, values, count));
   return store_starts(study, at, name, values, count);
 }
 

@@ -31,8 +31,11 @@ typedef struct gyro_results gyro_results;
 GYRO_API const char *gyro_error(void);
 GYRO_API const char *gyro_version(void);
 /* Text for people on "settings", "systems", "methods" or "backends". NULL for any other topic.
- * Release it with free(). */
+ * Release it with gyro_free(). */
 GYRO_API char *gyro_describe(const char *topic);
+/* Releases text that the library has allocated. A program's own free() does too, unless it is not
+ * the one that the library sees, as may be in another language. */
+GYRO_API void gyro_free(void *text);
 /* How many CUDA devices can be used. When there are none, gyro_error() says why. */
 GYRO_API int gyro_device_count(void);
 
@@ -44,7 +47,8 @@ GYRO_API void gyro_study_release(gyro_study *study);
 /* A setting by the name of its flag, without the dashes. It wins over a study file's. */
 GYRO_API gyro_status gyro_study_set(gyro_study *study, const char *name, const char *value);
 GYRO_API gyro_status gyro_study_read(gyro_study *study, const char *path);
-/* Copies one column of starts: a state variable or a parameter, with a value for each particle. */
+/* Copies one column of starts: a state variable or a parameter, with a value for each particle.
+ * If the first is "particle", they are a table of results, whose other columns are passed over. */
 GYRO_API gyro_status gyro_study_set_starts(gyro_study *study, const char *name,
                                            const double *values, int64_t count);
 /* A system as the text of its file. Messages and results call it `name`, and its tables' files are
@@ -77,9 +81,10 @@ GYRO_API gyro_status gyro_run(const gyro_study *study, gyro_results **results);
  */
 GYRO_API gyro_status gyro_resume(const gyro_study *study, const char *path, gyro_results **results);
 /* Compiles the study's kernel into the cache, for "cpu" or an architecture such as "sm_80".
- * `listing` may be NULL. It receives the generated C (cpu) or the PTX; release it with free(). */
+ * `listing` may be NULL. It receives the generated C (cpu) or the PTX; release it with gyro_free().
+ */
 GYRO_API gyro_status gyro_compile(const gyro_study *study, const char *target, char **listing);
-/* Text for people on the file that the study's "field" names. Release it with free(). */
+/* Text for people on the file that the study's "field" names. Release it with gyro_free(). */
 GYRO_API gyro_status gyro_describe_field(const gyro_study *study, char **text);
 
 /* ---- Several processes ---- */

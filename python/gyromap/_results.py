@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
 from itertools import count, takewhile
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +17,24 @@ from ._library import FilePath, check, decode, encode, library
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-TABLES = ("particles", "starts", "summary", "survival", "loss", "trajectory", "section", "points", "hits")
+TABLES = (
+    "particles",
+    "starts",
+    "summary",
+    "survival",
+    "loss",
+    "trajectory",
+    "section",
+    "points",
+    "hits",
+)
 ATTRIBUTES = """
     format format_version version study system system_name method order method_memory steps
     end_time window particles_per_point driven watches_breakdown state observables own_parameters
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps
 """
+UNREAD: Any = None
 
 
 class Status(IntEnum):
@@ -38,31 +49,36 @@ class Status(IntEnum):
     DEGENERATE = 6
 
 
-class Table(Mapping[str, NDArray[Any]]):
-    """Columns by name. Each is copied from the library when it is first asked for."""
+class Table(dict[str, NDArray[Any]]):
+    """Columns by name. Each is copied from the library when it is first asked for.
+
+    It is a dict because pandas takes nothing else for a table of columns.
+    """
 
     def __init__(
         self, name: str, rows: int, columns: Sequence[str], read: Callable[[str], NDArray[Any]]
     ) -> None:
-        self.name, self.rows = name, rows
-        self._columns, self._read = tuple(columns), read
-        self._arrays: dict[str, NDArray[Any]] = {}
+        super().__init__(dict.fromkeys(columns, UNREAD))
+        self.name, self.rows, self._read = name, rows, read
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column not in self:
             raise KeyError(f"{self.name} has no column {column!r}; known: {', '.join(self)}")
-        if column not in self._arrays:
-            self._arrays[column] = self._read(column)
-        return self._arrays[column]
-
-    def __contains__(self, column: object) -> bool:
-        return isinstance(column, str) and column in self._columns
+        if super().__getitem__(column) is UNREAD:
+            super().__setitem__(column, self._read(column))
+        return super().__getitem__(column)
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
+        """With this, dict(table) and its like go through __getitem__."""
+        return super().__iter__()
 
-    def __len__(self) -> int:
-        return len(self._columns)
+    get, items, values, __eq__ = Mapping.get, Mapping.items, Mapping.values, Mapping.__eq__  # type: ignore[assignment]
+
+    def _refuse_change(self, *_: Any, **__: Any) -> NoReturn:
+        raise TypeError("a table of results cannot be changed; dict(table) is a copy that can")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse_change
+    pop = popitem = setdefault = update = clear = _refuse_change
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
         """A structured array, with an element for each row."""
@@ -72,7 +88,7 @@ class Table(Mapping[str, NDArray[Any]]):
         return records
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Table, (self.name, self.rows, self._columns, dict(self).__getitem__)
+        return Table, (self.name, self.rows, tuple(self), dict(self).__getitem__)
 
     def __repr__(self) -> str:
         return f"<gyromap.Table {self.name}: {self.rows} rows of {', '.join(self)}>"

@@ -9,10 +9,12 @@ from typing import Any
 
 from ._arrays import set_starts, set_table
 from ._errors import InputError
+from ._labels import index_names
 from ._library import FilePath, check, encode, library
 from ._results import Results
 from ._system import UNNAMED, System
 from ._text import as_list, as_text, as_texts, is_single, named
+from ._units import GUIDING_CENTRE, plain
 from ._watch import watch
 
 LINE_END = r"\r\n?|\n"
@@ -20,7 +22,9 @@ REPEATABLE = ("stop", "section")
 
 
 class Study:
-    def __init__(self) -> None:
+    def __init__(self, units: Mapping[str, str]) -> None:
+        self.units = units
+        self.doubts: list[str] = []
         self.pointer: int = library().gyro_study_new()
         if not self.pointer:
             raise MemoryError
@@ -42,10 +46,19 @@ class Study:
 
     def set_start(self, start: Any) -> None:
         entries = named(start, "start")
-        set_starts(self.pointer, {name: value for name, value in entries if not is_single(value)})
+        arrays = {name: value for name, value in entries if not is_single(value)}
+        set_starts(self.pointer, arrays, self.units, self.doubts)
         for name, value in entries:
             if is_single(value):
-                self.set("start", f"{name}={as_text(value, name)}")
+                self.set("start", f"{name}={as_text(self.plain(name, value), name)}")
+        unread = [name for name in index_names(start) if name not in [*dict(entries), "particle"]]
+        if unread:
+            self.doubts.append(
+                f"the index of the starts, {', '.join(unread)}, is not read; make a start a column"
+            )
+
+    def plain(self, name: str, value: Any) -> Any:
+        return plain(value, name, self.units.get(name), self.doubts)
 
     def take(self, name: str, value: Any) -> None:
         if name == "system":
@@ -54,19 +67,20 @@ class Study:
             self.set_start(value)
         elif name == "param":
             for parameter, values in named(value, name):
-                self.set(name, f"{parameter}={as_list(values, parameter)}")
+                self.set(name, f"{parameter}={as_list(self.plain(parameter, values), parameter)}")
         elif name == "tables":
             for table, arrays in named(value, name):
-                set_table(self.pointer, table, arrays)
+                set_table(self.pointer, table, arrays, self.doubts)
         elif name in REPEATABLE:
             for text in as_texts(value, name):
                 self.set(name, text)
         else:
-            self.set(name, as_list(value, name))
+            self.set(name, as_list(self.plain(name, value), name))
 
 
 def study_of(settings: Mapping[str, Any]) -> Study:
-    study = Study()
+    system = settings.get("system")
+    study = Study(GUIDING_CENTRE if isinstance(system, str) and system == "guiding-centre" else {})
     for name, value in settings.items():
         if value is not None:
             study.take(name, value)
@@ -109,6 +123,7 @@ def run(
         lambda found: library().gyro_run(given.pointer, byref(found)),
         progress,
         quiet,
+        given.doubts,
     )
 
 
@@ -129,4 +144,5 @@ def resume(
         lambda found: library().gyro_resume(given.pointer, file, byref(found)),
         progress,
         quiet,
+        given.doubts,
     )

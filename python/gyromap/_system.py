@@ -1,10 +1,10 @@
 """A system file, written from Python."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ._errors import InputError
-from ._text import as_list, named
+from ._text import as_list, is_symbolic, named
 
 UNNAMED = "own system"
 Section = Mapping[Any, Any] | None
@@ -65,12 +65,24 @@ class System:
             for heading, entries in sections.items()
             if entries is not None
         )
+        if expressions := list(symbolic_parts(sections)):
+            from ._symbolic import check_names
+
+            check_names(expressions)
 
     def __str__(self) -> str:
         return self._text
 
     def __repr__(self) -> str:
         return f"<gyromap.System {self.name!r}\n{self._text}>"
+
+
+def symbolic_parts(value: Any) -> Iterator[Any]:
+    if is_symbolic(value):
+        yield value
+    elif isinstance(value, Mapping | list | tuple):
+        for part in value.items() if isinstance(value, Mapping) else value:
+            yield from symbolic_parts(part)
 
 
 def entry(key: str, value: Any) -> str:

@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
+from ._units import plain
 
 
 def is_symbolic(value: object) -> bool:
     """Without importing SymPy, which is slow and may be absent."""
-    return any(kind.__module__.startswith("sympy.") for kind in type(value).__mro__)
+    return any(str(kind.__module__).startswith("sympy.") for kind in type(value).__mro__)
 
 
 def is_single(value: object) -> bool:
-    if isinstance(value, np.ndarray):
-        return not value.shape
+    if getattr(value, "ndim", None) == 0:
+        return True
     return isinstance(value, str | bytes) or (
         not hasattr(value, "__len__") and not isinstance(value, Iterable)
     )
@@ -28,7 +29,8 @@ def as_text(value: Any, what: str) -> str:
     """A number reads back to the same bits."""
     if np.ma.is_masked(value):
         raise InputError(f"{what} has masked values")
-    if isinstance(value, np.ndarray | np.generic) and value.ndim == 0:
+    value = plain(value, what)
+    if getattr(value, "ndim", None) == 0 and np.asarray(value).dtype.kind != "M":
         value = value.item()
     if isinstance(value, str | bytes | os.PathLike):
         return os.fsdecode(value)
@@ -50,6 +52,9 @@ def as_text(value: Any, what: str) -> str:
 def as_texts(values: Any, what: str) -> list[str]:
     if isinstance(values, Mapping | set | frozenset):
         raise InputError(f"{what} takes a value or a list, not a {type(values).__name__}")
+    if is_symbolic(values) and hasattr(values, "rank") and not hasattr(values, "rows"):
+        values = values.reshape(len(values))  # an Array, whose items would be its rows
+    values = plain(values, what)
     return [as_text(value, what) for value in ([values] if is_single(values) else values)]
 
 

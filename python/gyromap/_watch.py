@@ -71,12 +71,19 @@ class Worker(Thread):
 
 
 def watch(
-    study: int, call: Call, progress: Callable[[float], object] | None, quiet: bool
+    study: int,
+    call: Call,
+    progress: Callable[[float], object] | None,
+    quiet: bool,
+    doubts: list[str],
 ) -> Results:
+    """`doubts` are the warnings that come before the run's own."""
     if progress is not None and not callable(progress):
         raise TypeError("progress takes a function; quiet=True hides the bar")
     worker, bar = Worker(study, call), Bar(wanted=not quiet and progress is None)
     given: list[str] = []
+    for doubt in dict.fromkeys(doubts):
+        worker.notes.put(WARNING + doubt)
     try:
         worker.start()
         note: str | None = ""

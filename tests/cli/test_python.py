@@ -151,7 +151,7 @@ def test_a_table_outlives_its_results():
         ({"tables": {"V": np.ones((2, 6))}}, "nodes of each axis"),
         ({"tables": {"V": (range(5), range(5))}}, "6 or more nodes"),
         ({"tables": {"V": (range(6), [0, 1, 2, 3, 4, np.nan])}}, "value 5 .* not a finite"),
-        ({"tables": {"V": ([0, 1, 2.001, 3, 4, 5], range(6))}}, "not evenly spaced"),
+        ({"tables": {"V": ([0, 1, 3.001, 3, 4, 5], range(6))}}, "must be in order"),
         ({"tables": {"V": (range(6), range(7), np.ones((7, 6)))}}, "shape"),
     ],
 )

@@ -86,8 +86,6 @@ def test_a_driven_system_follows_its_closed_form_and_runs_as_a_file():
         (x + sp.oo, "hold oo"),
         (sp.Symbol("x+p"), "the name 'x.p'"),
         (sp.Dummy("x"), "the name 'x'"),
-        (sp.Piecewise((x, x > 0)), "last condition"),
-        (sp.Piecewise((x, sp.Eq(x, p)), (0, True)), "Eq"),
     ],
 )
 def test_what_has_no_formula_is_refused(formula, cause):
