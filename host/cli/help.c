@@ -42,7 +42,7 @@ static const char EXAMPLES[] =
 void print_topic(const char *heading, const char *topic) {
   char *text = gyro_describe(topic);
   printf("\n%s:\n%s", heading, text ? text : gyro_error());
-  free(text);
+  gyro_free(text);
 }
 
 void print_help(const char *command) {

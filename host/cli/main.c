@@ -69,7 +69,7 @@ static gyro_status compile(gyro_study *study, const Arguments *arguments) {
     if ((file && fclose(file) != 0) || !written)
       status = complain(GYRO_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
   }
-  free(listing);
+  gyro_free(listing);
   if (status == GYRO_OK && !arguments->quiet) printf("The kernel is compiled for %s.\n", target);
   return status;
 }
@@ -81,7 +81,7 @@ static gyro_status describe_field(gyro_study *study, const Arguments *arguments)
       arguments->word_count ? gyro_study_set(study, "field", arguments->words[0]) : GYRO_OK;
   if (status == GYRO_OK) status = gyro_describe_field(study, &text);
   if (text) fputs(text, stdout);
-  free(text);
+  gyro_free(text);
   return reported(status);
 }
 

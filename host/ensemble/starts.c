@@ -11,19 +11,27 @@ typedef struct {
   Starts *starts;
 } Builder;
 
-static gyro_status table_from_arrays(const Builder *b, NumberTable *table) {
+static gyro_status table_from_arrays(const Builder *b, Names result_columns, NumberTable *table) {
   const gyro_study *study = b->study;
-  table->count = study->column_length;
-  TRY(spool_reserve(&table->values, (size_t)(table->count * study->column_count)));
-  for (int c = 0; c < study->column_count; c++) {
-    const char *name = study->columns[c].name;
-    if (names_find(b->variables, name) < 0)
-      return REFUSE("'%.64s' is neither a state variable nor a parameter%s", name,
-                    names_hint(b->variables, name));
-    names_add(b->arena, &table->names, name);
-    for (int64_t i = 0; i < table->count; i++)
-      table->values.data[i * study->column_count + c] = study->columns[c].values[i];
+  StartColumn *read = NEW(b->arena, StartColumn, study->column_count);
+  for (const StartColumn *c = study->columns; c < study->columns + study->column_count; c++) {
+    if (names_find(b->variables, c->name) >= 0) {
+      TRY(starts_check_finite(c->name, c->values, study->column_length));
+      read[table->names.count] = *c;
+      names_add(b->arena, &table->names, c->name);
+    } else if (study_has_own_table(study) && names_find(result_columns, c->name) >= 0) {
+      names_add(b->arena, &table->passed_over, c->name);
+    } else {
+      return REFUSE("'%.64s' is neither a state variable nor a parameter%s", c->name,
+                    names_hint(b->variables, c->name));
+    }
   }
+  const int width = table->names.count;
+  table->count = study->column_length;
+  TRY(spool_reserve(&table->values, (size_t)(table->count * width)));
+  for (int c = 0; c < width; c++)
+    for (int64_t i = 0; i < table->count; i++)
+      table->values.data[i * width + c] = read[c].values[i];
   return GYRO_OK;
 }
 
@@ -45,6 +53,14 @@ static void warn_about_table(const Builder *b, const char *path) {
          "%s: the column time is not read, so the drive begins again at time 0; "
          "'gyromap resume' continues a run",
          path);
+  const int square =
+      b->model->system->polar.count ? names_find(table->names, b->variables.items[0]) : -1;
+  int64_t negative = 0;
+  for (int64_t row = 0; square >= 0 && row < table->count; row++)
+    negative += table->values.data[row * table->names.count + square] < 0;
+  if (negative)
+    WARN(&b->study->notes, "%s: '%s' cannot be negative, so %" PRId64 " of the rows are no starts",
+         path, b->variables.items[0], negative);
   if (table->summary_label)
     WARN(&b->study->notes,
          "%s:%" PRId64 ": the row '%.40s' looks like a summary of the others, but is run as a "
@@ -57,11 +73,11 @@ static gyro_status read_table(const Builder *b, Names result_columns) {
   const Entry *file = study_find(b->study, SET_INITIAL);
   if (file && b->study->column_count)
     return REFUSE("starts are given both as arrays and by --initial");
-  if (b->study->column_count) TRY(table_from_arrays(b, table));
+  if (b->study->column_count) TRY(table_from_arrays(b, result_columns, table));
   SCOPED_LINES lines = {0};
   if (file) TRY(lines_open(&lines, study_input_path(b->arena, file)));
   if (file) TRY(csv_read(b->arena, &lines, b->variables, result_columns, table));
-  if (file) warn_about_table(b, lines.name);
+  warn_about_table(b, file ? lines.name : "the table of starts");
   for (int c = 0; c < table->names.count; c++)
     b->starts->sources[names_find(b->variables, table->names.items[c])] =
         (StartSource){.given = true, .column = c};

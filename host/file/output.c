@@ -65,12 +65,15 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
   /* On disk: the working copy, the last checkpoint and the next. Rows are also sorted into a copy.
    */
   const double needed = o->path ? 3.3 * (state_bytes + row_bytes) : state_bytes + 2.25 * row_bytes;
-  const double room = o->path ? (double)disk.f_bavail * (double)disk.f_frsize : memory_available();
+  struct stat last; /* a resumed run's checkpoint is on the disk already */
+  const double held = o->keeps_additions && stat(o->path, &last) == 0 ? (double)last.st_size : 0;
+  const double room =
+      o->path ? held + (double)disk.f_bavail * (double)disk.f_frsize : memory_available();
   if (needed <= room) return GYRO_OK;
   if (row_bytes > state_bytes)
-    error_set("%.3g trajectory rows are more than can be stored (raise --record-every or lower "
-              "--record-particles)",
-              rows);
+    error_set("%.3g trajectory rows are more than can be stored (%s)", rows,
+              o->keeps_additions ? "extend the run by less"
+                                 : "raise --record-every or lower --record-particles");
   else
     error_set("%.3g particles are more than can be stored", particles);
   return REFUSE("%s: they need %.3g GB, and %s has %.3g GB", gyro_error(), 1e-9 * needed,

@@ -84,7 +84,7 @@ static gyro_status check_format(Reader *r) {
   if (r->version > FORMAT_VERSION)
     return REFUSE("%s has format version %lld, and this gyromap reads up to %d: upgrade it",
                   r->path, r->version, FORMAT_VERSION);
-  static const char *const NEEDED[] = {"study", "system", "system_name", "method"};
+  static const char *const NEEDED[] = {"study", "system", "system_name", "method", "steps"};
   for (int i = 0; i < COUNT_OF(NEEDED); i++) TRY(get_text(r, NEEDED[i], &format));
   return GYRO_OK;
 }

@@ -36,3 +36,20 @@ Expr link_slope(Graph *g, int node) {
   l.orders[axis]++;
   return lookup_build(g, &l);
 }
+
+bool is_lookup(const Graph *g, Expr formula, Lookup *lookup) {
+  int node = formula.varying ? formula.varying : formula.uniform;
+  while (g->nodes[node].op == OP_LINK) node = node_of(g->nodes[node].a);
+  if (g->nodes[node].op == OP_TABLE) *lookup = lookup_of(g, node);
+  return g->nodes[node].op == OP_TABLE;
+}
+
+bool slope_by_argument(Graph *g, Expr call, Expr argument, Expr *slope) {
+  Lookup l;
+  int found = 0;
+  if (call.number != 1 || (call.uniform && call.varying) || !is_lookup(g, call, &l)) return false;
+  for (int axis = 0; axis < l.form.axes; axis++)
+    if (same_expr(l.arguments[axis], argument)) l.orders[axis]++, found++;
+  *slope = lookup_build(g, &l);
+  return found == 1;
+}

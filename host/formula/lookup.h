@@ -22,3 +22,7 @@ static inline int lookup_order(const Lookup *l) {
 }
 /* Of a LINK node, by its second operand. */
 Expr link_slope(Graph *g, int node);
+/* Whether a formula is a multiple of one call of a table, and nothing more. */
+bool is_lookup(const Graph *g, Expr formula, Lookup *lookup);
+/* Returns false unless `call` is a table's, and `argument` just one of its arguments. */
+bool slope_by_argument(Graph *g, Expr call, Expr argument, Expr *slope);

@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "formula/calculus.h"
 #include "formula/elliptic.h"
+#include "formula/lookup.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,8 +98,15 @@ static gyro_status read_diff(Parser *p, Expr *value) {
     Expr by;
     TRY(sum(p, &by));
     const bool is_order = !named && is_number(by) && !is_zero(variable);
+    Expr slope;
+    if (!is_order && !is_variable(g, by) && slope_by_argument(g, *value, by, &slope)) {
+      *value = slope, variable = number(0);
+      continue;
+    }
     if (!is_order && !is_variable(g, by))
-      return MISTAKE(p, where, "diff needs a state variable, a parameter or time here");
+      return MISTAKE(p, where,
+                     "diff needs a state variable, a parameter or time here, or an argument of the "
+                     "table that it is given");
     if (is_order && (by.number < 1 || by.number > MAX_DERIVATIVE || by.number != floor(by.number)))
       return MISTAKE(p, where, "the order of a derivative is from 1 to %d", MAX_DERIVATIVE);
     for (int i = 0; i < (is_order ? (int)by.number - 1 : 1); i++)

@@ -7,6 +7,7 @@
 typedef struct {
   Arena *arena;
   Ini *ini;
+  const Lines *lines;
   LocatedText section;
   Text value;     /* of the last entry, padded so that each part keeps its line and column */
   int value_line; /* where that value ends so far; 0 if no value is open */
@@ -56,6 +57,7 @@ static void close_value(Reader *r) {
   LocatedText *value = &r->ini->entries[r->ini->count - 1].value;
   value->text = arena_copy(r->arena, r->value.data);
   *value = unquoted(r, *value);
+  if (r->value_line != value->line) r->ini->entries[r->ini->count - 1].typed = value->text;
   r->value.length = 0;
   r->value_line = 0;
 }
@@ -81,6 +83,14 @@ static bool continues_value(const Reader *r, LocatedText part) {
   return r->value.length && strchr("+-*/^(,<>", r->value.data[r->value.length - 1]);
 }
 
+static const char *typed_value(Reader *r, LocatedText line, const char *start, LocatedText value) {
+  const size_t length = strlen(unquoted(r, value).text), quote = length < strlen(value.text);
+  while (text_is_space(*start)) start++;
+  SCOPED_TEXT typed = {0};
+  lines_typed_part(r->lines, (size_t)(start - line.text) + quote, length, &typed);
+  return arena_copy(r->arena, typed.data);
+}
+
 static gyro_status read_entry(Reader *r, LocatedText line, char *text, char *separator) {
   close_value(r);
   if (r->ini->count == MAX_INI_ENTRIES)
@@ -89,7 +99,8 @@ static gyro_status read_entry(Reader *r, LocatedText line, char *text, char *sep
   *separator = '\0';
   const LocatedText key = unquoted(r, kept(r, line, text));
   if (!*key.text) return REFUSE_AT(key, "expected a name before '='");
-  APPEND(r->arena, r->ini->entries, r->ini->count, (IniEntry){r->section, key, value});
+  APPEND(r->arena, r->ini->entries, r->ini->count,
+         (IniEntry){r->section, key, value, typed_value(r, line, separator + 1, value)});
   extend_value(r, value);
   return GYRO_OK;
 }
@@ -128,7 +139,8 @@ static gyro_status read_lines(Reader *r, Lines *lines) {
     char *text;
     TRY(lines_next(lines, &text));
     if (!text) break;
-    text_add(&whole, "%s\n", text);
+    lines_typed_part(lines, 0, strlen(text), &whole);
+    text_add(&whole, "\n");
     if (!lines->unlimited && whole.length > MAX_INI_BYTES)
       return REFUSE("%s has over %d bytes", origin, MAX_INI_BYTES);
     TRY(read_line(r, (LocatedText){text, origin, (int)lines->number, 1}, text));
@@ -142,7 +154,8 @@ static void reader_release(Reader *r) { text_release(&r->value); }
 
 gyro_status ini_read(Arena *arena, Lines *lines, Ini *ini) {
   *ini = (Ini){0};
-  SCOPED(reader_release) Reader reader = {.arena = arena, .ini = ini, .section = {.text = ""}};
+  SCOPED(reader_release)
+  Reader reader = {.arena = arena, .ini = ini, .lines = lines, .section = {.text = ""}};
   return read_lines(&reader, lines);
 }
 

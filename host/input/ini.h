@@ -8,12 +8,13 @@
 typedef struct {
   LocatedText section; /* empty before the first heading */
   LocatedText key, value;
+  const char *typed; /* the value, but not cleaned */
 } IniEntry;
 
 typedef struct {
   IniEntry *entries;
   int count;
-  const char *text; /* the whole file, cleaned */
+  const char *text; /* the whole file, as UTF-8 */
 } Ini;
 
 gyro_status ini_read(Arena *arena, Lines *lines, Ini *ini);

@@ -103,6 +103,17 @@ void clean_text(const char *raw, Text *clean) {
   }
 }
 
+void lines_typed_part(const Lines *lines, size_t first, size_t length, Text *typed) {
+  SCOPED_TEXT clean = {0};
+  text_add_bytes(typed, "", 0);
+  const unsigned char *at = (const unsigned char *)(lines->raw.length ? lines->raw.data : "");
+  while (*at && clean.length < first + length) {
+    const uint32_t code = take_character(&at), plain = plain_form(code);
+    if (clean.length > first || (plain && clean.length == first)) add_character(typed, code);
+    if (plain) add_character(&clean, plain);
+  }
+}
+
 static int next_byte(Lines *lines) {
   return lines->ahead_count ? lines->ahead[--lines->ahead_count] : getc_unlocked(lines->file);
 }

@@ -21,6 +21,9 @@ gyro_status lines_open(Lines *lines, const char *path);
 void lines_open_memory(Lines *lines, const char *name, const void *bytes, size_t count);
 /* Sets *line to the next line, which the caller may change, or to NULL at the end. */
 gyro_status lines_next(Lines *lines, char **line);
+/* A part of the current line as UTF-8, but with its own signs, quotes and spaces, as a path needs
+ * them. `first` and `length` are bytes of the clean line. */
+void lines_typed_part(const Lines *lines, size_t first, size_t length, Text *typed);
 void lines_close(Lines *lines);
 
 /* The same cleaning for text that came from elsewhere, such as a flag. */

@@ -55,13 +55,8 @@ static bool reads_unresolved(const Model *m, Expr formula) {
   return false;
 }
 
-/* Whether a formula is a multiple of the distance from a polygon, and nothing more. */
 static bool is_distance(const Graph *g, Expr formula, Lookup *lookup) {
-  int node = formula.varying;
-  while (g->nodes[node].op == OP_LINK) node = g->nodes[node].a.varying;
-  if (g->nodes[node].op != OP_TABLE) return false;
-  *lookup = lookup_of(g, node);
-  return lookup->form.polygon && !lookup_order(lookup);
+  return is_lookup(g, formula, lookup) && lookup->form.polygon && !lookup_order(lookup);
 }
 
 static void add_trends(Model *m, int stops, int count, const Expr *formulas) {

@@ -11,6 +11,8 @@
 
 const char *gyro_version(void) { return GYROMAP_VERSION; }
 
+void gyro_free(void *text) { free(text); }
+
 int gyro_device_count(void) {
   int devices;
   cuda_count(&devices);

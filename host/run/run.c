@@ -10,6 +10,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 gyro_study *gyro_study_new(void) {
@@ -46,6 +47,7 @@ static gyro_status open_pool(Run *run) {
                            .rows_a_step = kernel_rows_a_step(&run->plan.options)};
   Placement placement;
   TRY(plan_placement(run->study, &placement));
+  if (run->avoids_gpu) placement.wanted = WANT_CPU;
   TRY(read_checkpoint_interval(run));
   const double started = clock_seconds();
   TRY(pool_open(&run->pool, run->study, &placement, &program, shape_particles(shape)));
@@ -90,6 +92,57 @@ static void set_attributes(Run *run) {
                       run->plan.model.has_invariant && run->plan.options.statistics);
 }
 
+/* Does the part of a run that needs its back ends. Under `auto`, a GPU that fails before it has
+ * taken a step gives way to the CPU. */
+static gyro_status on_back_ends(Run *run, gyro_status (*work)(Run *run)) {
+  int64_t rows[RECORD_KINDS];
+  for (int kind = 0; kind < RECORD_KINDS; kind++) rows[kind] = run->results->records[kind].count;
+  const gyro_status status = work(run);
+  if (status != GYRO_FAILED || run->has_stepped || run->avoids_gpu || !error_is_of_gpu())
+    return status;
+  Placement placement;
+  TRY(plan_placement(run->study, &placement));
+  if (placement.wanted != WANT_AUTO) return status;
+  WARN(&run->study->notes, "auto picks the CPU after all, because %s", gyro_error());
+  pool_release(&run->pool);
+  run->pool = (BackendPool){0};
+  run->avoids_gpu = true;
+  for (int kind = 0; kind < RECORD_KINDS; kind++) run->results->records[kind].count = rows[kind];
+  return work(run);
+}
+
+static gyro_status draw_starts(Run *run) {
+  if (!run->pool.size) TRY(open_pool(run));
+  return run_draw_starts(run);
+}
+
+/* A new run and an extension are on record from their first step, or a later resume would stop
+ * short. */
+static gyro_status take_steps(Run *run) {
+  if (!run->pool.size) TRY(open_pool(run));
+  set_attributes(run);
+  const Entry *length = study_length(run->study);
+  if (run->output.path && (run->study != &run->merged || (length && !length->folder)))
+    TRY(run_checkpoint(run));
+  return run_steps(run);
+}
+
+static gyro_status check_output_is_no_input(const gyro_study *study, const char *output) {
+  SCOPED_ARENA arena = {0};
+  struct stat written, read;
+  if (stat(output, &written) != 0) return GYRO_OK;
+  for (const Entry *e = study->entries; e < study->entries + study->entry_count; e++) {
+    const bool is_input = SETTINGS[e->id].is_path && e->id != SET_OUTPUT && !e->contents;
+    const char *paths[] = {is_input ? study_input_path(&arena, e) : NULL,
+                           e->folder ? e->value.origin : NULL};
+    for (int i = 0; i < COUNT_OF(paths); i++)
+      if (paths[i] && stat(paths[i], &read) == 0 && read.st_dev == written.st_dev &&
+          read.st_ino == written.st_ino)
+        return REFUSE("cannot write %s: it is an input of this study", output);
+  }
+  return GYRO_OK;
+}
+
 static gyro_status start_new(Run *run) {
   Plan *plan = &run->plan;
   bool force;
@@ -98,6 +151,7 @@ static gyro_status start_new(Run *run) {
   warn_about_input(plan, run->study);
   TRY(study_switch(run->study, SET_FORCE, &force));
   const Entry *output = study_find(run->study, SET_OUTPUT);
+  if (output) TRY(check_output_is_no_input(run->study, output->value.text));
   if (output) TRY(output_claim(&run->output, output->value.text, force));
   TRY(output_check_room(&run->output, &plan->shape));
   TRY(results_allocate(run->results, &plan->shape, run->output.folder));
@@ -107,11 +161,8 @@ static gyro_status start_new(Run *run) {
     results_set_text(run->results, "field", plan->field.description.data);
   if (plan->field.outline.length) results_set_text(run->results, "wall", plan->field.outline.data);
   TRY(tables_copy(&run->results->splines, &plan->system.tables));
-  TRY(open_pool(run));
-  set_attributes(run);
-  TRY(run_draw_starts(run));
-  if (run->output.path) TRY(run_checkpoint(run));
-  return run_steps(run);
+  TRY(on_back_ends(run, draw_starts));
+  return on_back_ends(run, take_steps);
 }
 
 /* The stored study, with the caller's steps and hardware. */
@@ -204,18 +255,16 @@ static gyro_status continue_stored(Run *run, const char *path) {
   TRY(merge_studies(merged, run->study, run->results));
   run->study = merged;
   TRY(plan_resumed_run(&run->plan, merged, run->results));
+  if (run->plan.steps > strtoull(gyro_results_attribute(run->results, "steps"), NULL, 10))
+    TRY(output_check_room(&run->output, &run->plan.shape));
   migrate_points(&run->plan, run->results);
   run->results->shape.rules = run->plan.shape.rules;
   TRY(reopen_particles(run->results));
   drop_crossings_ahead(run->results);
   begin_polar_turns(run->results, &merged->notes);
-  TRY(open_pool(run));
-  set_attributes(run);
   results_set_integer(run->results, "earlier_steps",
                       (int64_t)summary_total(run->results, SUMMARY_STEPS));
-  /* An extension is on record from its first step, or a later resume would stop short. */
-  if (study_length(merged) && !study_length(merged)->folder) TRY(run_checkpoint(run));
-  return run_steps(run);
+  return on_back_ends(run, take_steps);
 }
 
 static void note_empty_sections(const Run *run) {

@@ -66,6 +66,7 @@ static gyro_status run_batch(Run *run, double later, double total) {
     TIMED(run->stepping_seconds,
           pool_work(pool, LESSER(TURN_SECONDS, GREATER(run->checkpoint_every, 1e-3)), run->results,
                     &progress));
+    run->has_stepped = true;
     const bool done =
         !progress.live && pool->first + pool->count == shape_particles(&run->plan.shape);
     const gyro_request request =

@@ -16,6 +16,8 @@ typedef struct {
   BackendPool pool;
   gyro_results *results;
   Histogram histogram; /* of the batches that are done */
+  bool avoids_gpu;     /* one has failed */
+  bool has_stepped;    /* so that the results no longer hold all that has happened */
   double checkpoint_every, last_saved;
   double compile_seconds, transfer_seconds, stepping_seconds;
 } Run;

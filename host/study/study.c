@@ -2,8 +2,10 @@
 
 #include "base/files.h"
 #include "base/guard.h"
+#include "system/system.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static bool same_setting(const Entry *a, const Entry *b) {
   return a->id == b->id && text_equal(a->name.text, b->name.text);
@@ -87,7 +89,20 @@ gyro_status gyro_study_set_system(gyro_study *study, const char *name, const cha
                                   .contents = arena_copy(&study->arena, text)});
 }
 
-static gyro_status add_file_entry(gyro_study *study, const IniEntry *entry, const char *folder) {
+/* A path is taken as it was typed, unless only its cleaned form names an input. */
+static LocatedText value_of(const IniEntry *entry, const char *folder, bool stored) {
+  SCOPED_ARENA arena = {0};
+  const int id = names_find(setting_names(&arena), ini_canonical(&arena, entry->key.text, '-'));
+  if (id < 0 || !SETTINGS[id].is_path) return entry->value;
+  Entry typed = {.value = entry->value, .folder = folder};
+  typed.value.text = entry->typed;
+  return stored || id == SET_OUTPUT || access(study_input_path(&arena, &typed), F_OK) == 0
+             ? typed.value
+             : entry->value;
+}
+
+static gyro_status add_file_entry(gyro_study *study, const IniEntry *entry, const char *folder,
+                                  bool stored) {
   static const char *SECTIONS[] = {"start", "parameters", "param", "study", "run", "settings"};
   const Names sections = {SECTIONS, COUNT_OF(SECTIONS)};
   const char *heading = entry->section.text;
@@ -98,7 +113,7 @@ static gyro_status add_file_entry(gyro_study *study, const IniEntry *entry, cons
   if (section < 0)
     return REFUSE_AT(entry->section, "unknown section [%.64s]%s", heading,
                      names_hint(sections, heading));
-  if (section > 2) return add_setting(study, entry->key, entry->value, folder);
+  if (section > 2) return add_setting(study, entry->key, value_of(entry, folder, stored), folder);
   return study_add(
       study, (Entry){section ? SET_PARAM : SET_START, entry->key, entry->value, folder, NULL});
 }
@@ -107,7 +122,8 @@ static gyro_status read_lines(gyro_study *study, Lines *lines) {
   Ini ini;
   TRY(ini_read(&study->arena, lines, &ini));
   const char *folder = path_folder(&study->arena, lines->name);
-  for (int i = 0; i < ini.count; i++) TRY(add_file_entry(study, &ini.entries[i], folder));
+  for (int i = 0; i < ini.count; i++)
+    TRY(add_file_entry(study, &ini.entries[i], folder, lines->unlimited));
   return GYRO_OK;
 }
 
@@ -126,13 +142,29 @@ gyro_status study_read_text(gyro_study *study, const char *name, const char *tex
   return read_lines(study, &lines);
 }
 
+/* The quote that a value needs in order to be read back whole, or none. */
+static const char *quote_for(const char *value) {
+  SCOPED_TEXT clean = {0};
+  clean_text(value, &clean);
+  const char *text = clean.data;
+  if (!*text || !(strpbrk(text, "#;\\") || strchr("'\"", *text) || text_is_space(*text) ||
+                  text_is_space(text[clean.length - 1])))
+    return "";
+  return strchr(text, '"') ? "'" : "\"";
+}
+
+/* An input that lies beside the study file is written so that it is found without that. */
 static void write_entry(const Entry *entry, Text *text) {
-  const bool quoted = strpbrk(entry->value.text, "#;\\") != NULL;
-  text_add(text, "%s = %s", SETTINGS[entry->id].name, quoted ? "\"" : "");
+  SCOPED_ARENA arena = {0};
+  const bool is_file = SETTINGS[entry->id].is_path &&
+                       names_find(builtin_system_names(&arena), entry->value.text) < 0;
+  const char *value = is_file ? study_input_path(&arena, entry) : entry->value.text,
+             *quote = quote_for(value);
+  text_add(text, "%s = %s", SETTINGS[entry->id].name, quote);
   if (*entry->name.text) text_add(text, "%s=", entry->name.text);
-  for (const char *c = entry->value.text; *c; c++)
-    text_add_bytes(text, text_is_space(*c) ? " " : c, 1);
-  text_add(text, "%s\n", quoted ? "\"" : "");
+  for (const char *c = value; *c; c++)
+    text_add_bytes(text, text_is_space(*c) && !(is_file && *c == '\t') ? " " : c, 1);
+  text_add(text, "%s\n", quote);
 }
 
 void study_write(const gyro_study *study, Text *text) {

@@ -33,6 +33,9 @@ struct gyro_study {
 };
 
 void study_release_arrays(gyro_study *study);
+/* Whether the arrays of starts are a table of results, whose first column is `particle`. */
+bool study_has_own_table(const gyro_study *study);
+gyro_status starts_check_finite(const char *name, const double *values, int64_t count);
 gyro_status study_read_text(gyro_study *study, const char *name, const char *text);
 /* Adds an entry, or replaces the one it wins over. */
 gyro_status study_add(gyro_study *study, Entry entry);

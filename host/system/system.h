@@ -38,7 +38,8 @@ typedef struct {
 /* An entry of [tables]. */
 typedef struct {
   LocatedText path;
-  Names columns; /* the axes, and then the table's name */
+  const char *typed_path; /* see ini.h */
+  Names columns;          /* the axes, and then the table's name */
 } TableSource;
 
 typedef struct {

@@ -7,6 +7,7 @@
 #include "table/file.h"
 
 #include <string.h>
+#include <unistd.h>
 
 static bool take_word(char **text, const char *word) {
   const bool found = strncmp(*text, word, strlen(word)) == 0;
@@ -37,6 +38,8 @@ gyro_status system_declare_table(System *s, const IniEntry *entry) {
   char *const copy = arena_copy(&s->arena, entry->value.text), *rest = copy;
   TableSource source = {.path = entry->value};
   source.path.text = text_trim(strsep(&rest, ","));
+  source.typed_path =
+      text_trim(arena_copy_part(&s->arena, entry->typed, strcspn(entry->typed, ",")));
   if (!rest)
     return REFUSE_AT(entry->value, "expected a file and its axes, as in '%s = field.csv, x, y'",
                      name);
@@ -69,10 +72,15 @@ gyro_status system_call_table(Scope *scope, int table, const Call *call, Expr *v
   return GYRO_OK;
 }
 
+static const char *beside_system(System *s, const char *path) {
+  return *path == '/' ? path
+                      : arena_format(&s->arena, "%s/%s", path_folder(&s->arena, s->name), path);
+}
+
 static gyro_status read_table(System *s, int table, const AxisHints *hints) {
   const TableSource *source = &s->table_sources[table];
-  const char *path = source->path.text;
-  if (*path != '/') path = arena_format(&s->arena, "%s/%s", path_folder(&s->arena, s->name), path);
+  const char *path = beside_system(s, source->typed_path);
+  if (access(path, F_OK) != 0) path = beside_system(s, source->path.text);
   SCOPED_LINES lines = {0};
   TRY_IN(lines_open(&lines, path), "%s:%d", source->path.origin, source->path.line);
   return table_read_file(&s->tables, table, s->table_forms[table], source->columns, &lines, hints);

@@ -18,7 +18,8 @@ static gyro_status generate(System *system, const char *method_name, const Kerne
   Geometry geometry;
   Model model;
   const Method *method;
-  TRY(geometry_derive(system, system->kind->has_omega ? SCALES_CHOSEN : SCALES_NONE, &geometry));
+  TRY(geometry_derive(system, true, system->kind->has_omega ? SCALES_CHOSEN : SCALES_NONE,
+                      &geometry));
   if (system->dimension > 2 || system->graph.count > 60) return GYRO_OK; /* it would only be slow */
   TRY(method_find(method_name, system, &method));
   model_begin(&model, system, &geometry, method->lean_flow);

@@ -95,8 +95,8 @@ Test(angles, no_crossing_is_lost_or_doubled_at_the_wrap) {
                 ++counts[(int)cell(r, "section", "particle", row)] * M_PI, 1e-10);
   for (int i = 0; i < 7; i++) cr_expect_geq(counts[i], 200);
   EXPECT_SILENCE();
-  expect_holds(notes_of("system=a.ini method=rk4 dt=10 steps=5 section=phi-pi section=phi"),
-               "a step spans more than one of its turns");
+  expect_holds(notes_of("system=a.ini method=rk4 dt=20 steps=5 section=phi-pi section=phi"),
+               "lacks crossings, because the step is too long");
 }
 
 Test(angles, a_section_of_two_angles_and_a_period_that_is_a_parameter) {

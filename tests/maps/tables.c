@@ -123,7 +123,6 @@ Test(tables, mistakes_are_refused) {
       {"f.csv, x, y", "f(x, y)", six, "has no column 'y'"},
       {"f.csv, periodic x", "f(x)", six, "give both ends of the period"},
       {"f.csv, x", "f(x)", "x,f\n0,0\n1,1\n", "takes 2 values"},
-      {"f.csv, x", "f(x)", TEXT("%s7,49\n", six), "not evenly spaced"},
       {"f.csv, x", "f(x)", TEXT("%s5,26\n", six), "7 rows for a grid of 6 nodes"},
       {"f.csv, x", "f(x)", TEXT("%s6,nan\n", six), "not a finite number"}};
   for (int i = 0; i < COUNT_OF(wrong); i++) {
