@@ -8,6 +8,7 @@
 /* As shares of a step. At worst every fourth iteration halves a bracket. */
 #define NARROWEST_PIECE 0x1p-44
 #define NARROWEST_BRACKET 0x1p-51
+#define PROBE 0x1p-30
 enum { MOST_PIECES = 512, MOST_CROSSING_ITERATIONS = 4 * 52 };
 
 typedef struct {
@@ -168,7 +169,8 @@ typedef struct {
   real rise; /* over the whole piece */
 } Bracket;
 
-/* The Illinois form of false position, with bisection wherever that is slow. */
+/* The Illinois form of false position, with bisection wherever that is slow. A stop's formula may
+ * stay at zero for a while, so a zero is its hit only if it holds a PROBE further on. */
 SEPARATE_FUNCTION void narrow_down(Path *path, const Surface *surface, const Scan *scan, mask where,
                                    Bracket *b) {
   real before = height_of(surface, &scan->low), after = height_of(surface, &scan->high);
@@ -176,13 +178,19 @@ SEPARATE_FUNCTION void narrow_down(Path *path, const Surface *surface, const Sca
   b->at_low = before, b->at_high = after;
   real pull_low = before, pull_high = after, checked_width = b->high - b->low;
   mask open = except(where, equal(after, splat(0))), moved_low = no_lanes(),
-       moved_high = no_lanes();
+       moved_high = no_lanes(), probed = no_lanes();
   NO_UNROLL for (int i = 0; i < MOST_CROSSING_ITERATIONS && any(open); i++) {
     const real width = b->high - b->low, share = pull_low / (pull_low - pull_high);
     mask halves = except(open, is_finite(pull_low - pull_high));
     if (i % 4 == 3)
       halves = either(halves, less(0.5 * checked_width, width)), checked_width = width;
-    real s = real_fma(choose(halves, splat(0.5), share), width, b->low);
+    const mask at_zero = surface->trigger < STOPS ? both(open, equal(b->at_low, splat(-TINY)))
+                                                  : no_lanes(),
+               probes = except(at_zero, probed);
+    const real zero = b->low;
+    probed = either(probed, probes);
+    real s = real_fma(choose(either(halves, at_zero), splat(0.5), share), width, b->low);
+    s = choose(probes, zero + PROBE, s);
     s = real_min(real_max(s, b->low + 0.5 * NARROWEST_BRACKET), b->high - 0.5 * NARROWEST_BRACKET);
     const real value = height_at(path, surface, s);
     const mask undefined = except(open, is_number(value));
@@ -194,6 +202,7 @@ SEPARATE_FUNCTION void narrow_down(Path *path, const Surface *surface, const Sca
     assign(except(highs, is_number(after)), &after, value);
     assign(lows, &b->low, s), assign(lows, &b->at_low, value);
     assign(highs, &b->high, s), assign(highs, &b->at_high, value);
+    assign(both(probes, highs), &b->high, zero);
     pull_low = choose(lows, value, choose(moved_high, 0.5 * pull_low, pull_low));
     pull_high = choose(highs, value, choose(moved_low, 0.5 * pull_high, pull_high));
     moved_low = lows, moved_high = highs;
