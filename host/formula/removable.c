@@ -89,7 +89,8 @@ static Series expand(const Remover *r, int t, int last, bool searching) {
   return found;
 }
 
-/* The t of a divisor is that itself or anything that it is a function of, or the root of such. */
+/* The t of a divisor is that itself, a factor, anything that either is a function of, or the root
+ * of such. */
 static bool search(const Remover *r) {
   SCOPED_ARENA arena = {0};
   const Node *nodes = r->g->nodes;
@@ -99,13 +100,17 @@ static bool search(const Remover *r) {
     if (r->open[i] && nodes[i].op == OP_SQRT) root[nodes[i].a.varying] = i;
     has_function |= r->open[i] && nodes[i].op >= OP_SQRT;
   }
+  int *waiting = NEW(&arena, int, r->count + 1);
   for (int i = 1; i < r->count && has_function; i++) {
     if (!r->open[i] || nodes[i].op != OP_RECIPROCAL) continue;
-    for (int t = nodes[i].a.varying; t && !tried[t];) {
+    int count = 0;
+    for (waiting[count++] = nodes[i].a.varying; count;) {
+      const int t = waiting[--count], a = nodes[t].a.varying, b = nodes[t].b.varying;
+      if (!t || tried[t]) continue;
       tried[t] = true;
       expand(r, root[t] ? root[t] : t, r->count - 1, true);
-      const int a = nodes[t].a.varying, b = nodes[t].b.varying;
-      t = !a || a == b ? b : b ? 0 : a;
+      if (!a || !b || a == b || nodes[t].op == OP_PRODUCT)
+        waiting[count++] = a, waiting[count++] = b;
     }
   }
   for (int i = 1; i < r->count; i++) found |= r->variable[i] != 0;
