@@ -89,6 +89,13 @@ gyro_status gyro_study_set_system(gyro_study *study, const char *name, const cha
                                   .contents = arena_copy(&study->arena, text)});
 }
 
+const char *study_input_path(Arena *arena, const Entry *entry) {
+  const char *path = entry->value.text;
+  if (!entry->folder || *path == '/' || text_equal(entry->folder, ".")) return path;
+  const char *beside = arena_format(arena, "%s/%s", entry->folder, path);
+  return access(beside, F_OK) == 0 ? beside : path;
+}
+
 /* A path is taken as it was typed, unless only its cleaned form names an input. */
 static LocatedText value_of(const IniEntry *entry, const char *folder, bool stored) {
   SCOPED_ARENA arena = {0};

@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 LocatedText study_value(const gyro_study *study, SettingId id) {
   const Entry *entry = study_find(study, id);
@@ -55,11 +54,4 @@ gyro_status study_switch(const gyro_study *study, SettingId id, bool *on) {
   TRY(choose(study_value(study, id), "no|yes|off|on|false|true|0|1", &choice));
   *on = choice % 2;
   return GYRO_OK;
-}
-
-const char *study_input_path(Arena *arena, const Entry *entry) {
-  const char *path = entry->value.text;
-  if (!entry->folder || *path == '/' || text_equal(entry->folder, ".")) return path;
-  const char *beside = arena_format(arena, "%s/%s", entry->folder, path);
-  return access(beside, F_OK) == 0 ? beside : path;
 }

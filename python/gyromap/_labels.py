@@ -28,7 +28,7 @@ def index_names(table: Any) -> list[str]:
     """Of the labels of a data frame or a data set, which are not among its columns."""
     if hasattr(table, "data_vars"):
         return list(map(str, table.coords))
-    names = table.index.names if hasattr(table, "columns") and hasattr(table, "iloc") else []
+    names = getattr(getattr(table, "index", None), "names", []) if hasattr(table, "columns") else []
     return [str(name) for name in names if name is not None]
 
 

@@ -12,13 +12,15 @@ from ._errors import InputError
 from ._labels import index_names
 from ._library import FilePath, check, encode, library
 from ._results import Results
+from ._results import open as open_results
 from ._system import UNNAMED, System
 from ._text import as_list, as_text, as_texts, is_single, named
-from ._units import GUIDING_CENTRE, plain
+from ._units import GUIDING_CENTRE, is_span, plain, unit_of
 from ._watch import watch
 
 LINE_END = r"\r\n?|\n"
 REPEATABLE = ("stop", "section")
+IN_SYSTEM_UNITS = ("dt", "time", "hbar", "tau", "start_offset")
 
 
 class Study:
@@ -75,11 +77,12 @@ class Study:
             for text in as_texts(value, name):
                 self.set(name, text)
         else:
-            self.set(name, as_list(self.plain(name, value), name))
+            unit = "s" if name == "checkpoint_every" else self.units.get(name)
+            doubts = self.doubts if name in IN_SYSTEM_UNITS else None
+            self.set(name, as_list(plain(value, name, unit, doubts), name))
 
 
-def study_of(settings: Mapping[str, Any]) -> Study:
-    system = settings.get("system")
+def study_of(settings: Mapping[str, Any], system: Any) -> Study:
     study = Study(GUIDING_CENTRE if isinstance(system, str) and system == "guiding-centre" else {})
     for name, value in settings.items():
         if value is not None:
@@ -114,7 +117,7 @@ def run(
     if isinstance(study, System):
         raise InputError("the first argument is a study file; give a system as system=")
     given = study_of(
-        {"system": system, "start": start, "param": param, "tables": tables, **settings}
+        {"system": system, "start": start, "param": param, "tables": tables, **settings}, system
     )
     if study is not None:
         check(library().gyro_study_read(given.pointer, encode(study)))
@@ -138,7 +141,9 @@ def resume(
 
     Apart from those, only the settings of where it runs can change.
     """
-    given, file = study_of(settings), encode(path)
+    has_unit = is_span(settings.get("time")) or unit_of(settings.get("time")) is not None
+    system = open_results(path).attributes["system_name"] if has_unit else None
+    given, file = study_of(settings, system), encode(path)
     return watch(
         given.pointer,
         lambda found: library().gyro_resume(given.pointer, file, byref(found)),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import sympy
-from sympy.core.function import AppliedUndef
+from sympy.core.function import AppliedUndef, UndefinedFunction
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from sympy.printing.str import StrPrinter
 
@@ -81,8 +81,10 @@ class Printer(StrPrinter):  # type: ignore[misc]
     def _print(self, expr: Any, **_: Any) -> str:
         if isinstance(expr, sympy.Add | sympy.Mul | sympy.Pow | sympy.core.numbers.Pi):
             return str(super()._print(expr))
-        if isinstance(expr, sympy.Symbol | sympy.Indexed):
+        if isinstance(expr, sympy.Symbol | sympy.Indexed | UndefinedFunction):
             return name_of(expr)
+        if not isinstance(expr, sympy.Basic):
+            raise NoFormulaError(str(expr))
         if isinstance(expr, sympy.Rational) and max(abs(expr.p), expr.q) <= LARGEST_EXACT:
             return str(expr)
         if isinstance(expr, sympy.Number | sympy.NumberSymbol) and expr.is_finite:

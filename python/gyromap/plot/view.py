@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._results import Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 EVERY_ROW = slice(None)
 STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
 
@@ -81,11 +81,11 @@ class RunView:
         return np.abs(times)
 
     def wall(self) -> Array:
-        """The rows of R and Z of a tokamak's wall, as a closed line. Other systems have none."""
+        """The rows of R and Z of a tokamak's wall, as closed lines. Other systems have none."""
         corners = np.array(self.text("wall").split() if self.has_field else [], float).reshape(
             -1, 2
         )
-        return np.vstack([corners, corners[:1]]).T
+        return np.vstack([corners, corners[:1]]).T  # files before format 4 leave it open
 
     def lacks_start(self) -> Array:
         names = self.names("state") + self.names("own_parameters")
