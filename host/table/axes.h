@@ -1,4 +1,4 @@
-/* The one rule for a user's axes, from a file or from arrays. docs/formulas.md states it. */
+/* The one rule for a user's axes, from a file or from arrays. docs/tables.md states it. */
 #pragma once
 #include "base/names.h"
 #include "table/tables.h"
