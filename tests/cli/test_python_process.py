@@ -130,3 +130,9 @@ def test_a_system_s_text_may_have_greek_names_and_any_line_ending_in_any_locale(
     study = {"system": text, "method": "rk4", "dt": 0.5, "steps": 2, "start": {"φ": [1], "p": 0}}
     code = f"import gyromap; print(gyromap.run(**{study!a}).particles[{'φ'!a}])"
     assert run_python(code).stdout == "[4.]\n"
+
+
+def test_the_library_frees_its_text_under_another_allocator(monkeypatch):
+    monkeypatch.setenv("LD_PRELOAD", "libjemalloc.so.2")
+    done = run_python("import gyromap; print(gyromap.describe('systems'))")
+    assert "figure-eight" in done.stdout and not done.stderr

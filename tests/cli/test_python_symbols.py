@@ -26,6 +26,12 @@ FORMULAS = [
     sp.Piecewise((1, (x > 0) & (p < 1)), (x, (x < -0.5) | (p >= 2)), (p, True)),
     sp.elliptic_k(x) + sp.elliptic_e(x) + sp.elliptic_pi(x / 2, x) + sp.erf(x),
     sp.Derivative(sp.sin(x * p), x, 2, p),
+    sp.Piecewise(
+        *[((x - i) ** 2, (x >= i / 9 - 1) & (x < i / 9 - 0.9)) for i in range(18)], (0, True)
+    ),
+    sp.integrate(sp.cos(m * p), (p, 0, x)).subs(m, p)
+    + sp.Piecewise((x, sp.Eq(p, 0.7)), (p, p > 0)),
+    sp.sinc(x) + sp.erfc(p) + sp.acot(x) + sp.Sum(x**m, (m, 1, 3)) + sp.Mod(p, half),
     sp.exp(x) + sp.asin(x) - sp.acos(x) * sp.atan(x) + sp.asinh(x) * sp.acosh(1 + p) + sp.atanh(x),
 ]
 
@@ -75,6 +81,29 @@ def test_a_driven_system_follows_its_closed_form_and_runs_as_a_file():
         "--param m=1 --stop x>1 --section p -o command.h5"
     )
     assert everything("python.h5") == everything("command.h5")
+
+
+def test_names_in_latex_and_the_slope_of_a_table():
+    omega, V = sp.Symbol(r"\omega_{0}"), sp.Function("V")
+    system = gyromap.System(
+        coordinates=[x, p],
+        one_form=[p, 0],
+        hamiltonian=V(omega * x).diff(x),
+        parameters={omega: 3},
+        tables={V: "V.csv, x"},
+    )
+    nodes = np.linspace(-4, 4, 9)
+    ends = gyromap.run(
+        system=system,
+        method="rk4",
+        dt=1,
+        steps=1,
+        start={x: 1, p: 0},
+        tables={V: (nodes, nodes**3)},
+    ).particles
+    assert ends["p"] == pytest.approx(-162)
+    with pytest.raises(gyromap.InputError, match="would both be 'omega_0'"):
+        gyromap.System(hamiltonian=omega + sp.Symbol("omega_0"))
 
 
 @pytest.mark.parametrize(

@@ -280,7 +280,7 @@ Test(backend, auto_takes_the_cpu_whichever_call_fails_before_the_first_step) {
   expect_holds(gyro_results_attribute(sound, "hardware"), "GPU 0");
   const long calls = standin.calls;
   bool has_stepped = false;
-  for (long call = 1; call <= calls && !has_stepped; call += call < 30 ? 1 : 3) {
+  for (long call = 1; call <= calls && !has_stepped; call++) {
     standin_reset();
     standin.multiprocessors = 40, standin.failing_call = call;
     gyro_results *results;

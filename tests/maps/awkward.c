@@ -71,3 +71,57 @@ Test(awkward, a_long_step_is_not_taken_for_a_singular_omega) {
                GYRO_NO_CONVERGENCE);
   expect_holds(notes_given(), "the step is too long; lower --dt");
 }
+
+/* Each is smooth at 0, where its slope is 0 and the leading terms of its series give the orbit. */
+Test(awkward, a_removable_singularity_has_its_limit) {
+  const struct {
+    const char *potential;
+    double curvature;
+  } wells[] = {{"-erf(x)/x", 4 / (3 * sqrt(M_PI))},
+               {"-sin(x)/x", 1 / 3.0},
+               {"(exp(-x^2)-1)/x^2", 1},
+               {"(x*cos(x)-sin(x))/x^3", 1 / 15.0}};
+  for (int i = 0; i < affordable(COUNT_OF(wells), 1); i++) {
+    const double frequency = sqrt(wells[i].curvature);
+    expect_end(
+        TEXT("%s method=rk8 dt=0.1 time=2 start=x=0 start=p=1e-7", in_well(wells[i].potential)),
+        "x", 1e-7 * sin(2 * frequency) / frequency, 1e-18);
+  }
+  EXPECT_SILENCE();
+}
+
+Test(awkward, a_swept_power_at_rest) {
+  write_file("a.ini", "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = p^2/2 + "
+                      "x^n\n[parameters]\nn = 2\n");
+  const gyro_results *r =
+      RUN("system=a.ini method=midpoint dt=0.01 steps=10 start=x=0 start=p=0 param=n=2,3");
+  cr_expect(SUMMARY(r, "finished", 0) == 1 && SUMMARY(r, "finished", 1) == 1);
+  EXPECT_SILENCE();
+}
+
+/* The squares of these overflow, or underflow. */
+Test(awkward, a_solve_at_very_large_and_small_values) {
+  write_file("a.ini",
+             "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = x*p\n[start]\np = 0\n");
+  for (int power = -250; power <= 250; power += 500) {
+    const double size = pow(10, power);
+    const char *study = TEXT("system=a.ini dt=0.1 steps=10 start=x=1e%d", power);
+    expect_end(TEXT("%s method=gauss", study), "x", M_E * size, 1e-14 * size);
+    expect_end(TEXT("%s method=midpoint", study), "x", pow(1.05 / 0.95, 10) * size, 1e-13 * size);
+  }
+}
+
+/* A gyration at z = 0, where the field is 1. Omega couples all six coordinates, and varies. */
+Test(awkward, a_method_without_a_metric_asks_for_none) {
+  write_file(
+      "a.ini",
+      "[system]\ncoordinates = x, y, z, u, v, w\n"
+      "one_form = u - y*(1 + z^2)/2, v + x*(1 + z^2)/2, w, 0, 0, 0\n"
+      "hamiltonian = (u^2 + v^2 + w^2)/2\n[start]\nx = 0\ny = 0\nz = 0\nu = 1\nv = 0\nw = 0\n");
+  const char *methods[] = {"rk8", "gauss", "rk4", "midpoint"};
+  for (int m = 0; m < affordable(COUNT_OF(methods), 1); m++)
+    expect_end(TEXT("system=a.ini method=%s dt=0.01 time=1", methods[m]), "v", -sin(1),
+               m < 3 ? 1e-10 : 1e-5);
+  expect_error(GYRO_BAD_INPUT, "system=a.ini dt=0.01 time=1",
+               "--method gauss or rk8, which need none");
+}

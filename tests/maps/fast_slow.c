@@ -47,7 +47,7 @@ Test(fast_slow, has_an_exact_inverse) {
 }
 
 /* With the oscillator at rest, each planet keeps to its circle. */
-Test(fast_slow, is_of_second_order) {
+Test(fast_slow, is_of_second_order_without_an_oscillation) {
   double errors[2];
   for (int i = 0; i < 2; i++) {
     const gyro_results *r =

@@ -95,6 +95,14 @@ Test(instruments, a_pendulum_that_swings_and_one_that_goes_round) {
   }
 }
 
+Test(instruments, an_angle_that_goes_round_has_a_signed_frequency) {
+  write_file("a.ini", "[system]\npositions = x\npotential = 0\ncoupling = 0\n[parameters]\n"
+                      "epsilon = 0.01\n[periodic]\nx = 2*pi\n[start]\nq = 1\np = 0\nx = 0\n");
+  const gyro_results *r = RUN("system=a.ini dt=4,-4 start=p_x=grid(-3,3,2) window=1000 steps=1000");
+  for (int i = 0; i < 4; i++)
+    EXPECT_NEAR(PARTICLE(r, "slow_frequency", i), i % 2 ? 0.03 : -0.03, 2e-5);
+}
+
 Test(instruments, restarts_and_neighbours_change_no_bit) {
   for (int m = 0; m < 2; m++) {
     const char *study = TEXT("%s start=y=grid(0.9,1,5) theta0=1.6 window=400", MAPS[m]);

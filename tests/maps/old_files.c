@@ -69,6 +69,32 @@ Test(old_files, format_two_with_a_method_s_memory) {
 
 Test(old_files, format_three) { expect_resumes_as_a_new_run(copy_in("format-3", "3"), ""); }
 
+Test(old_files, format_three_has_hits_with_no_place) {
+  const gyro_results *r = copy_in("format-3", "3");
+  cr_assert_eq(gyro_results_rows(r, "hits"), 2);
+  cr_expect(cell(r, "hits", "particle", 1) == 5 && cell(r, "hits", "step", 1) == 79 &&
+            isnan(cell(r, "hits", "time", 1)));
+}
+
+/* theta = 1 + time, and the file ends at 11, which is two turns on from its column. */
+Test(old_files, format_three_counts_a_polar_angle_s_turns_from_its_end) {
+  copy_in("format-3-polar", "3");
+  const gyro_results *r = resume("old.h5", "steps=200");
+  expect_holds(notes_given(), "holds no turns of 'theta'");
+  EXPECT_NEAR(PARTICLE(r, "theta", 0) + 2 * M_PI * PARTICLE(r, "turns_theta", 0), 21 - 4 * M_PI,
+              1e-11);
+  cr_assert_eq(gyro_results_rows(r, "section"), 4);
+  for (int row = 0; row < 4; row++)
+    EXPECT_NEAR(cell(r, "section", "time", row), 1 + 2 * M_PI * row, 1e-11);
+}
+
+Test(old_files, format_four) {
+  expect_resumes_as_a_new_run(copy_in("format-4", "4"), "");
+  const gyro_results *r = resume("old.h5", "");
+  EXPECT_NEAR(cell(r, "hits", "x", 1), 1.1, 1e-14);
+  EXPECT_NEAR(cell(r, "hits", "time", 1), 7.86962726850597, 1e-14);
+}
+
 /* The values are those that its own release reaches. With chosen scales, `a` is 8e-6 lower. */
 Test(old_files, format_one_keeps_its_unscaled_metric) {
   copy_in("format-1-dt", "1");

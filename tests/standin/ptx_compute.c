@@ -117,6 +117,7 @@ static bool compute_integer(const PtxInstruction *in, const uint64_t *x, bool *c
   case PTX_rem: r = b ? a % b : a; break;
   case PTX_min: r = LESSER(a, b); break;
   case PTX_max: r = GREATER(a, b); break;
+  case PTX_abs: r = a < 0 ? -a : a; break;
   case PTX_neg: r = -a; break;
   case PTX_and: r = left & right; break;
   case PTX_or: r = left | right; break;

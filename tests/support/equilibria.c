@@ -107,14 +107,14 @@ static void add_array(Text *text, int count, const double *values) {
 }
 
 static void add_boundary(Text *text, const Tokamak *t) {
-  double corners[2 * CORNERS];
-  for (int i = 0; i < CORNERS; i++) {
+  double corners[4 * CORNERS];
+  for (int i = 0; i < CORNERS << t->boundary_twice; i++) {
     double *at = corners + 2 * i;
     at[0] = TOKAMAK_AXIS, at[1] = 0;
     while (tokamak_psi_n(t, at[0], at[1]) < 1 && at[1] > X_POINT)
       at[0] += 1e-4 * cos(2 * M_PI * i / CORNERS), at[1] += 1e-4 * sin(2 * M_PI * i / CORNERS);
   }
-  add_array(text, 2 * CORNERS, corners);
+  add_array(text, 2 * CORNERS << t->boundary_twice, corners);
 }
 
 char *tokamak_text(const Tokamak *t) {
@@ -133,11 +133,13 @@ char *tokamak_text(const Tokamak *t) {
     q[i] = SIGMA_RHO_THETA_PHI[t->cocos % 10 - 1] * copysign(1, way * current) * fpol[i] *
            (outer - inner) / (2 * M_PI * 0.2 * fabs(edge_flux(t)));
     for (int j = 0; j < UP; j++)
-      psi[j * ACROSS + i] =
-          simag + range * tokamak_psi_n(t, 0.9 + 1.6 * i / (ACROSS - 1), -1.2 + 2.4 * j / (UP - 1));
+      psi[j * ACROSS + i] = simag + range * fmin(t->flat_outside ? 1 : INFINITY,
+                                                 tokamak_psi_n(t, 0.9 + 1.6 * i / (ACROSS - 1),
+                                                               -1.2 + 2.4 * j / (UP - 1)));
   }
   SCOPED_TEXT text = {0};
-  text_add(&text, "%-48s%4d%4d%4d\n", "  MODEL 01/02/2003 #000001 1000ms", 3, ACROSS, UP);
+  text_add(&text, "%-48s%4d%4d%4d\n", t->title ? t->title : "  MODEL 01/02/2003 #000001 1000ms", 3,
+           ACROSS, UP);
   add_array(&text, 20,
             (double[20]){1.6, 2.4, TOKAMAK_AXIS, 0.9, 0, TOKAMAK_AXIS, 0, simag, simag + range,
                          fpol[ACROSS - 1] / TOKAMAK_AXIS, way * current, simag, 0, TOKAMAK_AXIS, 0,
@@ -147,10 +149,11 @@ char *tokamak_text(const Tokamak *t) {
   add_array(&text, ACROSS * UP, psi);
   add_array(&text, ACROSS, q);
   if (t->no_boundary) return TEXT("%s", text.data);
-  text_add(&text, "%5d%5d\n", CORNERS, t->no_limiter ? 0 : 4);
+  const double box[] = {1, -1.1, LIMITER_OUTER, -1.1, LIMITER_OUTER, 1.1, 1, 1.1};
+  const int points = t->limiter ? t->limiter_points : t->no_limiter ? 0 : 4;
+  text_add(&text, "%5d%5d\n", CORNERS << t->boundary_twice, points);
   add_boundary(&text, t);
-  if (!t->no_limiter)
-    add_array(&text, 8, (double[]){1, -1.1, LIMITER_OUTER, -1.1, LIMITER_OUTER, 1.1, 1, 1.1});
+  add_array(&text, 2 * points, t->limiter ? t->limiter : box);
   return TEXT("%s", text.data);
 }
 
@@ -222,20 +225,22 @@ void stellarator_write(const Stellarator *f, const char *path) {
   enum { BMNC, RMNC, ZMNS, PMNS, BMNS, RMNS, ZMNC, PMNC, SERIES };
   static const char *const NAMES[] = {"bmnc_b", "rmnc_b", "zmns_b", "pmns_b",
                                       "bmns_b", "rmns_b", "zmnc_b", "pmnc_b"};
-  const int modes = f->axisymmetric ? 2 : MODES, rows = f->few_surfaces ? 4 : SURFACES;
+  const int modes = f->axisymmetric ? 2 : MODES;
+  int rows = 0;
   double series[SERIES][SURFACES * MODES] = {{0}}, profiles[4][SURFACES + 1] = {{0}},
                                    list[SURFACES];
   for (int j = 0; j < SURFACES; j++) {
     const double s = (j + 0.5) / SURFACES;
-    list[j] = j + 2;
     profiles[0][j + 1] = iota_of(s), profiles[1][j + 1] = I_of(s), profiles[2][j + 1] = G_of(s);
     profiles[3][j + 1] = f->no_flux ? 0 : -2 * M_PI * PSI0 * (j + 1) / SURFACES;
+    if (f->few_surfaces ? j >= 4 : f->uneven_surfaces && j % 5 > 2) continue;
+    const int row = rows * modes;
+    list[rows++] = j + 2;
     for (int k = 0; k < modes; k++)
-      series[BMNC][j * modes + k] = cosine_of_B(f, k, s),
-                               series[BMNS][j * modes + k] = sine_of_B(f, k, s);
-    series[RMNC][j * modes] = MAJOR;
-    series[RMNC][j * modes + 1] = series[ZMNS][j * modes + 1] = MINOR * sqrt(s);
-    series[ZMNC][j * modes] = 0.25;
+      series[BMNC][row + k] = cosine_of_B(f, k, s), series[BMNS][row + k] = sine_of_B(f, k, s);
+    series[RMNC][row] = MAJOR;
+    series[RMNC][row + 1] = series[ZMNS][row + 1] = MINOR * sqrt(s);
+    series[ZMNC][row] = 0.25;
   }
   if (f->not_finite) series[BMNC][7] = NAN;
   int file;

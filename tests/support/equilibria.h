@@ -10,6 +10,10 @@
 typedef struct {
   int cocos;
   bool diverted, reversed_field, reversed_current, no_boundary, no_limiter;
+  bool flat_outside, boundary_twice;
+  const char *title;
+  const double *limiter; /* R and Z of each point, in the place of a box */
+  int limiter_points;
 } Tokamak;
 #define TOKAMAK_AXIS 1.7
 #define TOKAMAK_EDGE_F 3.4
@@ -23,7 +27,7 @@ void tokamak_orbit(const Tokamak *t, double mu, double time, double state[4]);
 
 /* A circular torus with a few modes in |B|. The members after `asymmetric` spoil its file. */
 typedef struct {
-  bool axisymmetric, asymmetric;
+  bool axisymmetric, uneven_surfaces, asymmetric;
   bool no_flux, few_surfaces, not_finite, is_wout;
 } Stellarator;
 

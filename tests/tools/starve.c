@@ -129,8 +129,8 @@ static gyro_status inspect(gyro_study *study) {
   gyro_status status = systems ? describe(study) : GYRO_FAILED;
   if (status == GYRO_OK) status = gyro_compile(study, "cpu", &listing);
   if (status == GYRO_OK) snprintf(table, sizeof table, "%s%s", systems, listing);
-  free(listing);
-  free(systems);
+  gyro_free(listing);
+  gyro_free(systems);
   return status;
 }
 
