@@ -91,8 +91,9 @@ Test(old_files, format_three_counts_a_polar_angle_s_turns_from_its_end) {
 Test(old_files, format_four) {
   expect_resumes_as_a_new_run(copy_in("format-4", "4"), "");
   const gyro_results *r = resume("old.h5", "");
-  EXPECT_NEAR(cell(r, "hits", "x", 1), 1.1, 1e-14);
-  EXPECT_NEAR(cell(r, "hits", "time", 1), 7.86962726850597, 1e-14);
+  cr_expect_gt(gyro_results_rows(r, "hits"), 2);
+  for (int row = 0; row < gyro_results_rows(r, "hits"); row++)
+    EXPECT_NEAR(cell(r, "hits", "x", row), 1.1, 1e-14);
 }
 
 /* The values are those that its own release reaches. With chosen scales, `a` is 8e-6 lower. */

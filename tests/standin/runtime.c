@@ -1,4 +1,5 @@
 /* Devices, errors, and the stream: work waits in a queue until something synchronises. */
+#include "abi.h"
 #include "base/text.h"
 #include "standin/standin.h"
 
@@ -163,7 +164,7 @@ static cudaError_t launch(Work work, void **arguments) {
   REQUIRE(work.kernel->stack_bytes <= MOST_STACK_BYTES, cudaErrorInvalidValue);
   REQUIRE(device_reserve_stacks(work.kernel->stack_bytes), cudaErrorMemoryAllocation);
   memcpy(work.parameters, arguments[0], f->parameter_at[1]);
-  standin.launches[standin_device]++;
+  standin.launches[standin_device] += ((const Job *)arguments[0])->count > 0; /* or it is a trial */
   standin.most_blocks = GREATER(standin.most_blocks, work.blocks);
   return enqueue(&work);
 }
