@@ -14,10 +14,10 @@ enum { MOST_PIECES = 512, MOST_CROSSING_ITERATIONS = 4 * 52 };
 typedef struct {
   Segment segment;
   Interpolant way;
-  bool is_begun; /* the interpolant, which is costly and often not needed */
   Sample first, last;
   real trouble; /* the particle's field `undefined` */
   const Job *job;
+  bool is_begun; /* the interpolant, which is costly and often not needed */
 } Path;
 
 SEPARATE_FUNCTION void sample_at(const Segment *s, real fraction, const real *point,
@@ -44,10 +44,10 @@ typedef struct {
 } End;
 
 typedef struct {
-  int trigger, count;
   End low, high;
   real width;
   mask open;
+  int trigger, count;
 } Scan;
 
 FUNCTION void set_end(const Path *path, int trigger, mask where, real fraction,

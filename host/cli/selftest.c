@@ -99,7 +99,8 @@ static double largest_difference(const gyro_results *a, const gyro_results *b, c
 }
 
 static bool check_against_cpu(int device, const Comparison *comparison) {
-  static const char *const TABLES[] = {"starts", "particles", "summary", "trajectory", "section", "hits"};
+  static const char *const TABLES[] = {"starts",     "particles", "summary",
+                                       "trajectory", "section",   "hits"};
   gyro_results *cpu = NULL, *gpu = NULL;
   const bool ran =
       run_on(THE_CPU, comparison, &cpu) == GYRO_OK && run_on(device, comparison, &gpu) == GYRO_OK;

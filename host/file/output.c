@@ -66,7 +66,8 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
    */
   const double needed = o->path ? 3.3 * (state_bytes + row_bytes) : state_bytes + 2.25 * row_bytes;
   struct stat last; /* a resumed run's checkpoint is on the disk already */
-  const double held = o->keeps_additions && stat(o->path, &last) == 0 ? (double)last.st_size : 0;
+  const double held =
+      o->path && o->keeps_additions && stat(o->path, &last) == 0 ? (double)last.st_size : 0;
   const double room =
       o->path ? held + (double)disk.f_bavail * (double)disk.f_frsize : memory_available();
   if (needed <= room) return GYRO_OK;

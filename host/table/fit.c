@@ -57,7 +57,7 @@ static void set_uneven_rows(const Fitter *f, Grid grid) {
   for (int node = 0; node < grid.nodes; node++) {
     double weights[TAPS];
     const int first = spline_stencil(grid, grid.places[node], 0, weights);
-    set_row(f, node + 2, node, TAPS - 1, weights + node - first);
+    set_row(f, node + 2, node, TAPS - 1, weights + (node - first));
   }
   for (int k = 0; k < 2; k++) {
     set_jump_row(f, grid, k, k);

@@ -1,6 +1,7 @@
 /* libFuzzer's entry. The first byte picks the reader: s(ystem), t (study), c(sv), f(ormula),
- * g(-EQDSK), a (table), or o (a start, a stop and a section, a line each). */
+ * g(-EQDSK), a (table), p(olygon), or o (a start, a stop and a section, a line each). */
 #include "abi.h"
+#include "base/embedded.h"
 #include "ensemble/derived.h"
 #include "field/outlines.h"
 #include "input/csv.h"
@@ -12,6 +13,8 @@
 
 #include <stdlib.h>
 #include <string.h>
+
+const EmbeddedFile embedded_systems[] = {{0}}; /* which the build would write */
 
 static gyro_status generate(System *system, const char *method_name, const KernelOptions *options) {
   SCOPED_TEXT source = {0};
@@ -83,11 +86,11 @@ static gyro_status read_table(Arena *arena, Lines *lines) {
   return status;
 }
 
-static gyro_status read_spline(Lines *lines) {
+static gyro_status read_spline(Lines *lines, TableForm form) {
   SCOPED(tables_release) Tables tables = {0};
   TRY(tables_begin(&tables, 1));
-  return table_read_file(&tables, 0, (TableForm){.axes = 1, .periodic = 1},
-                         (Names){(const char *[]){"x", "f"}, 2}, lines, &(AxisHints){0});
+  return table_read_file(&tables, 0, form, (Names){(const char *[]){"x", "f", "g"}, form.axes + 1},
+                         lines, &(AxisHints){0});
 }
 
 /* The tables that follow have fixed sizes, and would only be slow. */
@@ -111,7 +114,8 @@ static gyro_status read_any(char reader, const uint8_t *data, size_t size) {
   case 't': return read_study(text);
   case 'o': return read_options(&arena, text);
   case 'c': return read_table(&arena, &lines);
-  case 'a': return read_spline(&lines);
+  case 'a': return read_spline(&lines, (TableForm){.axes = 1, .periodic = 1});
+  case 'p': return read_spline(&lines, (TableForm){.axes = 2, .polygon = true});
   case 'g': return read_equilibrium(&arena, &lines);
   default:
     return parse_constant_list(&arena, (LocatedText){text, "fuzz", 1, 1},

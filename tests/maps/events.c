@@ -92,7 +92,7 @@ Test(events, a_section_has_all_its_crossings_or_a_warning) {
   for (int i = 0; i < COUNT_OF(steps); i++) {
     const char *study = TEXT(FREE "method=rk4 dt=%g steps=20 section=sin(2*pi*time-1)", steps[i]);
     const bool told = strstr(notes_of(study), "lacks crossings") != NULL;
-    const double crossings = ceil(20 * steps[i] - 1 / (2 * M_PI));
+    const int64_t crossings = (int64_t)ceil(20 * steps[i] - 1 / (2 * M_PI));
     cr_expect_eq(gyro_results_rows(RUN("%s", study), "section") != crossings, told, "%g", steps[i]);
   }
 }

@@ -107,7 +107,7 @@ static void add_array(Text *text, int count, const double *values) {
 }
 
 static void add_boundary(Text *text, const Tokamak *t) {
-  double corners[4 * CORNERS];
+  double corners[4 * CORNERS] = {0};
   for (int i = 0; i < CORNERS << t->boundary_twice; i++) {
     double *at = corners + 2 * i;
     at[0] = TOKAMAK_AXIS, at[1] = 0;
