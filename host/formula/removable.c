@@ -38,7 +38,7 @@ static Expr current(const Remover *r, Expr e) {
   return multiply(r->g, (Expr){e.number, e.uniform, 0}, r->values[e.varying]);
 }
 
-/* In a search, each node stands for an arbitrary number, so that the graph does not grow. */
+/* In a search, each node stands for an arbitrary number, so that the graph hardly grows. */
 static Expr coefficient_of(const Remover *r, Expr e, bool searching) {
   if (!searching) return current(r, e);
   return number(e.number * (1 + 0.4 * sin(e.uniform)) * (1 + 0.4 * sin(e.varying)));
@@ -93,23 +93,23 @@ static Series expand(const Remover *r, int t, int last, bool searching) {
  * of such. */
 static bool search(const Remover *r) {
   SCOPED_ARENA arena = {0};
-  const Node *nodes = r->g->nodes;
+  const Graph *g = r->g; /* whose nodes may move */
   int *root = NEW(&arena, int, r->count);
   bool *tried = NEW(&arena, bool, r->count), has_function = false, found = false;
   for (int i = 1; i < r->count; i++) {
-    if (r->open[i] && nodes[i].op == OP_SQRT) root[nodes[i].a.varying] = i;
-    has_function |= r->open[i] && nodes[i].op >= OP_SQRT;
+    if (r->open[i] && g->nodes[i].op == OP_SQRT) root[g->nodes[i].a.varying] = i;
+    has_function |= r->open[i] && g->nodes[i].op >= OP_SQRT;
   }
   int *waiting = NEW(&arena, int, r->count + 1);
   for (int i = 1; i < r->count && has_function; i++) {
-    if (!r->open[i] || nodes[i].op != OP_RECIPROCAL) continue;
+    if (!r->open[i] || g->nodes[i].op != OP_RECIPROCAL) continue;
     int count = 0;
-    for (waiting[count++] = nodes[i].a.varying; count;) {
-      const int t = waiting[--count], a = nodes[t].a.varying, b = nodes[t].b.varying;
+    for (waiting[count++] = g->nodes[i].a.varying; count;) {
+      const int t = waiting[--count], a = g->nodes[t].a.varying, b = g->nodes[t].b.varying;
       if (!t || tried[t]) continue;
       tried[t] = true;
       expand(r, root[t] ? root[t] : t, r->count - 1, true);
-      if (!a || !b || a == b || nodes[t].op == OP_PRODUCT)
+      if (!a || !b || a == b || g->nodes[t].op == OP_PRODUCT)
         waiting[count++] = a, waiting[count++] = b;
     }
   }
