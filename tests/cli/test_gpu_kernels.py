@@ -25,6 +25,7 @@ def assemble(study, number):
     return int(re.search(r"Used (\d+) reg", report)[1]), spills
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("row", range(len(rows(COUNTS))))
 def test_every_kernel_assembles_for_the_oldest_or_the_newest_gpu(row):
     known = sorted(map(int, re.findall(r"sm_(\d+)", run([tool("nvcc"), "--list-gpu-code"]).stdout)))
@@ -83,6 +84,7 @@ def test_each_rank_takes_a_gpu():
     assert everything("gpus.h5") == everything("cpu.h5")
 
 
+@pytest.mark.long
 def test_the_instruction_counts_are_current():
     for found, stored in zip(rows(run("standin_count").stdout), rows(COUNTS), strict=True):
         assert float(found["fp64"]) == pytest.approx(float(stored["fp64"]), rel=0.05), stored
