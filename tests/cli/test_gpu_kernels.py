@@ -33,6 +33,7 @@ def test_every_kernel_assembles_for_the_oldest_or_the_newest_gpu(row):
     assert assemble(study, known[-(row % 2)])[0] > 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("number", [80, 90])
 @pytest.mark.parametrize(
     "study",
@@ -61,6 +62,7 @@ def test_nvrtc_gives_a_cubin(monkeypatch):
     assert [entry.read_bytes()[:4] for entry in Path("cache").iterdir()] == [b"\x7fELF"]
 
 
+@pytest.mark.long
 def test_the_gpu_report_checks_and_times_the_device(monkeypatch):
     monkeypatch.setenv("GYROMAP_PROGRAMS", f"{BIN}/standin_")
     run(f"{ROOT}/scripts/gpu-report report.txt --only sizes --largest 1000 --seconds 0.01")
