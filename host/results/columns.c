@@ -146,7 +146,7 @@ static void bind_starts(gyro_results *r) {
   add_state(&b, shape_start(&r->shape));
   if (shape_polar(&r->shape)) /* whole, as it was given */
     b.table->columns[angle] = (Column){.name = r->shape.state.items[1],
-                                       .values = values_at(&b, shape_parameters(&r->shape) - 1)};
+                                       .values = values_at(&b, shape_polar_start(&r->shape))};
   add_named(&b, r->shape.own_parameters, "", shape_parameters(&r->shape));
   add_named(&b, r->shape.scales, "", shape_scales(&r->shape));
   add_named(&b, r->shape.chart, "", shape_start(&r->shape));

@@ -67,6 +67,8 @@ static inline int shape_start(const Shape *s) { return shape_turns(s) + shape_tu
 static inline int shape_parameters(const Shape *s) {
   return shape_start(s) + s->state.count + shape_polar(s);
 }
+static inline int shape_polar_turns(const Shape *s) { return shape_turns(s) + s->angles.count; }
+static inline int shape_polar_start(const Shape *s) { return shape_start(s) + s->state.count; }
 static inline int shape_scales(const Shape *s) {
   return shape_parameters(s) + s->own_parameters.count;
 }

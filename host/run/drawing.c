@@ -65,12 +65,8 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     APPEND(&arena, held, count,
            (__typeof__(*held)){field, batch, derived_place(d, values, start_of(plan, field))});
   }
-  const int set[] = {FIELD_UNDEFINED, shape_start(&plan->shape) - 1,
-                     shape_parameters(&plan->shape) - 1},
-            polar = shape_polar(&plan->shape);
-  double *marks = results_field(run->results, set[0]) + leader->first,
-         *turns = results_field(run->results, set[1]) + leader->first,
-         *angles = results_field(run->results, set[2]) + leader->first;
+  const bool polar = shape_polar(&plan->shape);
+  double *marks = results_field(run->results, FIELD_UNDEFINED) + leader->first;
   for (int64_t i = 0; i < leader->count; i++) {
     plan_inputs(plan, run->results, leader->first + i, values.inputs);
     for (int k = 0; k < count; k++) *held[k].place = held[k].batch[i];
@@ -82,11 +78,14 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     derived_leave_polar(d, state);
     for (int k = 0; k < count; k++) held[k].batch[i] = *held[k].place;
     if (!polar) continue;
-    angles[i] = angle;
-    turns[i] = round((angle - atan2(state[1] + 0.0, state[0])) / (2 * M_PI)) + 0.0;
+    results_field(run->results, shape_polar_start(&plan->shape))[leader->first + i] = angle;
+    results_field(run->results, shape_polar_turns(&plan->shape))[leader->first + i] =
+        round((angle - atan2(state[1] + 0.0, state[0])) / (2 * M_PI)) + 0.0;
   }
   for (int k = 0; k < count; k++)
     TRY(backend->ops->write(backend, held[k].field, 0, leader->count, held[k].batch));
+  const int set[] = {FIELD_UNDEFINED, shape_polar_turns(&plan->shape),
+                     shape_polar_start(&plan->shape)};
   for (int k = 0; k < (polar ? COUNT_OF(set) : 1); k++)
     TRY(backend->ops->write(backend, set[k], 0, leader->count,
                             results_field(run->results, set[k]) + leader->first));

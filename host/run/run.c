@@ -222,9 +222,10 @@ static void drop_crossings_ahead(gyro_results *r) {
 
 /* Formats before 4 did not count the turns of a polar angle. */
 static void begin_polar_turns(gyro_results *r, const Notes *notes) {
-  double *turns = results_field(r, shape_start(&r->shape) - 1);
+  if (!shape_polar(&r->shape)) return;
+  double *turns = results_field(r, shape_polar_turns(&r->shape));
   bool begun = false;
-  for (int64_t i = 0; shape_polar(&r->shape) && i < shape_particles(&r->shape); i++)
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++)
     if (isnan(turns[i]) && results_field(r, FIELD_STATUS)[i] == STATUS_RUNNING)
       turns[i] = 0, begun = true;
   if (begun)
