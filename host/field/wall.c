@@ -18,8 +18,8 @@ static double first_filled_level(const Flux *flux, const Outline *outline) {
   for (int node = 0; flux->filled && node < f->R.nodes * f->Z.nodes; node++) {
     const int row = node / f->R.nodes;
     const double R = grid_place(f->R, node % f->R.nodes), Z = grid_place(f->Z, row);
-    if (flux->filled[node] && flux_normalised(flux, R, Z) < least && outline_holds(outline, R, Z))
-      least = flux_normalised(flux, R, Z);
+    const double level = flux->filled[node] ? flux_normalised(flux, R, Z) : INFINITY;
+    if (level < least && outline_holds(outline, R, Z)) least = level;
   }
   return least;
 }

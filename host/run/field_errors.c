@@ -37,7 +37,7 @@ void note_errors_in_field(Plan *plan, const gyro_results *r, const gyro_study *s
   int64_t doubtful = 0, worst = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
     if (status_is_failure(results_field(r, FIELD_STATUS)[i])) continue;
-    plan_inputs(plan, r, i, inputs);
+    if (momentum >= 0) plan_inputs(plan, r, i, inputs);
     const double of_energy = results_field(r, FIELD_ENERGY_ERROR)[i] /
                              fabs(results_field(r, FIELD_START_ENERGY)[i]),
                  of_momentum = momentum < 0
