@@ -1,4 +1,4 @@
-gyromap_embed(embedded_counts base/embedded.h EmbeddedFile "${CMAKE_CURRENT_SOURCE_DIR}/instruction_counts.csv")
+gyromap_embed(embedded_counts base/embedded.h EmbeddedFile bench "${CMAKE_CURRENT_SOURCE_DIR}/instruction_counts.csv")
 add_library(bench_support STATIC support/bench.c support/settings_line.c support/workloads.c ${embedded_counts_source})
 target_include_directories(bench_support PUBLIC .)
 target_link_libraries(bench_support PUBLIC gyromap_options PkgConfig::GSL)

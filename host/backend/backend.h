@@ -1,6 +1,6 @@
 /* A place where a batch of particles lives and is advanced: a CPU, a GPU or another process. */
 #pragma once
-#include "draw.h"
+#include "batch/draw.h"
 #include "tally/histogram.h"
 
 /* What a back end needs to know of a run. */

@@ -3,8 +3,8 @@
 #include "backend/cuda_call.h"
 #include "backend/cuda_module.h"
 #include "backend/pace.h"
+#include "batch/device_ops.h"
 #include "compile/gpu_kernel.h"
-#include "cuda/device_ops.h"
 
 #include <stdlib.h>
 

@@ -14,6 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/utsname.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -62,9 +63,11 @@ static Names compiler_command(Arena *arena, int lanes) {
 
 static bool write_sources(Arena *arena, const char *folder, const char *source) {
   bool written = file_write(arena_format(arena, "%s/system.h", folder), source, strlen(source));
-  for (const EmbeddedFile *file = embedded_kernels; written && file->name; file++)
-    written = file_write(arena_format(arena, "%s/%s", folder, file->name), file->text,
-                         strlen(file->text));
+  for (const EmbeddedFile *file = embedded_kernels; written && file->name; file++) {
+    const char *path = arena_format(arena, "%s/%s", folder, file->name);
+    written = (mkdir(path_folder(arena, path), 0700) == 0 || errno == EEXIST) &&
+              file_write(path, file->text, strlen(file->text));
+  }
   return written;
 }
 
@@ -90,7 +93,9 @@ static gyro_status compile_in(const char *folder, const Build *build, Text *bina
     return FAIL("cannot write the kernel's source in %s: %s", folder, strerror(errno));
   const char *log_path = arena_format(&arena, "%s/log", folder),
              *product = arena_format(&arena, "%s/kernel.so", folder);
-  const char *files[] = {arena_format(&arena, "%s/cpu_entry.c", folder),
+  const char *files[] = {"-I",
+                         folder,
+                         arena_format(&arena, "%s/targets/cpu.c", folder),
                          "-o",
                          product,
                          "-Wl,--as-needed",

@@ -1,6 +1,6 @@
 /* A kernel compiled by the system's C compiler for this CPU, and loaded. */
 #pragma once
-#include "abi.h"
+#include "abi/job.h"
 #include "base/error.h"
 
 typedef struct {

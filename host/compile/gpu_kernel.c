@@ -29,7 +29,7 @@ static struct {
  * since its time would grow with the square of the length. */
 enum { SPILLING_SOURCE_BYTES = 300 << 10, LONG_SOURCE_BYTES = 1 << 20, ALL_REGISTERS = 255 };
 
-/* The ways to fit a step in the registers, in the order of trying: see kernels/cuda/entry.cu. */
+/* The ways to fit a step in the registers, in the order of trying: see kernels/targets/cuda.cu. */
 static const char *const LAYOUTS[][2] = {{"-DCALLS_FORMULAS=0", "-DALL_REGISTERS=0"},
                                          {"-DCALLS_FORMULAS=1", "-DALL_REGISTERS=0"},
                                          {"-DCALLS_FORMULAS=0", "-DALL_REGISTERS=1"},
@@ -101,7 +101,7 @@ static gyro_status compile_layout(const Build *build, int layout, Text *image, T
     names_add(&arena, &texts, file->text);
   }
   SCOPED(destroy_program) nvrtcProgram program = NULL;
-  nvrtcResult result = nvrtc.CreateProgram(&program, "#include \"entry.cu\"\n", "gyromap.cu",
+  nvrtcResult result = nvrtc.CreateProgram(&program, "#include \"targets/cuda.cu\"\n", "gyromap.cu",
                                            names.count, texts.items, names.items);
   if (result != NVRTC_SUCCESS) return FAIL("NVRTC failed: %s", nvrtc.GetErrorString(result));
   Names options = {0};

@@ -1,6 +1,6 @@
 #include "ensemble/derived.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "ensemble/sweep.h"
 #include "system/tables.h"
 

@@ -1,7 +1,7 @@
 /* Starts that are formulas of other starts, of parameters and of a draw. The host computes them,
  * so they are the same on every back end. Starts are numbered as in starts.h. */
 #pragma once
-#include "draw.h"
+#include "batch/draw.h"
 #include "formula/evaluate.h"
 #include "system/system.h"
 

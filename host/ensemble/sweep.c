@@ -1,6 +1,6 @@
 #include "ensemble/sweep.h"
 
-#include "draw.h"
+#include "batch/draw.h"
 
 #include <string.h>
 

@@ -5,7 +5,7 @@
  * with only the arrays it was declared to take, and no time if it takes none; `out` overlaps
  * nothing that it reads. `u` holds the uniform factors, which prepare(in, time, a, u) computes from
  * the inputs and the particle's position. The macros NAME_ARRAYS and NAME_OUTPUTS follow it, for
- * kernels/contract.h to check.
+ * kernels/particle/contract.h to check.
  */
 #pragma once
 #include "base/text.h"

@@ -6,7 +6,7 @@
 /* The kernels' own functions, on one lane and over the C library. */
 #define LANES 1
 #define SLEEF(name) name
-#include "special.h"
+#include "math/special.h"
 
 #define SPECIAL_1(id, name, ...) [OP_##id] = {#name, "special", 1, false, special_##name, NULL},
 #define SPECIAL_2(id, name, ...) [OP_##id] = {#name, "special", 2, false, NULL, special_##name},

@@ -1,6 +1,6 @@
 /* What a node of a graph can compute. */
 #pragma once
-#include "functions.h"
+#include "abi/functions.h"
 
 #include <stdbool.h>
 

@@ -23,7 +23,7 @@ typedef struct {
   /* For the function in hand. */
   bool preparing;     /* uniform nodes are computed in place, not read from u[] */
   bool as_written;    /* no zero is lifted */
-  bool widening;      /* it is the version of kernels/wide.h */
+  bool widening;      /* it is the version of kernels/math/wide.h */
   bool rare;          /* no step calls it */
   bool in_pieces;     /* it is long, so the mathematics library is not inlined */
   const int *in_core; /* or NULL: a node that has a number here is read from core[], from 1 */

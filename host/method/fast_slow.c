@@ -1,4 +1,4 @@
-/* The formulas of kernels/fast_slow.h: xi = hbar P - hbar^2 (V' + q^2 W')(Q + xi/2) / 2. */
+/* The formulas of kernels/methods/fast_slow.h: xi = hbar P - hbar^2 (V' + q^2 W')(Q + xi/2) / 2. */
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
@@ -31,7 +31,7 @@ static void derive(Model *m) {
 
 const Method FAST_SLOW_METHOD = {
     .name = "fast-slow",
-    .kernel_file = "fast_slow.h",
+    .kernel_file = "methods/fast_slow.h",
     .summary = "the fast-slow map, for fast-slow systems",
     .only_for = &FAST_SLOW_SYSTEM,
     .rotates = true,

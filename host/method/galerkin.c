@@ -1,9 +1,9 @@
-/* The formulas and tables of kernels/galerkin.h.
+/* The formulas and tables of kernels/methods/galerkin.h.
  *
  * A planar field may have no one-form in closed form. The same equations then hold with theta = 0,
  * with the defect for p and with -omega W for theta's derivative, if omega's integrals are exact.
  */
-#include "abi.h"
+#include "abi/job.h"
 #include "method/drive.h"
 #include "method/gauss_rule.h"
 #include "method/methods.h"
@@ -238,7 +238,7 @@ static void derive(Model *m) {
 
 const Method GALERKIN_METHOD = {
     .name = "galerkin",
-    .kernel_file = "galerkin.h",
+    .kernel_file = "methods/galerkin.h",
     .summary = "a nearly-periodic map of order 2 to 12, for Hamiltonian systems",
     .only_for = &HAMILTONIAN_SYSTEM,
     .rotates = true,

@@ -1,4 +1,4 @@
-/* The formulas and tables of kernels/gauss.h. */
+/* The formulas and tables of kernels/methods/gauss.h. */
 #include "method/drive.h"
 #include "method/gauss_rule.h"
 #include "method/methods.h"
@@ -42,7 +42,7 @@ static void derive(Model *m) {
 }
 
 const Method GAUSS_METHOD = {.name = "gauss",
-                             .kernel_file = "gauss.h",
+                             .kernel_file = "methods/gauss.h",
                              .summary = "Gauss-Legendre collocation, of order 2 to 12",
                              .implicit = true,
                              .takes_order = true,

@@ -1,11 +1,11 @@
-/* The formulas of kernels/lorentz.h, from the generating function. With Y = dt X_H, d = xi - Y and
- * c = cot(theta0/2), all at eta:
+/* The formulas of kernels/methods/lorentz_step.h, from the generating function. With Y = dt X_H, d
+ * = xi - Y and c = cot(theta0/2), all at eta:
  *
  *   Sigma(eta, xi) = -dt H + hbar g(Y, xi) - (1/12) d_k omega_jl Y^k Y^j xi^l - (c/4) g(d, d)
  *
  * Time counts as one more coordinate of omega, which the metric does not measure, and in which xi
  * and Y are both dt. Its row of omega is held times dt, after the others. */
-#include "abi.h"
+#include "abi/job.h"
 #include "method/drive.h"
 #include "method/gauss_rule.h"
 #include "method/methods.h"
@@ -116,8 +116,8 @@ static Moments moments_by_taylor(const Terms *t, int degree) {
   return m;
 }
 
-/* Exact for a polynomial of modest degree. Otherwise kernels/quadrature.h adds what three Gauss
- * nodes miss. */
+/* Exact for a polynomial of modest degree. Otherwise kernels/solvers/quadrature.h adds what three
+ * Gauss nodes miss. */
 static Moments integrate_omega(const Terms *t) {
   const Space *s = t->forms;
   const int degree = polynomial_degree(s->g, s->n, t->omega);
@@ -305,7 +305,7 @@ static void derive(Model *m) {
 }
 
 const Method LORENTZ_METHOD = {.name = "lorentz",
-                               .kernel_file = "lorentz.h",
+                               .kernel_file = "methods/lorentz.h",
                                .summary = "the symplectic Lorentz map, for Hamiltonian systems",
                                .only_for = &HAMILTONIAN_SYSTEM,
                                .rotates = true,

@@ -1,4 +1,4 @@
-/* The formulas of kernels/midpoint.h. */
+/* The formulas of kernels/methods/midpoint.h. */
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
@@ -16,7 +16,7 @@ static void derive(Model *m) {
 }
 
 const Method MIDPOINT_METHOD = {.name = "midpoint",
-                                .kernel_file = "midpoint.h",
+                                .kernel_file = "methods/midpoint.h",
                                 .summary = "the implicit midpoint rule, a baseline",
                                 .implicit = true,
                                 .order = 2,

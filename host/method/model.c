@@ -1,6 +1,6 @@
 #include "method/model.h"
 
-#include "abi.h"
+#include "abi/job.h"
 
 Expr model_input(const Model *m, int input) { return variable(m->space.g, GROUP_INPUT, input); }
 

@@ -44,7 +44,7 @@ typedef struct {
   /* Also set then. */
   int angle_count, *angles; /* the state variables that have a period */
   Expr *periods;
-  int *section_winds, *stop_polygons, *has_phase; /* see kernels/contract.h */
+  int *section_winds, *stop_polygons, *has_phase; /* see kernels/particle/contract.h */
   bool *section_wraps;   /* it cannot follow the polar angle through its turns */
   bool *section_of_time; /* alone */
 

@@ -2,12 +2,12 @@
 #pragma once
 #include "method/model.h"
 
-/* For kernels/solve.h, which explains the members. The prediction is in terms of the state (A) and
- * the carry (B); the others in terms of the midpoint (A), xi (B) and the carry (C). */
+/* For kernels/solvers/newton.h, which explains the members. The prediction is in terms of the state
+ * (A) and the carry (B); the others in terms of the midpoint (A), xi (B) and the carry (C). */
 typedef struct {
   const Expr *prediction, *residual;
   const Expr *jacobian;         /* NULL to have it derived */
-  const Expr *contracted_omega; /* for kernels/quadrature.h, or NULL */
+  const Expr *contracted_omega; /* for kernels/solvers/quadrature.h, or NULL */
   const Expr *drive_size;       /* for that too, or NULL */
   int first_unknown, carried;
   bool approximate_jacobian, coasts, one_scale, unrelated;
@@ -15,14 +15,15 @@ typedef struct {
 } SolveFormulas;
 void add_solve(Model *model, const SolveFormulas *formulas);
 
-/* For kernels/hermite.h. `following` state variables resolve the differential equation. */
+/* For kernels/solvers/hermite.h. `following` state variables resolve the differential equation. */
 void add_hermite(Model *model, int following);
 
 /* The fractions of a step at which Gauss's rule has its nodes. */
 void add_node_table(Model *model, const char *name, int count);
-/* For kernels/dense.h, and slope() for the method's own use. */
+/* For kernels/solvers/dense.h, and slope() for the method's own use. */
 void add_dense(Model *model);
-/* For kernels/iteration.h. */
+/* For kernels/solvers/iteration.h. */
 void add_iteration(Model *model);
-/* For kernels/stages.h. It ends the solve, whose stages each take about this many operations. */
+/* For kernels/solvers/stages.h. It ends the solve, whose stages each take about this many
+ * operations. */
 void add_stages(Model *model, int operations);

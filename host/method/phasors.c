@@ -1,6 +1,6 @@
 #include "method/phasors.h"
 
-#include "abi.h"
+#include "abi/job.h"
 
 /* The first coordinate that omega couples to the first by a constant or, failing that, at all. */
 static int partner_of_first(const System *s) {

@@ -1,4 +1,4 @@
-/* The complex numbers whose winding kernels/frequencies.h counts.
+/* The complex numbers whose winding kernels/diagnostics/frequencies.h counts.
  *
  * The fast one is the first component of the departure from the slow manifold, with that of its
  * quarter turn. The slow one is the flow, in the plane of the first position and its partner. */

@@ -1,4 +1,4 @@
-/* The formulas of kernels/rk4.h. */
+/* The formulas of kernels/methods/rk4.h. */
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
@@ -10,7 +10,7 @@ static void derive(Model *m) {
 }
 
 const Method RK4_METHOD = {.name = "rk4",
-                           .kernel_file = "rk4.h",
+                           .kernel_file = "methods/rk4.h",
                            .summary = "the classical Runge-Kutta method, a baseline",
                            .order = 4,
                            .largest_error = 0.01,

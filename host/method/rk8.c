@@ -1,4 +1,4 @@
-/* The formulas of kernels/rk8.h. */
+/* The formulas of kernels/methods/rk8.h. */
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
@@ -11,7 +11,7 @@ static void derive(Model *m) {
 }
 
 const Method RK8_METHOD = {.name = "rk8",
-                           .kernel_file = "rk8.h",
+                           .kernel_file = "methods/rk8.h",
                            .summary = "Verner's explicit Runge-Kutta method of order 8",
                            .lean_flow = true,
                            .order = 8,

@@ -1,4 +1,4 @@
-/* The formulas of kernels/single_solve.h. */
+/* The formulas of kernels/solvers/single_newton.h. */
 #pragma once
 #include "method/parts.h"
 

@@ -1,6 +1,6 @@
 #include "method/source.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "method/angles.h"
 #include "method/drive.h"
 #include "method/phasors.h"

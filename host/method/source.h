@@ -1,5 +1,5 @@
 /* The generated header, system.h, that makes the files in kernels/ into one system's kernel.
- * kernels/contract.h says what it holds. */
+ * kernels/particle/contract.h says what it holds. */
 #pragma once
 #include "method/methods.h"
 

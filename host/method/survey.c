@@ -1,6 +1,6 @@
 #include "method/survey.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "method/drive.h"
 
 void add_survey_functions(Model *m) {

@@ -1,5 +1,5 @@
-/* The formulas with which the kernels look at the flow itself: those of kernels/survey.h, audit.h,
- * scales.h, refine.h and constant_metric.h. */
+/* The formulas with which the kernels look at the flow itself: those of kernels/particle/survey.h,
+ * audit.h, scales.h, refine.h and constant_metric.h. */
 #pragma once
 #include "method/model.h"
 

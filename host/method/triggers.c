@@ -1,6 +1,6 @@
 #include "method/triggers.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "formula/lookup.h"
 #include "method/angles.h"
 #include "method/drive.h"

@@ -1,4 +1,4 @@
-/* The formulas of kernels/triggers.h: the stops, the sections, and their trends. */
+/* The formulas of kernels/triggers/triggers.h: the stops, the sections, and their trends. */
 #pragma once
 #include "method/source.h"
 

@@ -10,7 +10,7 @@ const char *column_free_name(Arena *arena, const Shape *shape, const char *name)
  * that is one of the fixed ones. */
 gyro_status columns_check(Arena *arena, const Shape *shape, Names *names);
 
-/* How one of the fields of kernels/fields.h is stored. */
+/* How one of the fields of kernels/abi/fields.h is stored. */
 typedef struct {
   const char *name;
   const char *time_name; /* of a second column, which has the field times dt */

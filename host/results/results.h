@@ -24,7 +24,7 @@ typedef struct {
   bool as_read; /* from a file and not set since, so it may be a user's, of any type */
 } Attribute;
 
-/* What the fields, inputs and rows of kernels/abi.h stand for in one run. */
+/* What the fields, inputs and rows of kernels/abi/job.h stand for in one run. */
 typedef struct {
   Names state, observables, own_parameters, inputs, swept;
   Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */

@@ -1,6 +1,6 @@
 #include "results/table.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "base/text.h"
 
 #include <errno.h>

@@ -1,4 +1,5 @@
-/* Judges each orbit by what kernels/audit.h gathered. docs/accuracy.md states the rules. */
+/* Judges each orbit by what kernels/diagnostics/audit.h gathered. docs/accuracy.md states the
+ * rules. */
 #include "results/summary.h"
 #include "run/warnings.h"
 

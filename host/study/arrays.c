@@ -1,7 +1,7 @@
 /* The starts and tables that a program gives as arrays. */
 #include "base/guard.h"
 #include "base/limits.h"
-#include "draw.h"
+#include "batch/draw.h"
 #include "study/study.h"
 
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 #include "system/geometry.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "formula/calculus.h"
 #include "formula/pfaffian.h"
 

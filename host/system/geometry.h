@@ -26,7 +26,8 @@ typedef struct {
   Scaling scaling;
   Block *blocks;
   int block_count;
-  /* A sweep point's inputs are followed by the particle's own, as kernels/particles.h lists them.
+  /* A sweep point's inputs are followed by the particle's own, as kernels/particle/particles.h
+   * lists them.
    */
   int input_count, scale_count, metric_entries;
   bool has_metric; /* without one, only the inverse of omega is set */
@@ -59,7 +60,8 @@ bool geometry_fixes_parameter(System *system, const Geometry *geometry, int para
 /* Checks a metric from the system file near a position. `variant` picks the direction. */
 gyro_status geometry_check_metric(const System *system, const double *inputs,
                                   const double *position, double time, int variant);
-/* The input after the scales and the metric's entries: INPUT_REACH, of kernels/particles.h. */
+/* The input after the scales and the metric's entries: INPUT_REACH, of
+ * kernels/particle/particles.h. */
 static inline int geometry_reach(const Geometry *geometry) {
   return geometry->input_count + 1 + geometry->scale_count + geometry->metric_entries;
 }

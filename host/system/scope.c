@@ -1,6 +1,6 @@
 #include "system/scope.h"
 
-#include "abi.h"
+#include "abi/job.h"
 #include "formula/calculus.h"
 #include "formula/removable.h"
 

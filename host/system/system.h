@@ -109,7 +109,7 @@ bool system_reads_parameter(const System *system, int parameter);
 Names system_shown_state(Arena *arena, const System *system);
 /* Makes those the state of the formulas that are read from now on. */
 gyro_status system_enter_polar(System *system);
-/* Lets formulas call the draws of kernels/draw.h, which are numbered on from the tables. */
+/* Lets formulas call the draws of kernels/batch/draw.h, which are numbered on from the tables. */
 void system_allow_draws(System *system,
                         gyro_status (*call_or_draw)(Scope *, int, const Call *, Expr *));
 /* Gives the variables that follow the coordinates other names. */

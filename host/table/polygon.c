@@ -5,7 +5,7 @@
 
 #define LANES 1
 #define SLEEF(name) name
-#include "edges.h"
+#include "tables/polygon.h"
 
 static Point corner(Polygon p, int i) {
   return point_at(p.corners[2 * (i % p.count)], p.corners[2 * (i % p.count) + 1]);

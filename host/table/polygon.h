@@ -1,4 +1,4 @@
-/* Closed polygons in a plane, and the table of kernels/edges.h that holds some. */
+/* Closed polygons in a plane, and the table of kernels/tables/polygon.h that holds some. */
 #pragma once
 #include "table/tables.h"
 

@@ -1,7 +1,8 @@
-/* A system's tables: fitting their splines, and their values on the host. See kernels/spline.h. */
+/* A system's tables: fitting their splines, and their values on the host. See
+ * kernels/tables/spline.h. */
 #pragma once
+#include "abi/table_layout.h"
 #include "base/spool.h"
-#include "table_layout.h"
 
 enum { FEWEST_NODES = TAPS };
 

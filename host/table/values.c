@@ -6,11 +6,11 @@
 
 #define LANES 1
 #define SLEEF(name) name
-#include "lanes.h"
+#include "simd/lanes.h"
 /* Here the loops' lengths are not known, and unrolled they would take minutes to compile. */
 #undef ALWAYS_UNROLL
 #define ALWAYS_UNROLL NO_UNROLL
-#include "spline.h"
+#include "tables/spline.h"
 
 TableForm tables_form(const Tables *tables, int table, TableForm form) {
   for (int axis = 0; tables && tables->count && !form.polygon && axis < form.axes; axis++) {

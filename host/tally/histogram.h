@@ -1,7 +1,7 @@
 /* Growing lists of bins and of recorded rows. */
 #pragma once
 #include "base/spool.h"
-#include "tally.h"
+#include "batch/tally.h"
 
 typedef struct {
   Spool values;

@@ -22,7 +22,7 @@ def test_no_module_includes_a_later_one():
     assert {folder.name for folder in (ROOT / "host").iterdir()} == {*layers, "cli"}
     for path in ROOT.glob("host/*/*.[ch]"):
         own = path.parent.name
-        allowed = {"cli"} if own == "cli" else {*layers[: layers.index(own) + 1], "cuda"}
+        allowed = {"cli"} if own == "cli" else {*layers[: layers.index(own) + 1], "abi", "batch", "simd", "math", "tables"}
         assert {name.split("/")[0] for name in includes(path) if "/" in name} <= allowed, path
 
 
@@ -42,7 +42,7 @@ def test_no_files_call_each_other_in_a_cycle():
 
 def test_only_a_method_s_own_file_names_it():
     methods = re.findall(
-        r'kernel_file = "(\w+\.h)"', "".join(map(Path.read_text, ROOT.glob("host/method/*.c")))
+        r'kernel_file = "(\S+)"', "".join(map(Path.read_text, ROOT.glob("host/method/*.c")))
     )
     assert len(methods) >= 4
     for path in ROOT.glob("kernels/**/*.[ch]*"):
@@ -64,7 +64,7 @@ def test_only_a_method_s_own_file_names_it():
 )
 def test_the_contract_covers_the_generated_header(study):
     run(f"gyromap compile {study} --source system.h")
-    kernels = "".join(path.read_text() for path in ROOT.glob("kernels/*.h"))
+    kernels = "".join(path.read_text() for path in ROOT.glob("kernels/*/*.h"))
     stated = re.findall(r"^(?:CONSTANT|SWITCH|GENERATED|LIST|TABLE)\((\w+)", kernels, re.MULTILINE)
     macros = re.findall(
         r"^#define (\w+?)(?:_ARRAYS|_OUTPUTS|_LENGTH)? ", Path("system.h").read_text(), re.MULTILINE
@@ -83,7 +83,7 @@ def test_the_contract_covers_the_generated_header(study):
 )
 def test_a_header_that_breaks_the_contract_does_not_compile(old, new, complaint):
     run("gyromap compile --system figure-eight --dt 0.1 --source system.h")
-    line = f"cc -fsyntax-only -DLANES=1 -DSLEEF(f)=sleef_##f -I. {ROOT}/kernels/cpu_entry.c"
+    line = f"cc -fsyntax-only -DLANES=1 -DSLEEF(f)=sleef_##f -I. -I{ROOT}/kernels {ROOT}/kernels/targets/cpu.c"
     run(line)
     Path("system.h").write_text(Path("system.h").read_text().replace(old, new))
     assert complaint in run(line, status=1).stderr

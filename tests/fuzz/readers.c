@@ -1,6 +1,6 @@
 /* libFuzzer's entry. The first byte picks the reader: s(ystem), t (study), c(sv), f(ormula),
  * g(-EQDSK), a (table), p(olygon), or o (a start, a stop and a section, a line each). */
-#include "abi.h"
+#include "abi/job.h"
 #include "base/embedded.h"
 #include "ensemble/derived.h"
 #include "field/outlines.h"

@@ -1,6 +1,6 @@
 /* The CUDA back end on the stand-in: what it does with devices, memory, launches and failures. */
-#include "abi.h"
-#include "cuda/device_ops.h"
+#include "abi/job.h"
+#include "batch/device_ops.h"
 #include "standin/standin.h"
 #include "support/harness.h"
 

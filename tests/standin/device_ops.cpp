@@ -3,4 +3,4 @@
 #define QUALIFIERS static inline
 #include <cuda_runtime.h>
 
-#include "cuda/device_ops.cu" // NOLINT(bugprone-suspicious-include)
+#include "batch/device_ops.cu" // NOLINT(bugprone-suspicious-include)

@@ -1,5 +1,5 @@
 /* Devices, errors, and the stream: work waits in a queue until something synchronises. */
-#include "abi.h"
+#include "abi/job.h"
 #include "base/text.h"
 #include "standin/standin.h"
 

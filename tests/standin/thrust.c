@@ -1,6 +1,6 @@
-/* Stands between the back end and kernels/cuda/device_ops.cu, which is built for Thrust's CPP
+/* Stands between the back end and kernels/batch/device_ops.cu, which is built for Thrust's CPP
  * system. */
-#include "cuda/device_ops.h"
+#include "batch/device_ops.h"
 #include "standin/standin.h"
 
 /* The linker's --wrap fixes these names. */

@@ -1,0 +1,41 @@
+/* The array that holds a system's tables. It is part of the results file's format. */
+#ifndef GYROMAP_TABLE_LAYOUT_H
+#define GYROMAP_TABLE_LAYOUT_H
+#include "abi/shared.h"
+
+#ifndef __cplusplus
+#include <stdbool.h>
+#endif
+
+/* An axis has five more coefficients than cells. A periodic one repeats its first five. */
+enum { MOST_AXES = 3, TAPS = 6 };
+enum { AXIS_FIRST, AXIS_PER_CELL, AXIS_CELLS, AXIS_PER_CELLS, AXIS_STRIDE, AXIS_HEADER };
+enum { TABLE_OFFSET, TABLE_AXES, TABLE_HEADER = TABLE_AXES + MOST_AXES * AXIS_HEADER };
+enum { TABLE_PADDING = 8 }; /* zeros at the end, for a vector that reads past the last tap */
+
+/* On an uneven axis AXIS_PER_CELL is 0, and AXIS_NODES is the offset of its nodes. After them come
+ * each cell's six B-splines, by the powers of the place in the cell. On a cell-centred axis,
+ * AXIS_PER_CELLS is 0. */
+enum { AXIS_NODES = AXIS_PER_CELLS, CELL_BASIS = TAPS * TAPS };
+
+/* A polygon is a binary tree of its edges, in preorder. A leaf holds an edge's two ends, and a
+ * branch the two corners of the box round its edges. A point is inside where the edges wind round
+ * it POLYGON_WINDING times or more. */
+enum { POLYGON_PARTS = TABLE_AXES, POLYGON_WINDING };
+enum { PART_X0, PART_Y0, PART_X1, PART_Y1, PART_AFTER /* the next outside it */, PART_WIDTH };
+
+/* What a kernel knows of a table. Each mask has a bit for each axis. */
+typedef struct {
+  int axes;
+  unsigned periodic, uneven, centred;
+  bool polygon;
+} TableForm;
+
+SHARED int orders_up_to(int order) { return order < TAPS ? order + 1 : TAPS; }
+
+/* Of the derivative with these orders by the last three axes. */
+SHARED int derivative_place(int order, int a, int b, int c) {
+  return (a * orders_up_to(order) + b) * orders_up_to(order) + c;
+}
+
+#endif

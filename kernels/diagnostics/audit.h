@@ -1,0 +1,72 @@
+/* Audits gather what the host needs to judge an orbit: the energies in play, and how much of the
+ * motion one step spans. They are taken at steps 1, 4, 16, ... and whenever the energy error has
+ * grown fourfold, which finds the orbit's hard passages at almost no cost. */
+#ifndef GYROMAP_AUDIT_H
+#define GYROMAP_AUDIT_H
+#include "particle/survey.h"
+
+/* An energy error below this share of the energies in play calls for no audit. */
+#define NEGLIGIBLE_ERROR 0x1p-14
+/* The weight of the latest audit in their running mean, which so spans about four. */
+#define LATEST_WEIGHT 0.25
+/* A few roundings, where the estimate of the noise counts one. */
+#define ENERGY_ROUNDING (4 * EPSILON)
+
+#if HAS_METRIC
+FUNCTION real dot_product(const real *a, int stride, const real *b) {
+  real sum = splat(0);
+  EACH_IN_TURN (i, FLOWING) sum = real_fma(a[i * stride], b[i], sum);
+  return sum;
+}
+
+/* The root mean square of DY's singular values in the metric, and g(Y, Y). */
+SEPARATE_FUNCTION void measure_in_metric(const Walk *w, real *norm, real *speed) {
+  const real *jacobian = w->found.jacobian;
+  real sum = splat(0), vector[FLOWING], covector[FLOWING];
+  EACH_IN_TURN (j, FLOWING + 1) {
+    EACH_IN_TURN (i, FLOWING) vector[i] = j < FLOWING ? jacobian[i * FLOWING + j] : w->flow[i];
+    lowered(w->u, w->time, w->state, vector, covector);
+    if (j == FLOWING) break;
+    real pulled_back[FLOWING];
+    EACH_IN_TURN (i, FLOWING) pulled_back[i] = dot_product(jacobian + i, FLOWING, covector);
+    raised(w->u, w->time, w->state, pulled_back, vector);
+    sum += vector[j];
+  }
+  *norm = real_sqrt(real_abs(sum) / (double)FLOWING);
+  *speed = dot_product(vector, 1, covector);
+}
+#endif
+
+FUNCTION void raise_to(mask where, real *field, real value) {
+  assign(both(where, is_finite(value)), field, real_max(*field, value)); /* which may be NaN */
+}
+
+COLD_FUNCTION void audit(Particles *p, mask where) {
+  real *f = p->field;
+  Walk w;
+  walk_begin(&w, p);
+  real in_play = w.found.energy_in_play;
+#if HAS_METRIC
+  real norm, speed;
+  measure_in_metric(&w, &norm, &speed);
+  raise_to(where, &f[FIELD_STEP_NORM], norm);
+  /* A drift across level sets of H trades no energy, but has a kinetic energy in the metric. */
+  in_play =
+      real_max(speed / real_abs(p->setting[SETTING_DT] * (norm + 1.0 / f[FIELD_STEPS])), in_play);
+#endif
+  raise_to(where, &f[FIELD_STEP_ANGLE], w.found.rate);
+  /* The position's rounding walks at random; that of H itself does not add up. */
+  raise_to(where, &f[FIELD_ENERGY_NOISE],
+           ENERGY_ROUNDING * real_fma(real_sqrt(f[FIELD_STEPS]), w.found.position_noise,
+                                      w.found.landmark[LANDMARK_ROUNDING]));
+  /* A running mean, since a single point can be an equilibrium or an inflection. */
+  const real before = f[FIELD_ENERGY_SCALE];
+  assign(both(where, is_finite(in_play)), &f[FIELD_ENERGY_SCALE],
+         choose(less(splat(0), before), real_fma(splat(LATEST_WEIGHT), in_play - before, before),
+                in_play));
+  assign(where, &f[FIELD_AUDIT_ABOVE],
+         real_max(real_fma(splat(NEGLIGIBLE_ERROR), f[FIELD_ENERGY_SCALE], f[FIELD_ENERGY_NOISE]),
+                  AUDIT_SPACING * f[FIELD_ENERGY_ERROR]));
+}
+
+#endif

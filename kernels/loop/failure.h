@@ -1,0 +1,117 @@
+/* Why a step failed. The flow is followed from the last good state in short steps of its own:
+ *
+ *   it meets a stop                          stopped, which is no failure
+ *   it ends where omega is singular          degenerate
+ *   it ends anywhere else                    non-finite
+ *   it goes on, so the step was too long     no-convergence */
+#ifndef GYROMAP_FAILURE_H
+#define GYROMAP_FAILURE_H
+#include "loop/watch.h"
+#include "particle/survey.h"
+
+/* A solve feels the end of the flow a few steps before it gets there. */
+enum { STEPS_TO_BLAME = 4, STEPS_TO_STOP = 2, MOST_TRIALS = 512 };
+/* Trials, in steps: the longest places a stop well within a step, and a flow that cannot be
+ * followed for the shortest has ended. */
+#define LONGEST_TRIAL 0x1p-3
+enum { DOUBLINGS_TO_STEP = 30 };
+#define SHORTEST_TRIAL (1.0 / (1 << DOUBLINGS_TO_STEP))
+#define TRIAL_ANGLE 0.25 /* radians, over which a Runge-Kutta step errs by 1e-5 */
+/* By how much a margin has shrunk where a flow that ends is taken to end on a singular omega. */
+#define VANISHED_MARGIN 0x1p-6
+
+typedef struct {
+  Walk walk;
+  real time;          /* in steps from the last good state */
+  real stop;          /* that was met, or NaN; the walk's trial point is then no longer kept */
+  mask ends, crossed; /* the flow ends; its last trial lay beyond a singular omega */
+  real margin[BLOCKS + 1], first_margin[BLOCKS + 1];
+} Diagnosis;
+
+/* Takes the trial point, `time` steps on, as the next state wherever it meets the first stop. */
+FUNCTION mask try_stops(Diagnosis *q, Particles *p, mask where, real time) {
+  if (!STOPS) return no_lanes();
+  real point[STATE], turns[TURNS + 1];
+  copy_reals(STATE, q->walk.trial, point);
+  wrap_angles(p->u, state_of(p), turns_of(p), point, turns);
+  const real stop = stop_at(p, no_lanes(), point, turns, p->field[FIELD_STEPS] + time);
+  const mask met = both(both(where, is_number(stop)), at_most(time, splat(STEPS_TO_STOP)));
+  assign(met, &q->stop, stop);
+  assign(met, &q->time, time);
+  EACH (i, STATE) assign(met, &p->next[i], q->walk.trial[i]);
+  return met;
+}
+
+FUNCTION void follow_to_end(Diagnosis *q, Particles *p, mask open) {
+  Walk *w = &q->walk;
+  const real *margin = w->found.landmark + LANDMARK_MARGINS;
+  copy_reals(BLOCKS, margin, q->first_margin);
+  copy_reals(BLOCKS, margin, q->margin);
+  real length = splat(LONGEST_TRIAL);
+  NO_UNROLL for (int trial = 0; trial < MOST_TRIALS && any(open); trial++) {
+    const mask sound = both(open, walk_try(w, length));
+    q->crossed =
+        either(except(q->crossed, open), except(both(open, w->found.defined), w->found.regular));
+    open = except(open, try_stops(q, p, sound, q->time + length));
+    walk_accept(w, both(open, sound));
+    assign_reals(BLOCKS, both(open, sound), margin, q->margin);
+    assign(both(open, sound), &q->time, q->time + length);
+    length = choose(
+        sound, real_min(TRIAL_ANGLE / w->found.rate, real_min(2.0 * length, splat(LONGEST_TRIAL))),
+        0.25 * length);
+    q->ends = either(q->ends, both(open, less(length, splat(SHORTEST_TRIAL))));
+    open = except(both(open, less(q->time, splat(STEPS_TO_BLAME))), q->ends);
+  }
+}
+
+/* A stop at the very edge of the domain holds only beyond it, so the flow is carried straight on.
+ */
+FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
+  Walk *w = &q->walk;
+  mask open = q->ends;
+  NO_UNROLL for (int doublings = 0; doublings <= DOUBLINGS_TO_STEP && STOPS && any(open);
+                 doublings++) {
+    const real length = splat(SHORTEST_TRIAL * (double)(1 << doublings));
+    EACH_OF_MANY (i, FLOWING) w->trial[i] = real_fma(length, w->flow[i], w->state[i]);
+    open = except(open, try_stops(q, p, open, q->time + length));
+  }
+}
+
+/* The failed step counts as taken, and ends at the first point that was found beyond the stop. */
+FUNCTION void stop_in_step(Diagnosis *q, Stepper *s, const Job *job) {
+  Particles *p = &s->particles;
+  const mask stopped = both(p->live, is_number(q->stop));
+  if (!STOPS || !any(stopped)) return;
+  wrap_next(p);
+  examine_step(p, stopped, job, q->time, &q->stop);
+  const real steps = p->field[FIELD_STEPS] + 1.0;
+  take_next(p, stopped);
+  assign(stopped, &p->field[FIELD_STEPS], steps);
+  if (RECORDING) record_step(p, both(stopped, equal(steps, p->next_record)), job);
+  stop_lanes(p, q->stop);
+}
+
+/* Gives the lanes that have failed their status. */
+COLD_FUNCTION void examine_failures(Stepper *s, const Job *job) {
+  Particles *p = &s->particles;
+  const mask others = p->live;
+  Diagnosis q;
+  walk_begin(&q.walk, p);
+  q.time = splat(0);
+  q.stop = splat(NOT_A_NUMBER);
+  q.ends = q.crossed = no_lanes();
+  p->live = p->failed;
+  follow_to_end(&q, p, p->failed);
+  look_past_end(&q, p);
+  stop_in_step(&q, s, job);
+  mask singular = q.crossed;
+  EACH_IN_TURN (b, BLOCKS)
+    singular = either(singular, less(q.margin[b], VANISHED_MARGIN * q.first_margin[b]));
+  end_lanes(p, both(q.ends, singular), STATUS_DEGENERATE);
+  end_lanes(p, q.ends, STATUS_NON_FINITE);
+  end_lanes(p, p->live, STATUS_NO_CONVERGENCE);
+  p->live = others;
+  p->failed = no_lanes();
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* The fast-slow map for H = (q^2 + p^2)/2 + epsilon (|P|^2/2 + V(Q) + q^2 W(Q)). With M = Q + xi/2:
+ *
+ *   P-bar = P - hbar (V'(M) + q^2 W'(M)),   xi = hbar (P + P-bar)/2     solved for xi
+ *   (q, p - 2 hbar q W(M)) turns by theta0 into (q-bar, p-bar). */
+#ifndef GYROMAP_FAST_SLOW_H
+#define GYROMAP_FAST_SLOW_H
+#include "particle/work.h"
+#include "solvers/hermite.h"
+#include "solvers/newton.h"
+
+GENERATED(forces, 1, UNKNOWNS + 1); /* (M): V' + q^2 W', then W */
+
+typedef Solve Stepper;
+enum { STATE_IN_SOLVE = STATE };
+
+FUNCTION void step_start(Stepper *s) { (void)s; }
+FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+  (void)s, (void)time, (void)state;
+}
+FUNCTION void step_solve(Stepper *all, int groups) { solve_for_xi(all, groups); }
+FUNCTION const real *step_displacement(const Stepper *s) { return s->xi; }
+
+FUNCTION void step_finish(Stepper *s) {
+  Particles *p = &s->particles;
+  const real *Q = state_of(p) + 2, *P = Q + UNKNOWNS, q = state_of(p)[0];
+  const real hbar = p->setting[SETTING_HBAR], cosine = p->setting[SETTING_COS],
+             sine = p->setting[SETTING_SIN];
+  real M[STATE], slope_and_W[UNKNOWNS + 1];
+  midpoint_of(s, M);
+  forces(p->u, step_time(p, 0.5), M, slope_and_W);
+  add_work(p, true, 1, 0.5, M);
+  const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], state_of(p)[1]);
+  p->next[0] = real_fma(cosine, q, sine * kicked);
+  p->next[1] = real_fma(cosine, kicked, -(sine * q));
+  EACH (i, UNKNOWNS) {
+    p->next[2 + i] = Q[i] + s->xi[i];
+    p->next[2 + UNKNOWNS + i] = real_fma(-hbar, slope_and_W[i], P[i]);
+  }
+}
+
+#endif

@@ -1,0 +1,332 @@
+/* The nearly-periodic map of order 2s: a Galerkin variational step of (q, p), and then a turn of
+ * the defect p - theta(q). docs/high-order.md has the equations.
+ *
+ * The state is the centre and rho = q - centre. The map itself runs in the memory. Its path is
+ * Q = q + sum a_k (P_{k+1} - P_{k-1}), with P_{-1} = -P_0, so that W = sum 2 (2k + 1) a_k P_k. */
+#ifndef GYROMAP_GALERKIN_H
+#define GYROMAP_GALERKIN_H
+#include "particle/angles.h"
+#include "solvers/dense.h"
+#include "solvers/iteration.h"
+#include "solvers/legendre.h"
+#include "solvers/stages.h"
+
+CONSTANT(FROZEN, true);                       /* entries of omega's inverse that vary */
+TABLE(ONWARD, ((DEGREE + 1) * (DEGREE + 1))); /* a polynomial's a_k a step later, in rows */
+/* The error of the rounded rule for each P_k. p is taken off theta to spare digits, and that must
+ * not change the equations, or the energy would drift. */
+TABLE(EXCESS, DEGREE);
+GENERATED(lagrangian, 2, 2 * POSITIONS); /* (Q, W): theta, then F */
+GENERATED(inverse_form, 1, FROZEN);      /* (Q) */
+GENERATED(precondition, 2, POSITIONS);   /* (those entries, a covector) */
+GENERATED(turn, 3, 2 * POSITIONS);       /* (eta, xi, p): xi's correction, and p's change */
+GENERATED(gyration, 2, 2 * POSITIONS);   /* (q, p): rho, and the squares of q's noise */
+GENERATED(momentum_of, 2, POSITIONS);    /* (q, rho) */
+GENERATED(path_work, 2, 1);              /* (Q, W) */
+GENERATED(turn_work, 2, 1);              /* (eta, xi) */
+GENERATED(centre_work, 1, 1); /* (state): how much more the centre has gained than q has */
+TABLE(NODE, NODES);
+
+enum { Q, Q_LOW, P, P_LOW, NOISE, PATH }; /* the memory's vectors; the path has DEGREE of them */
+enum { FROZEN_LIFE = 16 };                /* iterations */
+/* Of squares: corrections end at about what one rounding does to them. Twice that would save a
+ * tenth of the time, and make the energy drift twice as fast. */
+#define NOISE_MARGIN 2.0
+
+typedef struct {
+  Particles particles;
+  real frozen[NODES][FROZEN + 1];
+  real kick[POSITIONS], xi[POSITIONS]; /* of p in the step or the turn, and of q in the turn */
+  real displacement[POSITIONS];
+  Iteration iteration;
+} Stepper;
+enum { STATE_IN_SOLVE = POSITIONS };
+
+FUNCTION real *kept(Stepper *s, int vector) { return s->particles.memory + vector * POSITIONS; }
+
+STAGE_FUNCTION void node_lagrangian(const real *u, real time, const real *at, const real *velocity,
+                                    real *out) {
+  lagrangian(u, time, at, velocity, out);
+}
+STAGE_FUNCTION void node_inverse(const real *u, real time, const real *at, real *out) {
+  inverse_form(u, time, at, out);
+}
+
+FUNCTION void step_start(Stepper *s) { (void)s; }
+FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+  (void)s, (void)time, (void)state;
+}
+FUNCTION const real *step_displacement(const Stepper *s) { return s->displacement; }
+
+FUNCTION void memory_begin(Stepper *s) {
+  Particles *p = &s->particles;
+  const real *rho = state_of(p) + POSITIONS;
+  real found[2 * POSITIONS];
+  EACH (i, POSITIONS) kept(s, Q)[i] = state_of(p)[i] + rho[i];
+  momentum_of(p->u, splat(0), kept(s, Q), rho, kept(s, P));
+  gyration(p->u, splat(0), kept(s, Q), kept(s, P), found);
+  copy_reals(POSITIONS, found + POSITIONS, kept(s, NOISE));
+}
+
+/* The one-form need not be periodic, as phi dp is not, so p follows it. */
+FUNCTION void memory_wrap(Stepper *s) {
+  Particles *p = &s->particles;
+  mask wrapped = no_lanes();
+  EACH (i, ANGLES)
+    wrapped = either(wrapped, except(p->live, equal(turns_of(p)[i], p->next_turns[i])));
+  if (!any(wrapped)) return;
+  real zero[POSITIONS], before[POSITIONS], after[POSITIONS];
+  EACH (i, POSITIONS) zero[i] = splat(0);
+  momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, before);
+  recount_turns(p->u, turns_of(p), p->next_turns, kept(s, Q));
+  momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, after);
+  EACH (i, POSITIONS) {
+    real low = kept(s, P_LOW)[i];
+    assign(wrapped, &kept(s, P)[i], add_compensated(kept(s, P)[i], &low, after[i] - before[i]));
+    assign(wrapped, &kept(s, P_LOW)[i], low);
+  }
+}
+
+/* ---- The step ---- */
+
+/* The Legendre coefficients of Q - q, from a coordinate's a_k. */
+FUNCTION void integrate(const real *a, int stride, real *point) {
+  EACH_TERM (k, DEGREE + 1) {
+    point[k] = a[(k ? k - 1 : 0) * stride];
+    if (k + 1 < DEGREE) point[k] -= a[(k + 1) * stride];
+  }
+}
+
+FUNCTION void trace_path(Stepper *s, real *points, real *velocities) {
+  EACH (i, POSITIONS) {
+    real point[DEGREE + 1], velocity[DEGREE], values[NODES];
+    EACH_TERM (k, DEGREE) velocity[k] = (4.0 * k + 2) * kept(s, PATH + k)[i];
+    integrate(kept(s, PATH) + i, POSITIONS, point);
+    values_at_nodes(DEGREE, velocity, velocities + i, POSITIONS);
+    values_at_nodes(DEGREE + 1, point, values, 1);
+    EACH_TERM (j, NODES) points[j * POSITIONS + i] = kept(s, Q)[i] + values[j];
+  }
+}
+
+/* The equations are r_k = 0, and r_k is about g_{k+1} - g_{k-1}, for the moments g of the force
+ * -omega W - dt dH, with g_{-1} = g_0. Finds those, with none of the highest degree. */
+FUNCTION void moments_of_force(const real *r, real *g) {
+  g[DEGREE] = splat(0);
+  EACH_TERM (back, DEGREE / 2) {
+    const int k = DEGREE - 1 - 2 * back;
+    g[k - 1] = back ? g[k + 1] - r[k] : -r[k];
+  }
+  if (DEGREE % 2) g[0] = g[1] - r[0];
+  EACH_TERM (k, DEGREE) {
+    if (k % 2 == DEGREE % 2) g[k + 1] = r[k] + g[k ? k - 1 : 0];
+  }
+}
+
+/* Sets the kick, and leaves the force at the nodes or, where omega is constant, its moments. */
+FUNCTION void find_force(Stepper *s, const real *found, real *force) {
+  EACH (i, POSITIONS) {
+    real values[NODES], theta[DEGREE], F[DEGREE + 1], r[DEGREE], g[DEGREE + 1];
+    EACH_TERM (j, NODES) values[j] = found[2 * j * POSITIONS + i] - kept(s, P)[i];
+    moments_of(DEGREE, values, theta);
+    EACH_TERM (k, DEGREE) {
+      if (k % 2 == 0) theta[k] = real_fma(splat(EXCESS[k]), kept(s, P)[i], theta[k]);
+    }
+    EACH_TERM (j, NODES) values[j] = found[(2 * j + 1) * POSITIONS + i];
+    moments_of(DEGREE + 1, values, F);
+    assign(s->iteration.active, &s->kick[i], F[0]);
+    EACH_TERM (k, DEGREE) r[k] = real_fma(splat(4 * k + 2), theta[k], F[k + 1] - F[k ? k - 1 : 0]);
+    moments_of_force(r, g);
+    EACH_TERM (k, DEGREE) g[k] *= FROZEN ? k + 0.5 : 0.5;
+    if (FROZEN) values_at_nodes(DEGREE, g, force + i, POSITIONS);
+    EACH_TERM (k, FROZEN ? 0 : DEGREE) force[k * POSITIONS + i] = g[k];
+  }
+}
+
+/* A correction moves the path, which changes the flow along it. */
+FUNCTION void allow_for_flow(const Stepper *s, real *correction) {
+  real moved[DEGREE][POSITIONS];
+  EACH (i, POSITIONS) {
+    real point[DEGREE + 1];
+    integrate(correction + i, POSITIONS, point);
+    const real top = point[DEGREE] * (1.0 / (4 * DEGREE + 2));
+    EACH_TERM (k, DEGREE) moved[k][i] = real_fms(splat(1.0 / (4 * k + 2)), point[k], top);
+  }
+  EACH_TERM (k, DEGREE) add_change_of_flow(&s->iteration, moved[k], correction + k * POSITIONS);
+}
+
+FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
+  Particles *p = &s->particles;
+  real points[NODES * POSITIONS], vectors[NODES * POSITIONS], found[2 * NODES * POSITIONS];
+  trace_path(s, points, vectors);
+  EACH_TERM (j, NODES)
+    node_lagrangian(p->u, step_time(p, NODE[j]), points + j * POSITIONS, vectors + j * POSITIONS,
+                    found + 2 * j * POSITIONS);
+  if (freezes) {
+    EACH_TERM (j, FROZEN ? NODES : 0)
+      node_inverse(p->u, step_time(p, NODE[j]), points + j * POSITIONS, s->frozen[j]);
+    freeze_jacobian(&s->iteration, p, NODE[NODES / 2], points + NODES / 2 * POSITIONS);
+  }
+  real *force = points;
+  find_force(s, found, force);
+  EACH_TERM (j, FROZEN ? NODES : DEGREE)
+    precondition(p->u, ANY_TIME, s->frozen[j], force + j * POSITIONS,
+                 (FROZEN ? vectors : correction) + j * POSITIONS);
+  EACH (i, FROZEN ? POSITIONS : 0) {
+    real values[NODES], moments[DEGREE + 1];
+    EACH_TERM (j, NODES) values[j] = vectors[j * POSITIONS + i];
+    /* The equations do not see a force at the step's very end, whose moments are all alike. One is
+     * added that leaves the correction no part of the highest degree. */
+    moments_of(DEGREE + 1, values, moments);
+    EACH_TERM (k, DEGREE) correction[k * POSITIONS + i] = moments[k] - moments[DEGREE];
+  }
+  if (JACOBIAN_ENTRIES) allow_for_flow(s, correction);
+}
+
+/* The metric holds squares anyway, so sizes are summed as squares here. */
+FUNCTION real squared_floor(const Stepper *s, int i) {
+  return s->iteration.floor[i] * s->iteration.floor[i];
+}
+
+/* The last correction is not applied, so the kick is that of the path. The centre gains from it all
+ * the same, since it follows from the kick. */
+FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
+  real correction[DEGREE * POSITIONS], size = splat(0);
+  find_correction(s, freezes, correction);
+  EACH (i, POSITIONS) {
+    real change = splat(0);
+    EACH_TERM (k, DEGREE) {
+      /* A high degree holds more of the noise, and has less effect. */
+      const real effect = correction[k * POSITIONS + i] * (1.0 / (k + 1));
+      change = real_fma(effect, effect, change);
+    }
+    const real mean = kept(s, PATH)[i], bend = kept(s, PATH + (DEGREE > 1))[i];
+    size += change / (real_fma(mean, mean, bend * bend) + squared_floor(s, i) + change);
+  }
+  iteration_judge(&s->iteration, &s->particles, number, size, false);
+  EACH (i, POSITIONS) {
+    EACH_TERM (k, DEGREE) {
+      real *a = &kept(s, PATH + k)[i];
+      assign(s->iteration.active, a, *a + correction[k * POSITIONS + i]);
+    }
+  }
+}
+
+FUNCTION void solve_path(Stepper *s) {
+  Particles *p = &s->particles;
+  p->solved = no_lanes();
+  /* A long step's extrapolation may lead astray, so a second attempt starts from rest. */
+  NO_UNROLL for (int attempt = 0; attempt < 2 && any(except(p->live, p->solved)); attempt++) {
+    iteration_begin(&s->iteration, except(p->live, p->solved));
+    EACH (i, POSITIONS) {
+      assign(s->iteration.active, &s->iteration.floor[i],
+             real_sqrt(real_fma(splat(NOISE_MARGIN), kept(s, NOISE)[i], splat(TINY))));
+      EACH_TERM (k, DEGREE) {
+        if (attempt) assign(s->iteration.active, &kept(s, PATH + k)[i], splat(0));
+      }
+    }
+    NO_UNROLL for (int number = 0; number < MOST_ITERATIONS && any(s->iteration.active); number++)
+        correct_path(s, number, attempt || number % FROZEN_LIFE == 0);
+  }
+}
+
+FUNCTION void add_path_work(Stepper *s) {
+  Particles *p = &s->particles;
+  real points[NODES * POSITIONS], velocities[NODES * POSITIONS], rates[NODES];
+  trace_path(s, points, velocities);
+  EACH_TERM (j, NODES)
+    path_work(p->u, step_time(p, NODE[j]), points + j * POSITIONS, velocities + j * POSITIONS,
+              rates + j);
+  moments_of(1, rates, &p->work);
+}
+
+/* ---- The turn ---- */
+
+FUNCTION void move(Stepper *s, const real *displacement) {
+  EACH (i, POSITIONS) {
+    kept(s, Q)[i] = add_compensated(kept(s, Q)[i], &kept(s, Q_LOW)[i], displacement[i]);
+    kept(s, P)[i] = add_compensated(kept(s, P)[i], &kept(s, P_LOW)[i], s->kick[i]);
+  }
+}
+
+FUNCTION void middle_of_turn(Stepper *s, real *eta) {
+  EACH (i, POSITIONS) eta[i] = real_fma(splat(0.5), s->xi[i], kept(s, Q)[i]);
+}
+
+FUNCTION void add_turn_work(Stepper *s) {
+  Particles *p = &s->particles;
+  real eta[POSITIONS], work;
+  middle_of_turn(s, eta);
+  turn_work(p->u, step_time(p, 1), eta, s->xi, &work);
+  p->work += work;
+}
+
+FUNCTION void correct_turn(Stepper *s, int number) {
+  Particles *p = &s->particles;
+  real eta[POSITIONS], found[2 * POSITIONS], size = splat(0);
+  middle_of_turn(s, eta);
+  turn(p->u, step_time(p, 1), eta, s->xi, kept(s, P), found);
+  EACH (i, POSITIONS) {
+    const real change = found[i] * found[i];
+    size +=
+        change / (real_fma(s->displacement[i], s->displacement[i], squared_floor(s, i)) + change);
+    assign(s->iteration.active, &s->kick[i], found[POSITIONS + i]);
+  }
+  iteration_judge(&s->iteration, p, number, size, false);
+  EACH (i, POSITIONS) assign(s->iteration.active, &s->xi[i], s->xi[i] + found[i]);
+}
+
+FUNCTION void step_solve(Stepper *all, int groups) {
+  EACH_GROUP (s, all, groups) {
+    solve_path(s);
+    if (COUNTS_WORK) add_path_work(s);
+    EACH (i, POSITIONS) s->displacement[i] = 2.0 * kept(s, PATH)[i], s->xi[i] = splat(0);
+    move(s, s->displacement);
+    iteration_begin(&s->iteration, s->particles.solved);
+    s->particles.solved = no_lanes();
+  }
+  bool busy = true;
+  NO_UNROLL for (int number = 0; busy && number < MOST_ITERATIONS; number++) {
+    busy = false;
+    EACH_GROUP (s, all, groups) {
+      if (any(s->iteration.active)) correct_turn(s, number);
+      busy |= any(s->iteration.active);
+    }
+  }
+}
+
+/* Predicts a coordinate's next path. This one is the centre's, which is smooth, but for a leap of
+ * -rho at its start and of rho at its end. Those would swamp an extrapolation. */
+FUNCTION void extrapolate(Stepper *s, int i, real first_rho, real last_rho, real next_rho) {
+  const real leaps[] = {0.5 * (last_rho - first_rho), 0.5 * (last_rho + first_rho)};
+  real smooth[DEGREE + 1];
+  EACH_TERM (k, DEGREE) smooth[k] = kept(s, PATH + k)[i] - leaps[k % 2];
+  smooth[DEGREE] = -leaps[DEGREE % 2];
+  EACH_TERM (k, DEGREE) {
+    real a = smooth[k] - smooth[DEGREE];
+    EACH_TERM (m, DEGREE + 1) {
+      if (m > k) a = real_fma(splat(ONWARD[k * (DEGREE + 1) + m]), smooth[m], a);
+    }
+    kept(s, PATH + k)[i] = k % 2 == DEGREE % 2 ? a : k % 2 ? a + next_rho : a - next_rho;
+  }
+}
+
+FUNCTION void step_finish(Stepper *s) {
+  Particles *p = &s->particles;
+  real found[2 * POSITIONS];
+  if (COUNTS_WORK) add_turn_work(s);
+  move(s, s->xi);
+  gyration(p->u, step_time(p, 1), kept(s, Q), kept(s, P), found);
+  EACH (i, POSITIONS) {
+    p->next[i] = kept(s, Q)[i] + (kept(s, Q_LOW)[i] - found[i]);
+    p->next[POSITIONS + i] = found[i];
+    kept(s, NOISE)[i] = found[POSITIONS + i];
+    extrapolate(s, i, state_of(p)[POSITIONS + i], found[i] - s->xi[i], found[i]);
+  }
+  if (!COUNTS_WORK) return;
+  real before, after;
+  centre_work(p->u, step_time(p, 0), state_of(p), &before);
+  centre_work(p->u, step_time(p, 1), p->next, &after);
+  p->work += after - before;
+}
+
+#endif

@@ -1,0 +1,142 @@
+/* Gauss-Legendre collocation for z' = f(z), in terms of each stage's part of the increment:
+ *
+ *   L_i = b_i dt f(z + sum_j mu_ij L_j),     z' = z + sum_j L_j
+ *
+ * mu_ij + mu_ji is 1 exactly, so rounded coefficients leave the method symplectic. The stages are
+ * iterated in turn, from the last step's polynomial. */
+#ifndef GYROMAP_GAUSS_H
+#define GYROMAP_GAUSS_H
+#include "particle/work.h"
+#include "solvers/dense.h"
+#include "solvers/iteration.h"
+#include "solvers/stages.h"
+
+enum { STAGES = ORDER / 2 };
+TABLE(NODE, STAGES);
+TABLE(WEIGHT, STAGES);
+TABLE(SHARE, (STAGES * STAGES));        /* mu */
+TABLE(SHARE_ONWARD, (STAGES * STAGES)); /* the same from z', for the next step's stages */
+
+/* A stage is wanted to a sixteenth of the last bit of the position that it is added to. */
+#define POSITION_WEIGHT 0x1p-4
+
+typedef struct {
+  Particles particles;
+  real change[STATE]; /* the sum of the sizes of a sweep's corrections */
+  real increment[STATE];
+  Iteration iteration;
+} Stepper;
+enum { STATE_IN_SOLVE = STATE };
+
+/* The memory holds the state's low parts, and then the stages. */
+FUNCTION real *stage_of(Stepper *s, int stage) { return s->particles.memory + (1 + stage) * STATE; }
+
+FUNCTION void step_start(Stepper *s) { (void)s; }
+FUNCTION void memory_begin(Stepper *s) { (void)s; }
+FUNCTION void memory_wrap(Stepper *s) { (void)s; }
+FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+  (void)s, (void)time, (void)state;
+}
+FUNCTION const real *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
+
+/* The stage before this one has only just changed, so it is added last. */
+FUNCTION void stage_point(Stepper *s, const double *shares, int stage, real *point) {
+  Particles *p = &s->particles;
+  EACH (i, STATE) {
+    real sum = p->memory[i];
+    EACH_TERM (later, STAGES) {
+      const int j = (stage + later) % STAGES;
+      sum = real_fma(splat(shares[stage * STAGES + j]), stage_of(s, j)[i], sum);
+    }
+    point[i] = state_of(p)[i] + sum;
+  }
+}
+
+FUNCTION void extrapolate(Stepper *s) {
+  real points[STAGES][STATE], k[STATE];
+  EACH_TERM (stage, STAGES) stage_point(s, SHARE_ONWARD, stage, points[stage]);
+  EACH_TERM (stage, STAGES) {
+    stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), points[stage], k);
+    EACH (i, STATE) stage_of(s, stage)[i] = WEIGHT[stage] * k[i];
+  }
+}
+
+FUNCTION void correct_stage(Stepper *s, int stage) {
+  real point[STATE], found[STATE], move[STATE], *old = stage_of(s, stage);
+  stage_point(s, SHARE, stage, point);
+  stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), point, found);
+  EACH (i, STATE) {
+    found[i] *= WEIGHT[stage];
+    const real change = found[i] - old[i];
+    s->change[i] = stage ? s->change[i] + real_abs(change) : real_abs(change);
+    move[i] = 0.5 * WEIGHT[stage] * change; /* a stage moves its own point by half of itself */
+  }
+  add_change_of_flow(&s->iteration, move, found);
+  EACH (i, STATE) assign(s->iteration.active, &old[i], found[i]);
+}
+
+FUNCTION real size_of_change(Stepper *s) {
+  real size = splat(0);
+  EACH (i, STATE) {
+    const real first = stage_of(s, 0)[i], last = stage_of(s, STAGES - 1)[i];
+    const real own = 0.5 / WEIGHT[0] * (real_abs(first) + real_abs(last));
+    size = add_to_size(&s->iteration, i, s->change[i], own, size);
+  }
+  return size;
+}
+
+/* Returns whether any lane needs another. */
+FUNCTION bool sweep(Stepper *all, int groups, int number) {
+  EACH_TERM (stage, STAGES) {
+    EACH_GROUP (s, all, groups) {
+      if (any(s->iteration.active)) correct_stage(s, stage);
+    }
+  }
+  bool busy = false;
+  EACH_GROUP (s, all, groups) {
+    iteration_judge(&s->iteration, &s->particles, number, size_of_change(s), true);
+    busy |= any(s->iteration.active);
+  }
+  return busy;
+}
+
+FUNCTION void step_solve(Stepper *all, int groups) {
+  EACH_GROUP (s, all, groups) extrapolate(s), s->particles.solved = no_lanes();
+  /* A long step's extrapolation may lead astray, so a second attempt starts from rest. */
+  EACH_IN_TURN (attempt, 2) {
+    bool busy = false;
+    EACH_GROUP (s, all, groups) {
+      Particles *p = &s->particles;
+      iteration_begin(&s->iteration, except(p->live, p->solved));
+      if (!any(s->iteration.active)) continue;
+      busy = true;
+      EACH (i, STATE)
+        s->iteration.floor[i] =
+            real_fma(splat(POSITION_WEIGHT), real_abs(state_of(p)[i]), splat(TINY));
+      EACH_TERM (stage, STAGES) {
+        EACH (i, attempt ? STATE : 0) assign(s->iteration.active, &stage_of(s, stage)[i], splat(0));
+      }
+      real middle[STATE];
+      stage_point(s, SHARE, STAGES / 2, middle);
+      freeze_jacobian(&s->iteration, p, NODE[STAGES / 2], middle);
+    }
+    NO_UNROLL for (int number = 0; busy && number < MOST_ITERATIONS; number++) busy =
+        sweep(all, groups, number);
+  }
+}
+
+FUNCTION void step_finish(Stepper *s) {
+  Particles *p = &s->particles;
+  EACH_TERM (stage, COUNTS_WORK ? STAGES : 0) {
+    real point[STATE];
+    stage_point(s, SHARE, stage, point);
+    add_work(p, stage == 0, WEIGHT[stage], NODE[stage], point);
+  }
+  EACH (i, STATE) {
+    s->increment[i] = stage_of(s, 0)[i];
+    EACH_TERM (stage, STAGES - 1) s->increment[i] += stage_of(s, stage + 1)[i];
+    p->next[i] = add_compensated(state_of(p)[i], &p->memory[i], s->increment[i]);
+  }
+}
+
+#endif

@@ -1,0 +1,52 @@
+/* What the loop asks of a method. Its file defines two types, a constant and these functions.
+ *
+ *   Stepper           its member `particles`, and whatever the method keeps during a step
+ *   Interpolant       the way from one state to the next
+ *   STATE_IN_SOLVE    how many state variables, from the first, step_solve() reads
+ *
+ * What it keeps from step to step goes in particles.memory, which is stored with the particle.
+ * newton.h, hermite.h, stages.h, iteration.h and dense.h are parts that it may use. No lane may
+ * affect another. */
+#ifndef GYROMAP_METHOD_H
+#define GYROMAP_METHOD_H
+#include "particle/segment.h"
+
+#include METHOD_FILE
+
+// NOLINTBEGIN(readability-redundant-declaration): a definition that differs fails to compile
+
+/* Once for each particle, when its state is complete. It may move the state, or end lanes. */
+FUNCTION void step_start(Stepper *s);
+#if MEMORY
+/* After that, and after --start-offset. The memory is 0 until then. */
+FUNCTION void memory_begin(Stepper *s);
+/* After a step, when particles.next has been wrapped to particles.next_turns. */
+FUNCTION void memory_wrap(Stepper *s);
+#endif
+/* Derives from `state` what the step that leaves it needs. It is called again when a lane is
+ * loaded, so it must depend on nothing else but the uniforms. */
+FUNCTION void step_prepare(Stepper *s, real time, const real *state);
+/* The bulk of a step, for several groups of lanes at once. Sets particles.solved. It may read the
+ * leading uniforms, the settings, the scales and the memory, but no field except the state and,
+ * through step_time(), the steps. */
+FUNCTION void step_solve(Stepper *all, int groups);
+/* Sets particles.next. By now particles.work is set too, if COUNTS_WORK. */
+FUNCTION void step_finish(Stepper *s);
+/* After that, how far each of the POSITIONS has moved. */
+FUNCTION const real *step_displacement(const Stepper *s);
+
+/* Y at the state that step_prepare() was last given. A method that has it by then says so. */
+FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow) {
+#ifdef PREPARED_FLOW
+  copy_reals(FLOWING, PREPARED_FLOW(s), flow);
+  (void)time, (void)state;
+#else
+  resolved_flow(s->particles.u, time, state, flow);
+#endif
+}
+
+FUNCTION void interpolant_begin(Interpolant *way, const Segment *s);
+FUNCTION void interpolate(const Interpolant *way, const Segment *s, real fraction, real *point);
+
+// NOLINTEND(readability-redundant-declaration)
+#endif

@@ -1,0 +1,25 @@
+/* The implicit midpoint rule for z' = f(z): xi = dt f(z + xi/2). */
+#ifndef GYROMAP_MIDPOINT_H
+#define GYROMAP_MIDPOINT_H
+#include "particle/work.h"
+#include "solvers/hermite.h"
+#include "solvers/newton.h"
+
+typedef Solve Stepper;
+enum { STATE_IN_SOLVE = STATE };
+
+FUNCTION void step_start(Stepper *s) { (void)s; }
+FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+  (void)s, (void)time, (void)state;
+}
+FUNCTION void step_solve(Stepper *all, int groups) { solve_for_xi(all, groups); }
+FUNCTION const real *step_displacement(const Stepper *s) { return s->xi + FIRST_POSITION; }
+
+FUNCTION void step_finish(Stepper *s) {
+  real middle[STATE];
+  midpoint_of(s, middle);
+  add_work(&s->particles, true, 1, 0.5, middle);
+  EACH (i, STATE) s->particles.next[i] = state_of(&s->particles)[i] + s->xi[i];
+}
+
+#endif

@@ -1,0 +1,48 @@
+/* The classical Runge-Kutta method for z' = f(z). */
+#ifndef GYROMAP_RK4_H
+#define GYROMAP_RK4_H
+#include "particle/work.h"
+#include "solvers/hermite.h" /* whose slope() is dt f */
+
+typedef struct {
+  Particles particles;
+  real sum[STATE]; /* k1 + 2 k2 + 2 k3 + k4, which step_finish() divides by 6 */
+} Stepper;
+enum { STATE_IN_SOLVE = STATE };
+
+FUNCTION void step_start(Stepper *s) { (void)s; }
+FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+  (void)s, (void)time, (void)state;
+}
+FUNCTION const real *step_displacement(const Stepper *s) { return s->sum + FIRST_POSITION; }
+
+FUNCTION void step_solve(Stepper *all, int groups) {
+  EACH_GROUP (s, all, groups) {
+    Particles *p = &s->particles;
+    EACH (i, STATE) p->next[i] = state_of(p)[i], s->sum[i] = splat(0);
+    p->solved = p->live;
+  }
+  EACH (stage, 4) {
+    const double weight = stage == 0 || stage == 3 ? 1 : 2,
+                 fraction = weight == 2 ? 0.5 : stage > 0;
+    EACH_GROUP (s, all, groups) {
+      Particles *p = &s->particles;
+      real k[STATE];
+      slope(p->u, step_time(p, fraction), p->next, k);
+      add_work(p, stage == 0, weight / 6, fraction, p->next);
+      EACH (i, STATE) {
+        s->sum[i] = real_fma(splat(weight), k[i], s->sum[i]);
+        if (stage < 3) p->next[i] = real_fma(splat(stage < 2 ? 0.5 : 1), k[i], state_of(p)[i]);
+      }
+    }
+  }
+}
+
+FUNCTION void step_finish(Stepper *s) {
+  EACH (i, STATE) {
+    s->sum[i] *= 1.0 / 6;
+    s->particles.next[i] = state_of(&s->particles)[i] + s->sum[i];
+  }
+}
+
+#endif

@@ -1,0 +1,52 @@
+/* An angle is held within half a period of 0, beside a count of its turns. Taking whole periods off
+ * is exact, so it loses nothing however far it goes. A polar pair's angle is atan2() of the first
+ * two coordinates, and its turns come last. */
+#ifndef GYROMAP_ANGLES_H
+#define GYROMAP_ANGLES_H
+#include "particle/particles.h"
+
+/* Moves the angles of a state by the periods between two counts of turns. */
+FUNCTION void recount_turns(const real *u, const real *from, const real *to, real *state) {
+  real period[2 * ANGLES + 1];
+  periods(u, period);
+  EACH_TERM (i, ANGLES)
+    state[angle_index(i)] = real_fma(from[i] - to[i], period[i], state[angle_index(i)]);
+}
+
+FUNCTION real cross_product(const real *a, const real *b) {
+  return real_fms(a[0], b[1], a[1] * b[0]);
+}
+
+/* 1 or -1 where the line between two points crosses the cut of atan2(), and otherwise 0. */
+FUNCTION real polar_turn(const real *from, const real *to) {
+  const real sense = cross_product(from, to);
+  const mask was_below = less(from[1], splat(0)), is_below = less(to[1], splat(0));
+  return choose(
+      both(except(is_below, was_below), less(splat(0), sense)), splat(1),
+      choose(both(except(was_below, is_below), less(sense, splat(0))), splat(-1), splat(0)));
+}
+
+/* For a state that was reached, without wrapping, from one that has `turns`. */
+FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, real *state,
+                          real *new_turns) {
+  real period[2 * ANGLES + 1];
+  periods(u, period);
+  EACH_TERM (i, ANGLES)
+    new_turns[i] =
+        turns[i] + real_floor(real_fma(state[angle_index(i)], period[ANGLES + i], splat(0.5)));
+  recount_turns(u, turns, new_turns, state);
+  if (!POLAR) return;
+  state[POLAR] += 0.0; /* to atan2(), -0 is below the cut */
+  new_turns[ANGLES] = turns[ANGLES] + polar_turn(from, state);
+}
+
+FUNCTION void wrap_next(Particles *p) {
+  wrap_angles(p->u, state_of(p), turns_of(p), p->next, p->next_turns);
+}
+
+FUNCTION void take_next(Particles *p, mask where) {
+  EACH (i, STATE) assign(where, &state_of(p)[i], p->next[i]);
+  EACH (i, TURNS) assign(where, &turns_of(p)[i], p->next_turns[i]);
+}
+
+#endif

@@ -1,0 +1,142 @@
+/* What the generated header, system.h, gives the kernels. host/method/source.c writes it.
+ *
+ *   CONSTANT(NAME, rule)                 a macro that stands for an integer, which obeys the rule
+ *   TABLE(NAME, length)                  an array of doubles
+ *   GENERATED(name, arrays, outputs)     void name(const real *u, real time, <arrays>, real *out)
+ *
+ * One that takes no arrays takes no time. `u` holds the uniforms: the factors that stay the same
+ * along an orbit. `out` overlaps nothing that is read. Each line is checked when a kernel is
+ * compiled, and a test checks that the header holds nothing else. A method, or a part that it uses,
+ * states its own in the same way. */
+#ifndef GYROMAP_CONTRACT_H
+#define GYROMAP_CONTRACT_H
+#include "abi/job.h"
+#include "math/wide.h"
+#include "tables/spline.h"
+
+#include "system.h"
+
+#ifndef __cplusplus
+#define static_assert _Static_assert
+#endif
+#define CONSTANT(name, rule) static_assert((name) >= 0 && (rule), #name " breaks its rule: " #rule)
+#define SWITCH(name) static_assert((name) == 0 || (name) == 1, #name " must be 0 or 1")
+#define GENERATED(name, arrays, outputs)                                                           \
+  static_assert(name##_ARRAYS == (arrays) && name##_OUTPUTS == (outputs),                          \
+                #name "() must take " #arrays " arrays and give " #outputs " values")
+/* int name(int i), for each i below `length` */
+#define LIST(name, length) static_assert(name##_LENGTH == (length), #name " must list " #length)
+#define TABLE LIST
+
+#if !defined(METHOD_FILE) || !defined(FORMULA)
+#error "METHOD_FILE names the method's file, and FORMULA says whether formulas are inlined"
+#endif
+
+/* ---- Sizes ---- */
+
+CONSTANT(STATE, STATE > 0);          /* variables, with any that the method adds */
+CONSTANT(FLOWING, FLOWING <= STATE); /* the first ones: those of the flow */
+CONSTANT(POSITIONS, POSITIONS > 0);  /* the coordinates, or the slow positions */
+CONSTANT(FIRST_POSITION, FIRST_POSITION + POSITIONS <= FLOWING);
+CONSTANT(FAST_VARIABLES, FAST_VARIABLES < STATE); /* which oscillate about a slow manifold */
+CONSTANT(FIRST_FAST, FIRST_FAST + FAST_VARIABLES <= STATE);
+CONSTANT(UNKNOWNS, UNKNOWNS > 0 && UNKNOWNS <= STATE); /* variables that a step works on together */
+CONSTANT(MEMORY, true); /* numbers that the method keeps from step to step, besides the state */
+CONSTANT(OBSERVABLES, true);
+CONSTANT(ANGLES, ANGLES <= POSITIONS); /* positions that have a period */
+LIST(angle_index, ANGLES);             /* in the state */
+SWITCH(POLAR); /* the first two coordinates have a polar angle, whose turns are counted too */
+CONSTANT(BLOCKS, 2 * BLOCKS <= POSITIONS); /* of coordinates that omega couples */
+CONSTANT(SCALES, SCALES == 0 || SCALES == POSITIONS);
+CONSTANT(INPUTS, INPUTS >= INPUT_PARAMETERS); /* of a sweep point */
+CONSTANT(OWN_PARAMETERS, true);               /* those of them that differ by particle */
+LIST(own_parameter, OWN_PARAMETERS);
+
+/* ---- Options ---- */
+
+SWITCH(DRIVEN); /* the dynamics depend on time */
+SWITCH(HAS_INVARIANT);
+SWITCH(STATISTICS);
+SWITCH(RECORDING);               /* of trajectories */
+SWITCH(LOOSENED);                /* some tolerance is above round-off */
+SWITCH(SLOW_START);              /* --start-velocity slow */
+SWITCH(SMALL_SYSTEM);            /* a step fits in the registers */
+CONSTANT(SINGLE_UNIFORMS, true); /* or 0, where no part of a step is in single precision */
+SWITCH(LIFTS_ZEROS);             /* some formula reads INPUT_LIFTED_ZERO */
+CONSTANT(STOPS, true);
+CONSTANT(SECTIONS, true);
+SWITCH(SECTIONS_RISE); /* which crossings are recorded */
+SWITCH(SECTIONS_FALL);
+LIST(section_winds, SECTIONS); /* 1 where it is crossed at every whole number: see triggers.h */
+LIST(stop_polygon, STOPS);     /* 1 more than the table, where it is a polygon's distance; or 0 */
+LIST(has_phase, STOPS + SECTIONS); /* 1 where a stop or section holds a sine or its like */
+
+/* ---- Uniforms, in the order of their first use ---- */
+
+CONSTANT(UNIFORMS, UNIFORMS > 0);
+CONSTANT(STEPPING_UNIFORMS, STEPPING_UNIFORMS <= UNIFORMS);        /* that a whole step reads */
+CONSTANT(LEADING_UNIFORMS, LEADING_UNIFORMS <= STEPPING_UNIFORMS); /* that step_solve() reads */
+GENERATED(prepare, 1, UNIFORMS); /* (state); it takes the inputs in place of `u` */
+GENERATED(settings, 0, SETTING_COUNT);
+
+#ifdef shared_core_OUTPUTS
+GENERATED(shared_core, 1, shared_core_OUTPUTS); /* which only the header's own functions call */
+#endif
+
+/* ---- After each step ---- */
+
+GENERATED(observe_dynamics, 1,
+          SEEN_OBSERVABLES);            /* (state): omega's least margin, H, the invariant */
+GENERATED(periods, 0, 2 * ANGLES);      /* and then their inverses */
+GENERATED(observables, 2, OBSERVABLES); /* (state, turns) */
+GENERATED(stops, 2, STOPS);             /* (state, turns): positive where one holds */
+GENERATED(sections, 2, SECTIONS);       /* (state, turns) */
+GENERATED(section_laps, 1,
+          SECTIONS); /* (turns): the whole number that they add to one that winds */
+/* (state, turns, Y): for each stop and then each section, what job.h lists */
+GENERATED(trends, 3, (TREND_WIDTH * (STOPS + SECTIONS)));
+GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
+CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
+SWITCH(SWITCHES_IN_TIME); /* the dynamics hold a condition, sign or floor of the time alone */
+GENERATED(work_of_switching, 2, 1); /* (state, another time): of setting those as they are then */
+
+/* ---- At the start ---- */
+
+/* (state): the fast variables at rest, then the change in the first that is a unit distance */
+GENERATED(fast_at_rest, 1, FAST_VARIABLES + 1);
+/* (state): the squares of what the step's and the position's last bits do to the invariant's root
+ */
+GENERATED(round_off_sources, 1, 2);
+GENERATED(file_scales, 1, SCALES); /* (state): 0 where the system file gives none */
+
+/* ---- Looking at the flow ---- */
+
+GENERATED(resolved_flow, 1, FLOWING); /* (state): Y, dt times the flow that a step must resolve */
+/* (state, direction): the derivatives along it of Y and of H, and the second of H */
+GENERATED(flow_change, 2, FLOWING + 2);
+GENERATED(landmarks, 1, LANDMARK_MARGINS + BLOCKS); /* (state) */
+
+/* ---- The metric ---- */
+
+SWITCH(HAS_METRIC);
+SWITCH(CHOOSES_SCALES);                             /* along a pilot orbit */
+CONSTANT(COUPLED_BLOCKS, COUPLED_BLOCKS <= BLOCKS); /* of four coordinates */
+LIST(coupled_index, 4 * COUPLED_BLOCKS);
+CONSTANT(CONSTANT_BLOCKS, CONSTANT_BLOCKS <= BLOCKS); /* of more than four */
+LIST(constant_block_size, CONSTANT_BLOCKS);
+CONSTANT(LARGEST_CONSTANT_BLOCK, LARGEST_CONSTANT_BLOCK <= POSITIONS);
+CONSTANT(METRIC_ENTRIES, !METRIC_ENTRIES == !CONSTANT_BLOCKS); /* of their metrics and inverses */
+#if HAS_METRIC
+GENERATED(lowered, 2, FLOWING); /* (state, vector) */
+GENERATED(raised, 2, FLOWING);  /* (state, covector) */
+#endif
+#if CONSTANT_BLOCKS
+GENERATED(constant_forms, 0, METRIC_ENTRIES); /* each one's omega and its inverse, in the scales */
+#endif
+#if CHOOSES_SCALES && COUPLED_BLOCKS
+GENERATED(block_forms, 1, (COUPLED_BLOCKS * BLOCK_FORM)); /* (state) */
+/* (a block's form and DY, its scales): see refine.h; then the slopes by the scales' logarithms */
+GENERATED(roughness, 2, 5);
+#endif
+
+#endif

@@ -1,0 +1,57 @@
+/* Eight lanes, with masks in mask registers. */
+#ifndef GYROMAP_LANES_AVX512_H
+#define GYROMAP_LANES_AVX512_H
+#include "simd/compiler.h"
+#include "simd/intrinsics.h"
+
+typedef double real __attribute__((vector_size(64)));
+typedef __mmask8 mask;
+
+FUNCTION real splat(double value) { return _mm512_set1_pd(value); }
+FUNCTION real real_fma(real a, real b, real c) { return _mm512_fmadd_pd(a, b, c); }
+FUNCTION real real_fms(real a, real b, real c) { return _mm512_fmsub_pd(a, b, c); }
+FUNCTION real real_fnma(real a, real b, real c) { return _mm512_fnmadd_pd(a, b, c); }
+FUNCTION real real_fnms(real a, real b, real c) { return _mm512_fnmsub_pd(a, b, c); }
+FUNCTION real real_sqrt(real a) { return _mm512_sqrt_pd(a); }
+FUNCTION real real_abs(real a) { return _mm512_abs_pd(a); }
+FUNCTION real real_floor(real a) { return _mm512_floor_pd(a); }
+FUNCTION real real_min(real a, real b) { return _mm512_min_pd(a, b); }
+FUNCTION real real_max(real a, real b) { return _mm512_max_pd(a, b); }
+
+FUNCTION mask less(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_LT_OQ); }
+FUNCTION mask at_most(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_LE_OQ); }
+FUNCTION mask equal(real a, real b) { return _mm512_cmp_pd_mask(a, b, _CMP_EQ_OQ); }
+FUNCTION mask both(mask a, mask b) { return a & b; }
+FUNCTION mask either(mask a, mask b) { return a | b; }
+FUNCTION mask except(mask a, mask b) { return a & (mask)~b; }
+FUNCTION bool any(mask a) { return a != 0; }
+FUNCTION real choose(mask where, real yes, real no) { return _mm512_mask_mov_pd(no, where, yes); }
+
+#define LANE(vector, lane) ((vector)[lane])
+#define HOLDS(where, lane) (((where) >> (lane)) & 1)
+
+/* Single precision, for two groups of lanes at once. */
+#define PAIRED 2
+typedef float single __attribute__((vector_size(64)));
+typedef __mmask16 single_mask;
+
+FUNCTION single single_splat(float value) { return _mm512_set1_ps(value); }
+FUNCTION single single_fma(single a, single b, single c) { return _mm512_fmadd_ps(a, b, c); }
+FUNCTION single single_sqrt(single a) { return _mm512_sqrt_ps(a); }
+FUNCTION single_mask single_less(single a, single b) {
+  return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+FUNCTION bool single_any(single_mask a) { return a != 0; }
+FUNCTION single single_choose(single_mask where, single yes, single no) {
+  return _mm512_mask_mov_ps(no, where, yes);
+}
+FUNCTION single to_single(real first, real second) {
+  return (single)_mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(first)),
+                                    (__m256d)_mm512_cvtpd_ps(second), 1);
+}
+FUNCTION real from_single(single a, int half) {
+  return _mm512_cvtps_pd(half ? (__m256)_mm512_extractf64x4_pd((real)a, 1)
+                              : _mm512_castps512_ps256(a));
+}
+
+#endif

@@ -1,0 +1,125 @@
+/* For fixed-point iterations: speeding them up, and judging when they have converged. A `size` is a
+ * sum over the variables, of the squared correction to each over that variable's own squared size,
+ * so no units enter. */
+#ifndef GYROMAP_ITERATION_H
+#define GYROMAP_ITERATION_H
+#include "particle/particles.h"
+
+CONSTANT(JACOBIAN_ENTRIES, JACOBIAN_ENTRIES == 0 || JACOBIAN_ENTRIES == FLOWING * FLOWING);
+GENERATED(flow_jacobian, 1, JACOBIAN_ENTRIES); /* (state): of dt X, in rows, where that pays */
+
+enum {
+  /* Along a chain at rest, each variable is tinier than the one that drives it, and settles later.
+   */
+  MOST_ITERATIONS = 80 + 4 * FLOWING,
+  PATIENT_FROM = 24 /* by now it has converged at any step that is trusted, if rounding lets it */
+};
+/* The margin on the ratio of two corrections, which depends on their direction. */
+#define RATIO_MARGIN 256.0
+/* No iteration is trusted to gain over three digits: the last two may be of different variables. */
+#define BEST_RATIO 0x1p-20
+/* Corrections that no longer shrink have stalled on rounding, at up to 3e-14. Patience accepts the
+ * larger errors of a formula with cancellation, up to 4e-9. */
+#define STALLED_SIZE 0x1p-90
+#define PATIENT_SIZE 0x1p-56
+
+typedef struct {
+  real floor[FLOWING]; /* what a variable's size counts as at least */
+  real jacobian[JACOBIAN_ENTRIES + 1];
+  real last_size;
+  mask active;
+} Iteration;
+
+FUNCTION void iteration_begin(Iteration *it, mask where) {
+  it->last_size = splat(0);
+  it->active = where;
+}
+
+/* One Jacobian of the flow serves a whole step. It costs less than the iterations that it saves. */
+FUNCTION void freeze_jacobian(Iteration *it, const Particles *p, double fraction,
+                              const real *point) {
+  flow_jacobian(p->u, step_time(p, fraction), point, it->jacobian);
+  EACH (i, JACOBIAN_ENTRIES)
+    it->jacobian[i] = choose(is_finite(it->jacobian[i]), it->jacobian[i], splat(0));
+}
+
+FUNCTION void add_change_of_flow(const Iteration *it, const real *move, real *sum) {
+  EACH (i, JACOBIAN_ENTRIES ? FLOWING : 0) {
+    EACH (j, FLOWING) sum[i] = real_fma(it->jacobian[i * FLOWING + j], move[j], sum[i]);
+  }
+}
+
+/* Adds what the last bits of the whole position do to each variable's slope. */
+SEPARATE_FUNCTION void add_noise(const real *u, real time, const real *state, real *floor) {
+  EACH_IN_TURN (j, FLOWING) {
+    real direction[FLOWING], change[FLOWING + 2];
+    EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? state[i] : splat(0);
+    flow_change(u, time, state, direction, change);
+    EACH_OF_MANY (i, FLOWING)
+      assign(is_finite(change[i]), &floor[i], special_hypot(change[i], floor[i]));
+  }
+}
+
+/* Down a chain at rest, noise fades more slowly than the motion does. So each floor is passed on to
+ * the variables that it drives. Where a long step makes them grow round a loop, they stay as they
+ * are. */
+#define PASSED_SHARE 0.5 /* about the most that an iteration passes on */
+#define NOTABLY_HIGHER 1.125
+SEPARATE_FUNCTION void pass_on_noise(const real *u, real time, const real *state, real *floor) {
+  real raised[FLOWING], direction[FLOWING], change[FLOWING + 2];
+  mask rose = no_lanes();
+  copy_reals(FLOWING, floor, raised);
+  EACH_IN_TURN (link, FLOWING + 1) {
+    EACH_OF_MANY (i, FLOWING) direction[i] = PASSED_SHARE * raised[i];
+    flow_change(u, time, state, direction, change);
+    rose = no_lanes();
+    EACH_OF_MANY (i, FLOWING) {
+      const real passed = real_abs(change[i]);
+      const mask rises = less(NOTABLY_HIGHER * raised[i], passed);
+      assign(rises, &raised[i], passed);
+      rose = either(rose, rises);
+    }
+    if (!any(rose)) break;
+  }
+  EACH_OF_MANY (i, FLOWING) assign(except(is_finite(raised[i]), rose), &floor[i], raised[i]);
+}
+
+/* A variable near rest may be driven by the rounding of the others, and then never settles. */
+FUNCTION void raise_floor(Iteration *it, Particles *p) {
+  real u[UNIFORMS], state[FLOWING], floor[FLOWING];
+  copy_reals(UNIFORMS, p->u, u);
+  copy_reals(FLOWING, state_of(p), state);
+  copy_reals(FLOWING, it->floor, floor);
+  add_noise(u, step_time(p, 0), state, floor);
+  pass_on_noise(u, step_time(p, 0), state, floor);
+  assign_reals(FLOWING, it->active, floor, it->floor);
+}
+
+/* Adds a variable's part to a size. `change` is the size of its correction, and `own` its own.
+ * The ratio is taken before the square, which might overflow. */
+FUNCTION real add_to_size(const Iteration *it, int variable, real change, real own, real size) {
+  const real ratio = change / (real_max(own, it->floor[variable]) + change);
+  return real_fma(ratio, ratio, size);
+}
+
+/* Marks the lanes that have converged as solved. They leave `active`, as do those that overflow.
+ * If the correction is `applied`, what is left is about it times the ratio of the last two. */
+FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, real size, bool applied) {
+  mask done = at_most(size, splat(EPSILON * EPSILON));
+  if (applied && number > 0)
+    done = either(done, at_most(size * real_max(RATIO_MARGIN * size, BEST_RATIO * it->last_size),
+                                EPSILON * EPSILON * it->last_size));
+  if (number > 1)
+    done = either(done,
+                  both(at_most(it->last_size, size),
+                       at_most(size, splat(number < PATIENT_FROM ? STALLED_SIZE : PATIENT_SIZE))));
+  const real tolerance = p->setting[SETTING_TOLERANCE];
+  if (LOOSENED) done = either(done, less(size, tolerance * tolerance));
+  it->active = both(it->active, is_finite(size));
+  p->solved = either(p->solved, both(it->active, done));
+  it->active = except(it->active, done);
+  it->last_size = size;
+  if (RARELY(number + 1 == PATIENT_FROM && any(it->active))) raise_floor(it, p);
+}
+
+#endif

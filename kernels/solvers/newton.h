@@ -1,0 +1,218 @@
+/* A solver: residual(midpoint, xi) = 0 for the displacement xi, by Newton's method from predict().
+ * A lane that has converged is frozen while the others go on, and the schedule depends on the
+ * iteration's number alone, so no lane affects another. The formulas are given the time of the
+ * midpoint. Every size here is a square. */
+#ifndef GYROMAP_NEWTON_H
+#define GYROMAP_NEWTON_H
+#include "solvers/linear.h"
+#include "solvers/quadrature.h"
+
+CONSTANT(FIRST_UNKNOWN,
+         FIRST_UNKNOWN + UNKNOWNS <= STATE); /* the state variable that xi[0] moves */
+CONSTANT(CARRIED, true);                     /* numbers that the method derives from the state */
+SWITCH(EXACT_JACOBIAN);
+SWITCH(COASTS);    /* the prediction leaves out the force, so at rest it shows no size */
+SWITCH(ONE_SCALE); /* the unknowns have one size, in their scales */
+SWITCH(UNRELATED); /* their sizes have nothing in common */
+GENERATED(predict, 2, UNKNOWNS);                        /* (state, carry) */
+GENERATED(residual, 3, UNKNOWNS);                       /* (midpoint, xi, carry) */
+GENERATED(residual_jacobian, 3, (UNKNOWNS * UNKNOWNS)); /* the same; by xi, in rows */
+
+enum {
+  MOST_ITERATIONS = 60,
+  PATIENT_FROM = 12,  /* an exact Newton iteration has by then converged, if rounding lets it */
+  KEEPS_JACOBIAN = 2, /* this iteration is close to the root, where the last one does as well */
+  JACOBIAN_LIFE = 8,  /* an approximate one gains little from being renewed sooner */
+  WEIGHS_AGAIN = 3    /* by this iteration every unknown that will move has moved */
+};
+/* xi is wanted to a sixteenth of the last bit of the position that it is added to. */
+#define POSITION_SHARE 0x1p-4
+#define POSITION_WEIGHT (POSITION_SHARE * POSITION_SHARE)
+/* No unknown counts as less than a millionth of all together, whose rounding reaches it. */
+#define LEAST_SHARE 0x1p-40
+/* An unknown that has grown a thousandfold since it was weighed was at rest then. */
+#define GROWTH 0x1p10
+#define OUTGROWN (GROWTH * GROWTH)
+/* The margin on the ratio of two corrections, which depends on their direction. */
+#define RATIO_MARGIN (EXACT_JACOBIAN ? 16.0 : 256.0)
+/* A correction of under 64 last bits that is a sixteenth of the one before is mostly rounding. */
+#define FEW_LAST_BITS (0x1p12 * EPSILON * EPSILON)
+#define SHARP_FALL 256.0
+/* Corrections have stalled if they no longer halve, at 1e-13 of the step. Patience accepts the
+ * larger rounding errors of a formula with cancellation, up to 4e-9, if they hardly shrink at all.
+ */
+#define STALLED_RATIO 0.25
+#define STALLED_SIZE 0x1p-88
+#define PATIENT_RATIO 0.8
+#define PATIENT_SIZE 0x1p-56
+
+typedef struct {
+  Particles particles;
+  real carry[CARRIED + 1];
+  real xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
+  Matrix jacobian;
+  real scale, last_size, loose_size;
+  Defect defect;
+  mask active;
+#if SINGLE_UNIFORMS /* the first group of a pair holds them for both: see single_newton.h */
+  single singles[SINGLE_UNIFORMS], position[UNKNOWNS], carried[UNKNOWNS], estimate[UNKNOWNS], limit,
+      moved;
+#endif
+} Solve;
+
+FUNCTION bool renews_jacobian(int iteration) {
+  return EXACT_JACOBIAN ? iteration != KEEPS_JACOBIAN : iteration % JACOBIAN_LIFE == 0;
+}
+
+FUNCTION void midpoint_of(Solve *s, real *point) {
+  EACH (i, STATE) point[i] = state_of(&s->particles)[i];
+  EACH (i, UNKNOWNS)
+    point[FIRST_UNKNOWN + i] = real_fma(splat(0.5), s->xi[i], point[FIRST_UNKNOWN + i]);
+}
+
+/* An error is measured against xi, and against the last bits of the position it is added to. Where
+ * no scales relate the unknowns to each other, each is measured by itself: see weigh_apart(). */
+FUNCTION void solve_begin(Solve *s) {
+  Particles *p = &s->particles;
+  const real *position = state_of(p) + FIRST_UNKNOWN;
+  predict(p->u, step_time(p, 0.5), state_of(p), s->carry, s->xi);
+  const real step = scaled_square(p, s->xi), tolerance = p->setting[SETTING_TOLERANCE];
+  s->scale =
+      UNRELATED ? splat(1) : real_fma(splat(POSITION_WEIGHT), scaled_square(p, position), step);
+  s->loose_size = tolerance * tolerance * step;
+  s->last_size = splat(0);
+  EACH (i, ONE_SCALE || UNRELATED ? 0 : UNKNOWNS) {
+    const real at = in_scale(p, i, position[i]), move = in_scale(p, i, s->xi[i]);
+    const real own = real_fma(POSITION_WEIGHT * at, at, move * move);
+    s->weight[i] = (s->scale + TINY) / real_fma(splat(LEAST_SHARE), s->scale, own + TINY);
+  }
+  s->active = p->live;
+  p->solved = no_lanes();
+#if MEASURES_DEFECT
+  defect_begin(&s->defect);
+#endif
+}
+
+FUNCTION void solve_evaluate(Solve *s, int iteration) {
+  const Particles *p = &s->particles;
+  real point[STATE];
+  midpoint_of(s, point);
+#if MEASURES_DEFECT
+  if (iteration > 0)
+    defect_measure(&s->defect, p, except(s->active, defect_is_current(&s->defect, s->scale)), point,
+                   s->xi);
+#endif
+  residual(p->u, step_time(p, 0.5), point, s->xi, s->carry, s->correction);
+#if MEASURES_DEFECT
+  EACH (i, UNKNOWNS)
+    s->correction[i] += real_fma(splat(-0.5), s->defect.whole[i], s->defect.odd[i]);
+#endif
+  if (renews_jacobian(iteration))
+    residual_jacobian(p->u, step_time(p, 0.5), point, s->xi, s->carry, s->jacobian.entry);
+}
+
+FUNCTION mask has_stalled(const Solve *s, int iteration, real size, real plain_size) {
+  const bool patient = EXACT_JACOBIAN && iteration >= PATIENT_FROM;
+  return both(at_most((patient ? PATIENT_RATIO : STALLED_RATIO) * s->last_size, size),
+              at_most(plain_size, (patient ? PATIENT_SIZE : STALLED_SIZE) * s->scale));
+}
+
+/* What the last bits of the whole position do to each equation, which has its unknown's unit. */
+FUNCTION void find_noise(Solve *s) {
+  EACH (i, UNKNOWNS) {
+    real noise = splat(0);
+    EACH (j, UNKNOWNS)
+      noise = real_max(real_abs(s->jacobian.entry[AT(i, j)] * state_of(&s->particles)[j]), noise);
+    s->weight[i] = real_fma(splat(POSITION_SHARE), noise, splat(TINY));
+  }
+}
+
+FUNCTION real weighted_square(const Solve *s, const real *vector) {
+  real sum = splat(0);
+  EACH (i, UNKNOWNS) {
+    const real scaled = in_scale(&s->particles, i, vector[i]), weighted = s->weight[i] * scaled;
+    sum = real_fma(weighted, UNRELATED ? weighted : scaled, sum);
+  }
+  return sum;
+}
+
+/* Measures each unknown against its noise, and its value before and after the first correction. One
+ * that was still at rest then is weighed again later. These weights are no squares, which might
+ * overflow. */
+FUNCTION void weigh_apart(Solve *s, int iteration) {
+  EACH (i, iteration == 0 || iteration == WEIGHS_AGAIN ? UNKNOWNS : 0) {
+    const real own = real_max(real_abs(s->xi[i] - s->correction[i]), real_abs(s->xi[i]));
+    if (iteration == 0)
+      s->weight[i] = 1.0 / (own + s->weight[i]);
+    else
+      assign(less(splat(GROWTH), s->weight[i] * own), &s->weight[i], 1.0 / own);
+  }
+  const real tolerance = s->particles.setting[SETTING_TOLERANCE];
+  if (LOOSENED && iteration == 0) s->loose_size = tolerance * tolerance * weighted_square(s, s->xi);
+}
+
+FUNCTION void solve_correct(Solve *s, int iteration) {
+  Particles *p = &s->particles;
+  if (UNRELATED && iteration == 0) find_noise(s);
+  if (renews_jacobian(iteration)) linear_factor(&s->jacobian);
+  linear_solve(&s->jacobian, s->correction);
+  if (UNRELATED) weigh_apart(s, iteration);
+  const real size = ONE_SCALE ? scaled_square(p, s->correction) : weighted_square(s, s->correction);
+  const real plain_size = UNRELATED ? size : scaled_square(p, s->correction);
+  if (COASTS && iteration == 0)
+    assign(less(OUTGROWN * s->scale, plain_size), &s->scale, plain_size);
+
+  /* With a tolerance, the iterate is taken as it is, so that the tolerance is its error. */
+  const mask loose = LOOSENED ? both(s->active, less(plain_size, s->loose_size)) : no_lanes();
+  s->active = except(s->active, loose);
+  EACH (i, UNKNOWNS) assign(s->active, &s->xi[i], s->xi[i] - s->correction[i]);
+
+  /* What is left is about this correction times the ratio of the last two. */
+  const real last_size = UNRELATED ? real_min(s->last_size, s->scale) : s->last_size;
+  mask done = iteration == 0
+                  ? no_lanes()
+                  : at_most(size * size, EPSILON * EPSILON / RATIO_MARGIN * s->scale * last_size);
+  if (!EXACT_JACOBIAN && iteration > 1)
+    done = either(done, both(at_most(size, FEW_LAST_BITS * s->scale),
+                             at_most(SHARP_FALL * size, s->last_size)));
+  if (iteration > 2) {
+    done = either(done, has_stalled(s, iteration, size, plain_size));
+    const mask overflowed = except(s->active, is_finite(size));
+    const mask diverging = both(less(s->last_size, size), less(s->scale, plain_size));
+    s->active = except(s->active, either(overflowed, diverging));
+  }
+#if MEASURES_DEFECT
+  s->defect.moved += plain_size;
+  done = both(done, defect_is_current(&s->defect, s->scale));
+#endif
+  p->solved = either(p->solved, either(loose, both(s->active, done)));
+  s->active = except(s->active, done);
+  s->last_size = size;
+}
+
+/* Returns whether any lane needs another. */
+FUNCTION bool solve_iterate(Solve *all, int groups, int iteration) {
+  bool busy = false;
+  EACH_GROUP (s, all, groups) {
+    if (iteration < 2 || any(s->active)) solve_evaluate(s, iteration);
+  }
+  EACH_GROUP (s, all, groups) {
+    if (iteration < 2 || any(s->active)) solve_correct(s, iteration);
+    busy |= any(s->active);
+  }
+  return busy;
+}
+
+FUNCTION void solve_for_xi(Solve *all, int groups) {
+  EACH_GROUP (s, all, groups) solve_begin(s);
+  /* For a small system, a copy of the code for each usual iteration drops the schedule's tests. */
+  const int peeled = SMALL_SYSTEM ? 3 : 0;
+  EACH (iteration, peeled) {
+    if (!solve_iterate(all, groups, iteration)) return;
+  }
+  NO_UNROLL for (int iteration = peeled; iteration < MOST_ITERATIONS; iteration++) {
+    if (!solve_iterate(all, groups, iteration)) return;
+  }
+}
+
+#endif

@@ -1,0 +1,99 @@
+/* The CPU kernel. Each thread keeps up to GROUPS * LANES particles in hand, and gives a lane the
+ * next particle as soon as its last one ends. */
+#include "loop/start.h"
+
+typedef struct {
+  Stepper group[GROUPS];
+  long long index[GROUPS][LANES]; /* -1 in an idle lane */
+  const Job *job;
+  TakeFunction *take;
+  void *context;
+} Workset;
+
+static void workset_open(Workset *work, const Job *job, TakeFunction *take, void *context) {
+  __builtin_memset(work->group, 0, sizeof work->group);
+  __builtin_memset(work->index, -1, sizeof work->index);
+  work->job = job;
+  work->take = take;
+  work->context = context;
+}
+
+/* Returns whether any lane was filled. */
+static bool fill_idle_lanes(Workset *work, int group) {
+  Particles *p = &work->group[group].particles;
+  real occupied = splat(0);
+  bool filled = false;
+  EACH_LANE (lane) {
+    long long *index = &work->index[group][lane];
+    if (*index < 0 && work->take) {
+      *index = work->take(work->context);
+      if (*index < 0)
+        work->take = 0;
+      else
+        load_lane(p, lane, work->job, *index), filled = true;
+    }
+    LANE(occupied, lane) = *index >= 0;
+  }
+  p->live = less(splat(0), occupied);
+  return filled;
+}
+
+/* Returns how many groups, from the first, still hold a live particle. */
+static __attribute__((noinline)) int exchange_particles(Workset *work, int groups) {
+  int busy = 0;
+  for (int group = 0; group < groups; group++) {
+    Particles *p = &work->group[group].particles;
+    if (any(p->audit_due)) audit(p, p->audit_due);
+    if (any(p->window_due))
+      p->live = except(p->live, close_window(p, p->window_due, &work->job->rules));
+    p->audit_due = p->window_due = no_lanes();
+    if (any(p->failed)) examine_failures(&work->group[group], work->job);
+    EACH_LANE (lane) {
+      long long *index = &work->index[group][lane];
+      if (*index < 0 || HOLDS(p->live, lane)) continue;
+      store_lane(p, lane, work->job, *index);
+      *index = -1;
+    }
+    if (fill_idle_lanes(work, group)) {
+      ready_lanes(&work->group[group]);
+#if SINGLE_UNIFORMS
+      ready_singles(&work->group[group - group % PAIRED]);
+#endif
+    }
+    if (any(p->live)) busy = group + 1;
+  }
+  return busy;
+}
+
+FUNCTION bool advance(Stepper *all, int groups, const Job *job) {
+  bool eventful = false;
+  step_solve(all, groups);
+  EACH_GROUP (s, all, groups) {
+    step_finish(s);
+    eventful |= accept_step(s, job);
+  }
+  return eventful;
+}
+
+void gyro_advance(const Job *job, int groups, TakeFunction *take, void *context) {
+  Workset work;
+  workset_open(&work, job, take, context);
+  while ((groups = exchange_particles(&work, groups)) > 0)
+    while (!advance(work.group, groups, job)) continue;
+}
+
+void gyro_start(const Job *job, int groups, TakeFunction *take, void *context) {
+  (void)groups;
+  Workset work;
+  workset_open(&work, job, take, context);
+  while (fill_idle_lanes(&work, 0)) {
+    start(work.group, job);
+    EACH_LANE (lane) {
+      if (work.index[0][lane] >= 0)
+        store_start(&work.group->particles, lane, job, work.index[0][lane]);
+      work.index[0][lane] = -1;
+    }
+  }
+}
+
+const int gyro_groups = GROUPS;
