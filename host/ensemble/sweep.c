@@ -204,7 +204,7 @@ gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *sys
     in[INPUT_SIN_THETA0] = sin(in[INPUT_THETA0]);
     in[INPUT_COT_HALF_THETA0] = 1 / tan(in[INPUT_THETA0] / 2);
     TRY(geometry_complete_inputs(system, geometry, in));
-    sweep->loosened |= method->implicit && in[INPUT_TOLERANCE] > 0;
+    sweep->has_tolerance |= method->implicit && in[INPUT_TOLERANCE] > 0;
   }
   if (method->rotates) note_resonances(&b);
   return GYRO_OK;

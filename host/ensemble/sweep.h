@@ -7,8 +7,8 @@
 typedef struct {
   Names swept; /* the first changes slowest */
   int64_t count;
-  Spool points;  /* `count` rows of geometry.input_count */
-  bool loosened; /* whether any tolerance is above round-off */
+  Spool points;       /* `count` rows of geometry.input_count */
+  bool has_tolerance; /* whether any tolerance is above round-off */
 } Sweep;
 
 gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *system,

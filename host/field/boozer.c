@@ -96,9 +96,9 @@ static void sum_over_m(const Series *series, double x, double y) {
 }
 
 static double sum_over_n(const Series *series, double zeta) {
-  const double complex turn = cexp(-I * (series->file->periods * zeta));
+  const double complex phase = cexp(-I * (series->file->periods * zeta));
   double complex sum = 0;
-  for (int n = 2 * series->highest_n; n >= 0; n--) sum = sum * turn + series->by_n[n];
+  for (int n = 2 * series->highest_n; n >= 0; n--) sum = sum * phase + series->by_n[n];
   return creal(sum * cexp(I * (series->highest_n * series->file->periods * zeta)));
 }
 

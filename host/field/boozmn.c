@@ -14,7 +14,7 @@ static const double LARGEST_VALUE = 1e30;
 static const double WIDEST_GAP = 0.25, WIDEST_END = 2;
 
 /* netCDF serves one thread at a time. */
-static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
 typedef struct {
   Arena *arena;
@@ -23,7 +23,7 @@ typedef struct {
 
 static void reader_release(Reader *r) {
   if (r->file >= 0) nc_close(r->file);
-  pthread_mutex_unlock(&turn);
+  pthread_mutex_unlock(&lock);
 }
 
 static bool has(const Reader *r, const char *name) {
@@ -167,7 +167,7 @@ static gyro_status check_kind(const Reader *r) {
 /* From memory, because netCDF reads the missing end of a file on disk as zeros, and takes some
  * paths for addresses on a network. */
 gyro_status boozmn_read(Arena *arena, const Text *bytes, Boozmn *f) {
-  pthread_mutex_lock(&turn);
+  pthread_mutex_lock(&lock);
   SCOPED(reader_release) Reader r = {arena, -1};
   int file, asymmetric;
   if (nc_open_mem("field", NC_NOWRITE, bytes->length, bytes->data, &file) != NC_NOERR)

@@ -20,15 +20,16 @@ static inline void handle_release(const hid_t *handle) {
 }
 #define HANDLE SCOPED(handle_release) const hid_t
 
-/* A turn at HDF5. It prints its errors unless told not to, and many builds of it serve one thread
- * at a time. */
+/* One thread's use of HDF5. It prints its errors unless told not to, and many builds of it serve
+ * one thread at a time. */
 typedef struct {
   H5E_auto2_t handler;
   void *data;
-} Hdf5Turn;
-Hdf5Turn hdf5_begin(void);
-void hdf5_end(const Hdf5Turn *turn);
-#define USING_HDF5 SCOPED(hdf5_end) __attribute__((unused)) const Hdf5Turn turn = hdf5_begin()
+} Hdf5Access;
+Hdf5Access hdf5_begin(void);
+void hdf5_end(const Hdf5Access *held);
+#define USING_HDF5                                                                                 \
+  SCOPED(hdf5_end) __attribute__((unused)) const Hdf5Access access_held = hdf5_begin()
 /* HDF5 1.10 leaks an object that fails its checksum, and would complain of that at exit. */
 void hdf5_silence_at_exit(void);
 

@@ -20,9 +20,10 @@ static void derive(Model *m) {
   const Expr *step = vector_add(space, coasting, scale(-0.5, multiply(g, m->hbar, m->hbar)), slope);
   const Expr *residual =
       vector_add(space, vector_of_variables(space, GROUP_B, 0), number(-1), step);
-  add_solve(m,
-            &(SolveFormulas){
-                .prediction = coasting, .residual = residual, .first_unknown = 2, .coasts = true});
+  add_solve(m, &(SolveFormulas){.prediction = coasting,
+                                .residual = residual,
+                                .first_unknown = 2,
+                                .predicts_free_motion = true});
   slope[n] = W;
   model_add_function(m, "forces", 1, n + 1, slope);
   add_work_rate(m);
@@ -36,6 +37,6 @@ const Method FAST_SLOW_METHOD = {
     .only_for = &FAST_SLOW_SYSTEM,
     .rotates = true,
     .implicit = true,
-    .order = 1,           /* the kick comes before the turn, and not halfway through it */
+    .order = 1,           /* the kick comes before the rotation, and not halfway through it */
     .largest_error = 0.1, /* its fast energy rightly swings by a share of order hbar */
     .derive = derive};

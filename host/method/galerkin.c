@@ -10,7 +10,7 @@
 #include "method/parts.h"
 
 /* For those integrals. They are exact to round-off while the step resolves the field. */
-enum { SPARE_NODES = 8, TURN_NODES = 4 };
+enum { SPARE_NODES = 8, ROTATION_NODES = 4 };
 enum { VECTORS_BESIDE_PATH = 5 }; /* in the memory */
 
 typedef struct {
@@ -74,13 +74,13 @@ static void add_preconditioner(const Terms *t) {
       matrix_apply(s, matrix_add(s, upper, number(-1), matrix_transpose(s, upper)), t->vector));
 }
 
-/* The integrals of -omega xi along the turn, times 1 and times 2 (1 - lambda). */
-static void integrate_turn(const Terms *t, const Expr **whole, const Expr **early) {
+/* The integrals of -omega xi along the rotation, times 1 and times 2 (1 - lambda). */
+static void integrate_rotation(const Terms *t, const Expr **whole, const Expr **early) {
   const Space *s = t->space;
   const Expr *force = matrix_apply(s, t->omega, t->vector);
   *whole = *early = vector_new(s);
-  for (int j = 0; j < TURN_NODES; j++) {
-    const GaussNode node = gauss_node(TURN_NODES, j);
+  for (int j = 0; j < ROTATION_NODES; j++) {
+    const GaussNode node = gauss_node(ROTATION_NODES, j);
     const Expr *point = vector_add(s, t->q, number((double)node.offset), t->vector);
     Expr *there = vector_new(s);
     substitute(s->g, (Binding){GROUP_A, s->n, point}, NO_BINDING, s->n, force, there);
@@ -91,11 +91,11 @@ static void integrate_turn(const Terms *t, const Expr **whole, const Expr **earl
 
 /* S = theta(eta).xi - (c/4) g(xi, xi) gives p = S_xi - S_eta/2, and p' = p + S_eta. The first's
  * Jacobian is (omega - c g)/2, which a compatible g inverts in closed form. */
-static void add_turn(const Terms *t) {
+static void add_rotation(const Terms *t) {
   const Space *s = t->space;
   Graph *g = s->g;
   const Expr cotangent = model_input(t->model, INPUT_COT_HALF_THETA0);
-  /* The step itself turns by pi where its degree is odd. */
+  /* The step itself rotates by pi where its degree is odd. */
   const Expr c = t->model->order / 2 % 2 ? divide(g, number(-1), cotangent) : cotangent;
   const Tangent xi = {t->vector, matrix_apply(s, t->omega, t->vector)};
   const Expr S = add(g, dot(g, s->n, theta_or_zero(t), t->vector),
@@ -105,7 +105,7 @@ static void add_turn(const Terms *t) {
   const Expr *kick = gradient_of(t, S), *twice_early = kick;
   if (!t->theta) {
     const Expr *whole, *early;
-    integrate_turn(t, &whole, &early);
+    integrate_rotation(t, &whole, &early);
     twice_early = vector_add(s, kick, number(1), early);
     kick = vector_add(s, kick, number(1), whole);
   }
@@ -114,12 +114,13 @@ static void add_turn(const Terms *t) {
   const Expr *inverse =
       matrix_add(s, t->inverse_omega, scale(-1, c), t->model->geometry->inverse_metric);
   const Expr factor = divide(g, number(-2), add(g, number(1), multiply(g, c, c)));
-  add_pair(t, "turn", 3, vector_scale(s, factor, matrix_apply(s, inverse, residual)), kick);
-  add_work(t, "turn_work", S);
+  add_pair(t, "rotation", 3, vector_scale(s, factor, matrix_apply(s, inverse, residual)), kick);
+  add_work(t, "rotation_work", S);
 }
 
 /* The squares of how far one rounding of q, of the step and of theta can move each coordinate. The
- * turn mixes the coordinates, so the noise is taken to be alike in all directions of the metric. */
+ * rotation mixes the coordinates, so the noise is taken to be alike in all directions of the
+ * metric. */
 static Expr *noise_of(const Terms *t) {
   const Space *s = t->space;
   Graph *g = s->g;
@@ -230,7 +231,7 @@ static void derive(Model *m) {
   const int operations = add_lagrangian(&t);
   add_preconditioner(&t);
   add_iteration(m);
-  add_turn(&t);
+  add_rotation(&t);
   add_stages(m, operations);
   add_gyration(&t);
   add_dense(m);

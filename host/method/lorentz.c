@@ -50,9 +50,9 @@ static Expr differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
   const Expr factors[] = {scale(-1, t->model->dt), number(-1.0 / 12),
                           add(g, t->model->hbar, scale(0.5, t->c)), scale(-0.25, t->c),
                           scale(-0.25, t->c)};
-  const Expr bend = dot(g, n, contract_step(s, t->Y, t->omega_along_Y), t->xi);
+  const Expr cubic_term = dot(g, n, contract_step(s, t->Y, t->omega_along_Y), t->xi);
   const Expr terms[] = {t->model->system->hamiltonian,
-                        subtract(g, bend, dot(g, n, time_row(s, t->omega_along_Y), t->Y)),
+                        subtract(g, cubic_term, dot(g, n, time_row(s, t->omega_along_Y), t->Y)),
                         geometry_product(s, geometry, Y, xi), geometry_product(s, geometry, xi, xi),
                         geometry_product(s, geometry, Y, Y)};
   const Expr sigma = dot(g, COUNT_OF(terms), factors, terms);
@@ -156,19 +156,19 @@ static Expr *exact_jacobian(const Terms *t, const Expr *by_eta, const Expr *by_x
 static Expr *first_order_jacobian(const Terms *t) {
   const Space *s = t->space;
   const int n = s->n;
-  Expr *DY = by_midpoint(s, t->Y), *bend = matrix_diagonal(s, number(0));
+  Expr *DY = by_midpoint(s, t->Y), *cubic_term = matrix_diagonal(s, number(0));
   for (int i = 0; i < n; i++) {
     const Expr *column = &matrix_transpose(s, t->omega)[i * n];
     const Expr *row = contract(s, t->Y, by_midpoint(s, column));
     for (int j = 0; j < n; j++)
-      bend[i * n + j] = subtract(s->g, row[j], t->omega_along_Y[i * n + j]);
+      cubic_term[i * n + j] = subtract(s->g, row[j], t->omega_along_Y[i * n + j]);
   }
-  bend = matrix_add(s, bend, number(1), by_midpoint(s, time_row(s, t->omega)));
+  cubic_term = matrix_add(s, cubic_term, number(1), by_midpoint(s, time_row(s, t->omega)));
   const Expr *gDY = matrix_product(s, t->metric, DY), *DYg = matrix_transpose(s, gDY);
   const Expr *left =
       matrix_add(s, t->omega, scale(-1, t->c), matrix_add(s, t->metric, number(0.5), DYg));
   const Expr *right = matrix_add(s, matrix_diagonal(s, number(0.5)), number(-0.25), DY);
-  const Expr *leading = matrix_add(s, matrix_product(s, left, right), number(1.0 / 12), bend);
+  const Expr *leading = matrix_add(s, matrix_product(s, left, right), number(1.0 / 12), cubic_term);
   return matrix_add(s, leading, scale(0.5, t->model->hbar), matrix_add(s, gDY, number(-1), DYg));
 }
 
@@ -255,8 +255,9 @@ static Expr *derive_departure(const Terms *t) {
   const Expr *v = vector_of_variables(s, GROUP_A, n),
              *X = hamiltonian_flow(m, model_input(m, INPUT_TAU));
   const Expr *w = vector_add(s, v, number(-1), X), hbar2 = multiply(g, m->hbar, m->hbar);
-  const Expr *turned = matrix_apply(s, matrix_product(s, m->geometry->inverse_metric, t->omega), w);
-  const Expr *d = vector_add(s, vector_scale(s, t->c, w), number(1), turned);
+  const Expr *rotated =
+      matrix_apply(s, matrix_product(s, m->geometry->inverse_metric, t->omega), w);
+  const Expr *d = vector_add(s, vector_scale(s, t->c, w), number(1), rotated);
   d = vector_scale(s, multiply(g, hbar2, subtract(g, model_input(m, INPUT_COS_THETA0), number(1))),
                    d);
   const Expr *parts[] = {vector_scale(s, hbar2, matrix_apply(s, t->metric, v)),

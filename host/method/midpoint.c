@@ -10,7 +10,8 @@ static void derive(Model *m) {
   /* An explicit step is a poor guess for an oscillation that the step does not resolve. */
   Expr *prediction = vector_scale(&all, number(1), m->flow);
   for (int i = 0; i < m->fast_count; i++) prediction[i] = number(0);
-  add_solve(m, &(SolveFormulas){.prediction = prediction, .residual = residual, .unrelated = true});
+  add_solve(
+      m, &(SolveFormulas){.prediction = prediction, .residual = residual, .unrelated_units = true});
   add_work_rate(m);
   add_hermite(m, m->fast_count ? 0 : m->flowing);
 }

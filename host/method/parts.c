@@ -22,9 +22,9 @@ void add_solve(Model *m, const SolveFormulas *f) {
   model_add_constant(m, "FIRST_UNKNOWN", f->first_unknown);
   model_add_constant(m, "CARRIED", f->carried);
   model_add_constant(m, "EXACT_JACOBIAN", !f->approximate_jacobian);
-  model_add_constant(m, "COASTS", f->coasts);
+  model_add_constant(m, "PREDICTS_FREE_MOTION", f->predicts_free_motion);
   model_add_constant(m, "ONE_SCALE", f->one_scale);
-  model_add_constant(m, "UNRELATED", f->unrelated);
+  model_add_constant(m, "UNRELATED_UNITS", f->unrelated_units);
   model_add_constant(m, "MEASURES_DEFECT", f->contracted_omega != NULL);
   const int operations = operation_count(m->space.g, n, f->residual);
   /* The single uniforms then fill a GPU's registers, and the others are fetched when needed. */

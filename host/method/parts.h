@@ -10,7 +10,7 @@ typedef struct {
   const Expr *contracted_omega; /* for kernels/solvers/quadrature.h, or NULL */
   const Expr *drive_size;       /* for that too, or NULL */
   int first_unknown, carried;
-  bool approximate_jacobian, coasts, one_scale, unrelated;
+  bool approximate_jacobian, predicts_free_motion, one_scale, unrelated_units;
   bool begins_in_single; /* see single.h */
 } SolveFormulas;
 void add_solve(Model *model, const SolveFormulas *formulas);

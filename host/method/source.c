@@ -112,7 +112,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"SINGLE_UNIFORMS", m->singles.uniform_count},
       {"STATISTICS", options->statistics},
       {"RECORDING", options->recording},
-      {"LOOSENED", options->loosened},
+      {"HAS_TOLERANCE", options->has_tolerance},
       {"STOPS", options->stop_count},
       {"SECTIONS", options->section_count},
       {"SECTIONS_RISE", options->direction != CROSSING_DOWN},

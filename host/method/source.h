@@ -5,7 +5,7 @@
 
 /* What is decided when a kernel is compiled. Every number is a run-time input instead. */
 typedef struct {
-  bool statistics, recording, loosened, slow_start;
+  bool statistics, recording, has_tolerance, slow_start;
   const LocatedText *stops, *sections;
   enum { CROSSING_UP, CROSSING_DOWN, CROSSING_BOTH } direction;
   int stop_count, section_count;

@@ -46,7 +46,7 @@ static gyro_status add_sections(Model *m, const Method *method, int count, const
   return GYRO_OK;
 }
 
-/* A variable that the method turns by a fixed angle has values at the ends of steps alone. */
+/* A variable that the method rotates by a fixed angle has values at the ends of steps alone. */
 static bool reads_unresolved(const Model *m, Expr formula) {
   for (int i = m->first_fast; i < m->first_fast + m->fast_count; i++)
     if ((i >= m->flowing || is_zero(m->resolved_flow[i])) &&

@@ -135,7 +135,7 @@ static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefine
   for (Progress progress = {.live = 1}; progress.live;) {
     if (run_report(run, 0) == GYRO_STOP)
       return FAIL("interrupted before the first step; nothing was saved");
-    TRY(pool_work(leader, TURN_SECONDS, run->results, &progress));
+    TRY(pool_work(leader, REPORT_SECONDS, run->results, &progress));
   }
   return pool_download(leader, run->results);
 }

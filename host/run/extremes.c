@@ -43,7 +43,7 @@ static bool step_is_within_range(const Plan *plan, const gyro_results *r, int64_
     const double *second;
     double *result;
   } calls[] = {{"observe_dynamics", NULL, NULL}, {"resolved_flow", NULL, xi},
-               {"lagrangian", xi, NULL},         {"turn", xi, NULL},
+               {"lagrangian", xi, NULL},         {"rotation", xi, NULL},
                {"depart", NULL, carry},          {"predict", carry, xi},
                {"residual", xi, NULL},           {"residual_jacobian", xi, NULL}};
   for (int k = 0; k < COUNT_OF(calls); k++) {

@@ -148,7 +148,7 @@ static gyro_status build_sweep(Plan *plan, const gyro_study *study) {
   TRY(sweep_build(&plan->arena, study, &plan->system, &plan->geometry, plan->method, &plan->sweep));
   plan->shape.swept = plan->sweep.swept;
   plan->shape.point_count = plan->sweep.count;
-  plan->options.loosened = plan->sweep.loosened;
+  plan->options.has_tolerance = plan->sweep.has_tolerance;
   plan->options.slow_start &= plan->model.fast_count > 0 && !plan->method->lacks_slow_start;
   for (int i = 0; i < plan->sweep.swept.count; i++) {
     const char *name = plan->sweep.swept.items[i];

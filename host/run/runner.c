@@ -64,8 +64,8 @@ static gyro_status run_batch(Run *run, double later, double total) {
   TRY(pool_begin(pool, PASS_ADVANCE));
   for (Progress progress = {.live = 1}; progress.live;) {
     TIMED(run->stepping_seconds,
-          pool_work(pool, LESSER(TURN_SECONDS, GREATER(run->checkpoint_every, 1e-3)), run->results,
-                    &progress));
+          pool_work(pool, LESSER(REPORT_SECONDS, GREATER(run->checkpoint_every, 1e-3)),
+                    run->results, &progress));
     run->has_stepped = true;
     const bool done =
         !progress.live && pool->first + pool->count == shape_particles(&run->plan.shape);

@@ -5,7 +5,7 @@
 #include "run/pool.h"
 
 /* How long the back ends work between two looks at the observer and the clock. */
-static const double TURN_SECONDS = 0.1;
+static const double REPORT_SECONDS = 0.1;
 
 /* Zero it first and do not move it. */
 typedef struct {

@@ -117,7 +117,7 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
         text,
         "the energy error is %.2g of the energies in play, which is more than the step explains: "
         "the "
-        "turn may resonate with the motion; lower --dt, change --theta0, or use --method gauss",
+        "rotation may resonate with the motion; lower --dt, change --theta0, or use --method gauss",
         o->error);
   else
     text_add(text, "the energy error is %.2g of the energies in play; shorten the step with %s%s",

@@ -92,11 +92,11 @@ static Fitter fitter_new(Arena *arena, Grid grid, bool periodic) {
 }
 
 /* Round a circle, the equations factor into a recursion each way for each pole. */
-static void recur(double *values, int count, double pole, int way) {
-  double *at = way > 0 ? values : values + count - 1, echo = 0;
+static void recur(double *values, int count, double pole, int direction) {
+  double *at = direction > 0 ? values : values + count - 1, echo = 0;
   for (int back = LONGEST_ECHO; back > 0 && count > 0; back--)
-    echo = pole * echo + at[way * ((count - back % count) % count)];
-  for (int i = 0; i < count; i++, at += way * (i < count)) echo = *at = pole * echo + *at;
+    echo = pole * echo + at[direction * ((count - back % count) % count)];
+  for (int i = 0; i < count; i++, at += direction * (i < count)) echo = *at = pole * echo + *at;
 }
 
 /* The values stand in the line from its third entry on. */

@@ -36,8 +36,8 @@ enum {
   SETTING_COUNT
 };
 enum { SEEN_MARGIN, SEEN_ENERGY, SEEN_INVARIANT, SEEN_OBSERVABLES };
-/* Those of phasors(): two complex numbers, the angle by which the first should turn in a step, and
- * the cotangent of half of it. */
+/* Those of phasors(): two complex numbers, the angle by which the first should rotate in a step,
+ * and the cotangent of half of it. */
 enum { PHASOR_FAST, PHASOR_SLOW = 2, PHASOR_ANGLE = 4, PHASOR_COTANGENT, PHASOR_COUNT };
 enum { LANDMARK_ENERGY, LANDMARK_ROUNDING, LANDMARK_DRIVE, LANDMARK_MARGINS };
 /* Those of trends(), for a formula: its value, and the changes in a step of that and of its fastest

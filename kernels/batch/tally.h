@@ -27,16 +27,16 @@ typedef struct {
  * quarter of the way it travels in one window: for a circle, under about one turn a window. An
  * angle gets far however long the window is, so the flow's own rate must agree. That is the fastest
  * on the orbit, and is given the benefit of the doubt only where no breakdown time depends on it.
- * Nor is any window too short for a particle that coasts and has not broken down. */
+ * A particle with no slow oscillation needs no minimum window, unless it has broken down. */
 SHARED int has_short_window(const FieldView *view, const double *field) {
-  const double ample_turns = 1, ample_for_breakdown = 12, coasting_turns = 0x1p-20,
+  const double ample_turns = 1, ample_for_breakdown = 12, negligible_turns = 0x1p-20,
                far_share = 0.25;
   const double steps = field[FIELD_STEPS * view->stride], window = (double)view->rules.window;
   if (steps < 2 * window || !(field[FIELD_INVARIANT_DRIFT * view->stride] >= 0)) return 0;
   const double turns = window * field[FIELD_STEP_ANGLE * view->stride] / 6.283185307179586;
   if (field[FIELD_BREAKDOWN_STEP * view->stride] > 0
           ? turns > ample_for_breakdown
-          : turns > ample_turns || turns < coasting_turns)
+          : turns > ample_turns || turns < negligible_turns)
     return 0;
   double distance = 0;
   for (int i = 0; i < view->positions; i++) {

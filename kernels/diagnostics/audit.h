@@ -15,7 +15,7 @@
 #if HAS_METRIC
 FUNCTION real dot_product(const real *a, int stride, const real *b) {
   real sum = splat(0);
-  EACH_IN_TURN (i, FLOWING) sum = real_fma(a[i * stride], b[i], sum);
+  EACH_ROLLED (i, FLOWING) sum = real_fma(a[i * stride], b[i], sum);
   return sum;
 }
 
@@ -23,12 +23,12 @@ FUNCTION real dot_product(const real *a, int stride, const real *b) {
 SEPARATE_FUNCTION void measure_in_metric(const Walk *w, real *norm, real *speed) {
   const real *jacobian = w->found.jacobian;
   real sum = splat(0), vector[FLOWING], covector[FLOWING];
-  EACH_IN_TURN (j, FLOWING + 1) {
-    EACH_IN_TURN (i, FLOWING) vector[i] = j < FLOWING ? jacobian[i * FLOWING + j] : w->flow[i];
+  EACH_ROLLED (j, FLOWING + 1) {
+    EACH_ROLLED (i, FLOWING) vector[i] = j < FLOWING ? jacobian[i * FLOWING + j] : w->flow[i];
     lowered(w->u, w->time, w->state, vector, covector);
     if (j == FLOWING) break;
     real pulled_back[FLOWING];
-    EACH_IN_TURN (i, FLOWING) pulled_back[i] = dot_product(jacobian + i, FLOWING, covector);
+    EACH_ROLLED (i, FLOWING) pulled_back[i] = dot_product(jacobian + i, FLOWING, covector);
     raised(w->u, w->time, w->state, pulled_back, vector);
     sum += vector[j];
   }

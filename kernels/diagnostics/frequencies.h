@@ -26,7 +26,7 @@ FUNCTION void frequencies_begin(Particles *p) {
   copy_reals(2, found + PHASOR_SLOW, f + FIELD_SLOW_REAL);
 }
 
-/* The slow manifold is not at 0, so it is the phasor's change that is followed. A step that turns
+/* The slow manifold is not at 0, so it is the phasor's change that is followed. A step that rotates
  * that by an angle nearer to 0 than to the expected one has lost the oscillation, and the count.
  * Any other angle is between 0 and a whole turn. */
 FUNCTION void count_fast_turns(real *f, mask where, const real *found, real weight) {

@@ -8,7 +8,7 @@
  * continuous. */
 #define LARGEST_GAP 0x1p-6
 /* A gap of up to this many last bits of the state is its rounding, and no jump either. */
-#define GRAINS_IN_GAP 4.0
+#define ROUNDINGS_IN_GAP 4.0
 
 enum { MOST_ROWS = SECTIONS * CROSSINGS_A_STEP };
 
@@ -42,16 +42,16 @@ FUNCTION mask find_surface(const Scan *scan, Surface *surface) {
 }
 
 /* The share of the step that the last bits of the state or the time cannot resolve at a bracket. */
-FUNCTION real graininess(Path *path, const Bracket *b) {
+FUNCTION real unresolved_share(Path *path, const Bracket *b) {
   const Segment *s = &path->segment;
   real below[STATE], above[STATE], turns[2][TURNS + 1];
-  real grain = segment_step(s, b->high) - segment_step(s, b->low);
+  real share = segment_step(s, b->high) - segment_step(s, b->low);
   point_at_fraction(path, b->low, below, turns[0]);
   point_at_fraction(path, b->high, above, turns[1]);
   recount_turns(s->u, turns[1], turns[0], above);
   EACH (i, STATE)
-    grain = real_max(real_abs((above[i] - below[i]) / (s->to[i] - s->from[i])), grain);
-  return grain;
+    share = real_max(real_abs((above[i] - below[i]) / (s->to[i] - s->from[i])), share);
+  return share;
 }
 
 /* The fraction of the path, or infinity where the change of sign is a jump, a pole or a gap in the
@@ -60,7 +60,8 @@ FUNCTION real locate_crossing(Path *path, const Scan *scan, const Surface *surfa
   Bracket b;
   narrow_down(path, surface, scan, where, &b);
   const real gap = b.at_high - b.at_low, width = scan->high.fraction - scan->low.fraction,
-             allowed = real_max(GRAINS_IN_GAP * graininess(path, &b) / width, splat(LARGEST_GAP));
+             allowed = real_max(ROUNDINGS_IN_GAP * unresolved_share(path, &b) / width,
+                                splat(LARGEST_GAP));
   const mask continuous =
       either(equal(b.at_high, splat(0)), both(is_finite(gap), at_most(gap, allowed * b.rise)));
   return choose(both(where, continuous), choose(less(-b.at_low, b.at_high), b.low, b.high),
@@ -129,21 +130,21 @@ FUNCTION bool record_crossings(Path *path, mask where) {
   const Segment *s = &path->segment;
   const mask last = is_last_step(path, where);
   Crossings found;
-  EACH_IN_TURN (row, MOST_ROWS)
+  EACH_ROLLED (row, MOST_ROWS)
     found.fraction[row] = splat(UNBOUNDED), found.direction[row] = splat(0);
-  EACH_IN_TURN (section, SECTIONS) {
+  EACH_ROLLED (section, SECTIONS) {
     find_crossings(&found, path, STOPS + section, where);
     if (any(last)) look_past_last_step(&found, path, STOPS + section, last);
   }
   for (bool full = false;;) {
     real first = splat(UNBOUNDED), chosen = splat(0), direction = splat(0);
-    EACH_IN_TURN (row, MOST_ROWS) {
+    EACH_ROLLED (row, MOST_ROWS) {
       assign(less(found.fraction[row], first), &chosen, splat(row));
       assign(less(found.fraction[row], first), &direction, found.direction[row]);
       first = real_min(found.fraction[row], first);
     }
     if (!any(is_finite(first))) return full;
-    EACH_IN_TURN (row, MOST_ROWS)
+    EACH_ROLLED (row, MOST_ROWS)
       assign(equal(chosen, splat(row)), &found.fraction[row], splat(UNBOUNDED));
     real point[STATE], turns[TURNS + 1];
     point_at_fraction(path, first, point, turns);

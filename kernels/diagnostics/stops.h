@@ -50,7 +50,7 @@ FUNCTION real find_hit(Path *path, int stop, mask where) {
 FUNCTION bool record_hit(Path *path, mask where, real *stop) {
   const Segment *s = &path->segment;
   real first = splat(UNBOUNDED), point[STATE], turns[TURNS + 1];
-  EACH_IN_TURN (i, STOPS) {
+  EACH_ROLLED (i, STOPS) {
     const real hit = find_hit(path, i, where);
     assign(less(hit, first), stop, splat(i));
     first = real_min(hit, first);

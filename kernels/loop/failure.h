@@ -105,7 +105,7 @@ COLD_FUNCTION void examine_failures(Stepper *s, const Job *job) {
   look_past_end(&q, p);
   stop_in_step(&q, s, job);
   mask singular = q.crossed;
-  EACH_IN_TURN (b, BLOCKS)
+  EACH_ROLLED (b, BLOCKS)
     singular = either(singular, less(q.margin[b], VANISHED_MARGIN * q.first_margin[b]));
   end_lanes(p, both(q.ends, singular), STATUS_DEGENERATE);
   end_lanes(p, q.ends, STATUS_NON_FINITE);

@@ -15,7 +15,7 @@ FUNCTION void check_start(Particles *p, real *seen) {
 #define FARTHER_LIFT 0x1p40
 FUNCTION void check_limit(Particles *p) {
   real flow[2][FLOWING];
-  EACH_IN_TURN (nearer, 2) {
+  EACH_ROLLED (nearer, 2) {
     p->in[INPUT_LIFTED_ZERO] = splat(nearer ? LIFTED_ZERO : FARTHER_LIFT * LIFTED_ZERO);
     find_uniforms(p);
     resolved_flow(p->u, splat(0), state_of(p), flow[nearer]);

@@ -56,7 +56,7 @@ FUNCTION bool watch_triggers(Stepper *s, const Job *job, real *stop) {
     real back[TREND_WIDTH];
     find_outlook(i, &sample, -1, back);
     suspect = either(suspect, may_be_met(job, i, p->live, p->outlook[i], back));
-    suspect = either(suspect, turns_too_far(i, sample.trend[i], splat(1)));
+    suspect = either(suspect, spans_long_phase(i, sample.trend[i], splat(1)));
     find_outlook(i, &sample, 1, p->outlook[i]);
     note_trouble(&p->field[FIELD_UNDEFINED],
                  except(p->live, is_number(sample.trend[i][TREND_VALUE])), i);

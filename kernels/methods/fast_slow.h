@@ -1,7 +1,7 @@
 /* The fast-slow map for H = (q^2 + p^2)/2 + epsilon (|P|^2/2 + V(Q) + q^2 W(Q)). With M = Q + xi/2:
  *
  *   P-bar = P - hbar (V'(M) + q^2 W'(M)),   xi = hbar (P + P-bar)/2     solved for xi
- *   (q, p - 2 hbar q W(M)) turns by theta0 into (q-bar, p-bar). */
+ *   (q, p - 2 hbar q W(M)) rotates by theta0 into (q-bar, p-bar). */
 #ifndef GYROMAP_FAST_SLOW_H
 #define GYROMAP_FAST_SLOW_H
 #include "particle/work.h"

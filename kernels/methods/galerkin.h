@@ -1,5 +1,5 @@
-/* The nearly-periodic map of order 2s: a Galerkin variational step of (q, p), and then a turn of
- * the defect p - theta(q). docs/high-order.md has the equations.
+/* The nearly-periodic map of order 2s: a Galerkin variational step of (q, p), and then a rotation
+ * of the defect p - theta(q). docs/high-order.md has the equations.
  *
  * The state is the centre and rho = q - centre. The map itself runs in the memory. Its path is
  * Q = q + sum a_k (P_{k+1} - P_{k-1}), with P_{-1} = -P_0, so that W = sum 2 (2k + 1) a_k P_k. */
@@ -11,7 +11,8 @@
 #include "solvers/legendre.h"
 #include "solvers/stages.h"
 
-CONSTANT(FROZEN, true);                       /* entries of omega's inverse that vary */
+CONSTANT(FROZEN, true); /* entries of omega's inverse that vary */
+#define OMEGA_VARIES (FROZEN > 0)
 TABLE(ONWARD, ((DEGREE + 1) * (DEGREE + 1))); /* a polynomial's a_k a step later, in rows */
 /* The error of the rounded rule for each P_k. p is taken off theta to spare digits, and that must
  * not change the equations, or the energy would drift. */
@@ -19,16 +20,18 @@ TABLE(EXCESS, DEGREE);
 GENERATED(lagrangian, 2, 2 * POSITIONS); /* (Q, W): theta, then F */
 GENERATED(inverse_form, 1, FROZEN);      /* (Q) */
 GENERATED(precondition, 2, POSITIONS);   /* (those entries, a covector) */
-GENERATED(turn, 3, 2 * POSITIONS);       /* (eta, xi, p): xi's correction, and p's change */
+GENERATED(rotation, 3, 2 * POSITIONS);   /* (eta, xi, p): xi's correction, and p's change */
 GENERATED(gyration, 2, 2 * POSITIONS);   /* (q, p): rho, and the squares of q's noise */
 GENERATED(momentum_of, 2, POSITIONS);    /* (q, rho) */
 GENERATED(path_work, 2, 1);              /* (Q, W) */
-GENERATED(turn_work, 2, 1);              /* (eta, xi) */
+GENERATED(rotation_work, 2, 1);          /* (eta, xi) */
 GENERATED(centre_work, 1, 1); /* (state): how much more the centre has gained than q has */
 TABLE(NODE, NODES);
 
-enum { Q, Q_LOW, P, P_LOW, NOISE, PATH }; /* the memory's vectors; the path has DEGREE of them */
-enum { FROZEN_LIFE = 16 };                /* iterations */
+/* The memory's vectors: q and p, each with what it has lost to rounding; the squares of q's
+ * rounding noise; and the DEGREE coefficients a_k that are predicted for the next path. */
+enum { Q, Q_LOW, P, P_LOW, NOISE, PATH };
+enum { FROZEN_LIFE = 16 }; /* iterations */
 /* Of squares: corrections end at about what one rounding does to them. Twice that would save a
  * tenth of the time, and make the energy drift twice as fast. */
 #define NOISE_MARGIN 2.0
@@ -36,13 +39,16 @@ enum { FROZEN_LIFE = 16 };                /* iterations */
 typedef struct {
   Particles particles;
   real frozen[NODES][FROZEN + 1];
-  real kick[POSITIONS], xi[POSITIONS]; /* of p in the step or the turn, and of q in the turn */
+  real kick[POSITIONS],
+      xi[POSITIONS]; /* of p in the step or the rotation, and of q in the rotation */
   real displacement[POSITIONS];
   Iteration iteration;
 } Stepper;
 enum { STATE_IN_SOLVE = POSITIONS };
 
-FUNCTION real *kept(Stepper *s, int vector) { return s->particles.memory + vector * POSITIONS; }
+FUNCTION real *in_memory(Stepper *s, int vector) {
+  return s->particles.memory + vector * POSITIONS;
+}
 
 STAGE_FUNCTION void node_lagrangian(const real *u, real time, const real *at, const real *velocity,
                                     real *out) {
@@ -62,10 +68,10 @@ FUNCTION void memory_begin(Stepper *s) {
   Particles *p = &s->particles;
   const real *rho = state_of(p) + POSITIONS;
   real found[2 * POSITIONS];
-  EACH (i, POSITIONS) kept(s, Q)[i] = state_of(p)[i] + rho[i];
-  momentum_of(p->u, splat(0), kept(s, Q), rho, kept(s, P));
-  gyration(p->u, splat(0), kept(s, Q), kept(s, P), found);
-  copy_reals(POSITIONS, found + POSITIONS, kept(s, NOISE));
+  EACH (i, POSITIONS) in_memory(s, Q)[i] = state_of(p)[i] + rho[i];
+  momentum_of(p->u, splat(0), in_memory(s, Q), rho, in_memory(s, P));
+  gyration(p->u, splat(0), in_memory(s, Q), in_memory(s, P), found);
+  copy_reals(POSITIONS, found + POSITIONS, in_memory(s, NOISE));
 }
 
 /* The one-form need not be periodic, as phi dp is not, so p follows it. */
@@ -77,13 +83,14 @@ FUNCTION void memory_wrap(Stepper *s) {
   if (!any(wrapped)) return;
   real zero[POSITIONS], before[POSITIONS], after[POSITIONS];
   EACH (i, POSITIONS) zero[i] = splat(0);
-  momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, before);
-  recount_turns(p->u, turns_of(p), p->next_turns, kept(s, Q));
-  momentum_of(p->u, step_time(p, 1), kept(s, Q), zero, after);
+  momentum_of(p->u, step_time(p, 1), in_memory(s, Q), zero, before);
+  recount_turns(p->u, turns_of(p), p->next_turns, in_memory(s, Q));
+  momentum_of(p->u, step_time(p, 1), in_memory(s, Q), zero, after);
   EACH (i, POSITIONS) {
-    real low = kept(s, P_LOW)[i];
-    assign(wrapped, &kept(s, P)[i], add_compensated(kept(s, P)[i], &low, after[i] - before[i]));
-    assign(wrapped, &kept(s, P_LOW)[i], low);
+    real low = in_memory(s, P_LOW)[i];
+    assign(wrapped, &in_memory(s, P)[i],
+           add_compensated(in_memory(s, P)[i], &low, after[i] - before[i]));
+    assign(wrapped, &in_memory(s, P_LOW)[i], low);
   }
 }
 
@@ -100,11 +107,11 @@ FUNCTION void integrate(const real *a, int stride, real *point) {
 FUNCTION void trace_path(Stepper *s, real *points, real *velocities) {
   EACH (i, POSITIONS) {
     real point[DEGREE + 1], velocity[DEGREE], values[NODES];
-    EACH_TERM (k, DEGREE) velocity[k] = (4.0 * k + 2) * kept(s, PATH + k)[i];
-    integrate(kept(s, PATH) + i, POSITIONS, point);
+    EACH_TERM (k, DEGREE) velocity[k] = (4.0 * k + 2) * in_memory(s, PATH + k)[i];
+    integrate(in_memory(s, PATH) + i, POSITIONS, point);
     values_at_nodes(DEGREE, velocity, velocities + i, POSITIONS);
     values_at_nodes(DEGREE + 1, point, values, 1);
-    EACH_TERM (j, NODES) points[j * POSITIONS + i] = kept(s, Q)[i] + values[j];
+    EACH_TERM (j, NODES) points[j * POSITIONS + i] = in_memory(s, Q)[i] + values[j];
   }
 }
 
@@ -126,19 +133,22 @@ FUNCTION void moments_of_force(const real *r, real *g) {
 FUNCTION void find_force(Stepper *s, const real *found, real *force) {
   EACH (i, POSITIONS) {
     real values[NODES], theta[DEGREE], F[DEGREE + 1], r[DEGREE], g[DEGREE + 1];
-    EACH_TERM (j, NODES) values[j] = found[2 * j * POSITIONS + i] - kept(s, P)[i];
+    EACH_TERM (j, NODES) values[j] = found[2 * j * POSITIONS + i] - in_memory(s, P)[i];
     moments_of(DEGREE, values, theta);
     EACH_TERM (k, DEGREE) {
-      if (k % 2 == 0) theta[k] = real_fma(splat(EXCESS[k]), kept(s, P)[i], theta[k]);
+      if (k % 2 == 0) theta[k] = real_fma(splat(EXCESS[k]), in_memory(s, P)[i], theta[k]);
     }
     EACH_TERM (j, NODES) values[j] = found[(2 * j + 1) * POSITIONS + i];
     moments_of(DEGREE + 1, values, F);
     assign(s->iteration.active, &s->kick[i], F[0]);
     EACH_TERM (k, DEGREE) r[k] = real_fma(splat(4 * k + 2), theta[k], F[k + 1] - F[k ? k - 1 : 0]);
     moments_of_force(r, g);
-    EACH_TERM (k, DEGREE) g[k] *= FROZEN ? k + 0.5 : 0.5;
-    if (FROZEN) values_at_nodes(DEGREE, g, force + i, POSITIONS);
-    EACH_TERM (k, FROZEN ? 0 : DEGREE) force[k * POSITIONS + i] = g[k];
+    EACH_TERM (k, DEGREE) g[k] *= OMEGA_VARIES ? k + 0.5 : 0.5;
+    if (OMEGA_VARIES) {
+      values_at_nodes(DEGREE, g, force + i, POSITIONS);
+    } else {
+      EACH_TERM (k, DEGREE) force[k * POSITIONS + i] = g[k];
+    }
   }
 }
 
@@ -154,6 +164,22 @@ FUNCTION void allow_for_flow(const Stepper *s, real *correction) {
   EACH_TERM (k, DEGREE) add_change_of_flow(&s->iteration, moved[k], correction + k * POSITIONS);
 }
 
+/* `vectors` is room to work in. */
+FUNCTION void precondition_at_nodes(Stepper *s, const real *force, real *vectors,
+                                    real *correction) {
+  EACH_TERM (j, NODES)
+    precondition(s->particles.u, ANY_TIME, s->frozen[j], force + j * POSITIONS,
+                 vectors + j * POSITIONS);
+  EACH (i, POSITIONS) {
+    real values[NODES], moments[DEGREE + 1];
+    EACH_TERM (j, NODES) values[j] = vectors[j * POSITIONS + i];
+    /* The equations do not see a force at the step's very end, whose moments are all alike. One is
+     * added that leaves the correction no part of the highest degree. */
+    moments_of(DEGREE + 1, values, moments);
+    EACH_TERM (k, DEGREE) correction[k * POSITIONS + i] = moments[k] - moments[DEGREE];
+  }
+}
+
 FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
   Particles *p = &s->particles;
   real points[NODES * POSITIONS], vectors[NODES * POSITIONS], found[2 * NODES * POSITIONS];
@@ -162,24 +188,21 @@ FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
     node_lagrangian(p->u, step_time(p, NODE[j]), points + j * POSITIONS, vectors + j * POSITIONS,
                     found + 2 * j * POSITIONS);
   if (freezes) {
-    EACH_TERM (j, FROZEN ? NODES : 0)
-      node_inverse(p->u, step_time(p, NODE[j]), points + j * POSITIONS, s->frozen[j]);
+    EACH_TERM (j, NODES) {
+      if (OMEGA_VARIES)
+        node_inverse(p->u, step_time(p, NODE[j]), points + j * POSITIONS, s->frozen[j]);
+    }
     freeze_jacobian(&s->iteration, p, NODE[NODES / 2], points + NODES / 2 * POSITIONS);
   }
   real *force = points;
   find_force(s, found, force);
-  EACH_TERM (j, FROZEN ? NODES : DEGREE)
-    precondition(p->u, ANY_TIME, s->frozen[j], force + j * POSITIONS,
-                 (FROZEN ? vectors : correction) + j * POSITIONS);
-  EACH (i, FROZEN ? POSITIONS : 0) {
-    real values[NODES], moments[DEGREE + 1];
-    EACH_TERM (j, NODES) values[j] = vectors[j * POSITIONS + i];
-    /* The equations do not see a force at the step's very end, whose moments are all alike. One is
-     * added that leaves the correction no part of the highest degree. */
-    moments_of(DEGREE + 1, values, moments);
-    EACH_TERM (k, DEGREE) correction[k * POSITIONS + i] = moments[k] - moments[DEGREE];
+  if (OMEGA_VARIES) {
+    precondition_at_nodes(s, force, vectors, correction);
+  } else {
+    EACH_TERM (k, DEGREE)
+      precondition(p->u, ANY_TIME, s->frozen[k], force + k * POSITIONS, correction + k * POSITIONS);
   }
-  if (JACOBIAN_ENTRIES) allow_for_flow(s, correction);
+  if (HAS_JACOBIAN) allow_for_flow(s, correction);
 }
 
 /* The metric holds squares anyway, so sizes are summed as squares here. */
@@ -199,13 +222,13 @@ FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
       const real effect = correction[k * POSITIONS + i] * (1.0 / (k + 1));
       change = real_fma(effect, effect, change);
     }
-    const real mean = kept(s, PATH)[i], bend = kept(s, PATH + (DEGREE > 1))[i];
-    size += change / (real_fma(mean, mean, bend * bend) + squared_floor(s, i) + change);
+    const real mean = in_memory(s, PATH)[i], slope_term = in_memory(s, PATH + (DEGREE > 1))[i];
+    size += change / (real_fma(mean, mean, slope_term * slope_term) + squared_floor(s, i) + change);
   }
   iteration_judge(&s->iteration, &s->particles, number, size, false);
   EACH (i, POSITIONS) {
     EACH_TERM (k, DEGREE) {
-      real *a = &kept(s, PATH + k)[i];
+      real *a = &in_memory(s, PATH + k)[i];
       assign(s->iteration.active, a, *a + correction[k * POSITIONS + i]);
     }
   }
@@ -219,9 +242,9 @@ FUNCTION void solve_path(Stepper *s) {
     iteration_begin(&s->iteration, except(p->live, p->solved));
     EACH (i, POSITIONS) {
       assign(s->iteration.active, &s->iteration.floor[i],
-             real_sqrt(real_fma(splat(NOISE_MARGIN), kept(s, NOISE)[i], splat(TINY))));
+             real_sqrt(real_fma(splat(NOISE_MARGIN), in_memory(s, NOISE)[i], splat(TINY))));
       EACH_TERM (k, DEGREE) {
-        if (attempt) assign(s->iteration.active, &kept(s, PATH + k)[i], splat(0));
+        if (attempt) assign(s->iteration.active, &in_memory(s, PATH + k)[i], splat(0));
       }
     }
     NO_UNROLL for (int number = 0; number < MOST_ITERATIONS && any(s->iteration.active); number++)
@@ -239,32 +262,33 @@ FUNCTION void add_path_work(Stepper *s) {
   moments_of(1, rates, &p->work);
 }
 
-/* ---- The turn ---- */
+/* ---- The rotation ---- */
 
 FUNCTION void move(Stepper *s, const real *displacement) {
   EACH (i, POSITIONS) {
-    kept(s, Q)[i] = add_compensated(kept(s, Q)[i], &kept(s, Q_LOW)[i], displacement[i]);
-    kept(s, P)[i] = add_compensated(kept(s, P)[i], &kept(s, P_LOW)[i], s->kick[i]);
+    in_memory(s, Q)[i] =
+        add_compensated(in_memory(s, Q)[i], &in_memory(s, Q_LOW)[i], displacement[i]);
+    in_memory(s, P)[i] = add_compensated(in_memory(s, P)[i], &in_memory(s, P_LOW)[i], s->kick[i]);
   }
 }
 
-FUNCTION void middle_of_turn(Stepper *s, real *eta) {
-  EACH (i, POSITIONS) eta[i] = real_fma(splat(0.5), s->xi[i], kept(s, Q)[i]);
+FUNCTION void middle_of_rotation(Stepper *s, real *eta) {
+  EACH (i, POSITIONS) eta[i] = real_fma(splat(0.5), s->xi[i], in_memory(s, Q)[i]);
 }
 
-FUNCTION void add_turn_work(Stepper *s) {
+FUNCTION void add_rotation_work(Stepper *s) {
   Particles *p = &s->particles;
   real eta[POSITIONS], work;
-  middle_of_turn(s, eta);
-  turn_work(p->u, step_time(p, 1), eta, s->xi, &work);
+  middle_of_rotation(s, eta);
+  rotation_work(p->u, step_time(p, 1), eta, s->xi, &work);
   p->work += work;
 }
 
-FUNCTION void correct_turn(Stepper *s, int number) {
+FUNCTION void correct_rotation(Stepper *s, int number) {
   Particles *p = &s->particles;
   real eta[POSITIONS], found[2 * POSITIONS], size = splat(0);
-  middle_of_turn(s, eta);
-  turn(p->u, step_time(p, 1), eta, s->xi, kept(s, P), found);
+  middle_of_rotation(s, eta);
+  rotation(p->u, step_time(p, 1), eta, s->xi, in_memory(s, P), found);
   EACH (i, POSITIONS) {
     const real change = found[i] * found[i];
     size +=
@@ -279,7 +303,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     solve_path(s);
     if (COUNTS_WORK) add_path_work(s);
-    EACH (i, POSITIONS) s->displacement[i] = 2.0 * kept(s, PATH)[i], s->xi[i] = splat(0);
+    EACH (i, POSITIONS) s->displacement[i] = 2.0 * in_memory(s, PATH)[i], s->xi[i] = splat(0);
     move(s, s->displacement);
     iteration_begin(&s->iteration, s->particles.solved);
     s->particles.solved = no_lanes();
@@ -288,7 +312,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   NO_UNROLL for (int number = 0; busy && number < MOST_ITERATIONS; number++) {
     busy = false;
     EACH_GROUP (s, all, groups) {
-      if (any(s->iteration.active)) correct_turn(s, number);
+      if (any(s->iteration.active)) correct_rotation(s, number);
       busy |= any(s->iteration.active);
     }
   }
@@ -299,27 +323,27 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 FUNCTION void extrapolate(Stepper *s, int i, real first_rho, real last_rho, real next_rho) {
   const real leaps[] = {0.5 * (last_rho - first_rho), 0.5 * (last_rho + first_rho)};
   real smooth[DEGREE + 1];
-  EACH_TERM (k, DEGREE) smooth[k] = kept(s, PATH + k)[i] - leaps[k % 2];
+  EACH_TERM (k, DEGREE) smooth[k] = in_memory(s, PATH + k)[i] - leaps[k % 2];
   smooth[DEGREE] = -leaps[DEGREE % 2];
   EACH_TERM (k, DEGREE) {
     real a = smooth[k] - smooth[DEGREE];
     EACH_TERM (m, DEGREE + 1) {
       if (m > k) a = real_fma(splat(ONWARD[k * (DEGREE + 1) + m]), smooth[m], a);
     }
-    kept(s, PATH + k)[i] = k % 2 == DEGREE % 2 ? a : k % 2 ? a + next_rho : a - next_rho;
+    in_memory(s, PATH + k)[i] = k % 2 == DEGREE % 2 ? a : k % 2 ? a + next_rho : a - next_rho;
   }
 }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
   real found[2 * POSITIONS];
-  if (COUNTS_WORK) add_turn_work(s);
+  if (COUNTS_WORK) add_rotation_work(s);
   move(s, s->xi);
-  gyration(p->u, step_time(p, 1), kept(s, Q), kept(s, P), found);
+  gyration(p->u, step_time(p, 1), in_memory(s, Q), in_memory(s, P), found);
   EACH (i, POSITIONS) {
-    p->next[i] = kept(s, Q)[i] + (kept(s, Q_LOW)[i] - found[i]);
+    p->next[i] = in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - found[i]);
     p->next[POSITIONS + i] = found[i];
-    kept(s, NOISE)[i] = found[POSITIONS + i];
+    in_memory(s, NOISE)[i] = found[POSITIONS + i];
     extrapolate(s, i, state_of(p)[POSITIONS + i], found[i] - s->xi[i], found[i]);
   }
   if (!COUNTS_WORK) return;

@@ -3,7 +3,7 @@
  *   L_i = b_i dt f(z + sum_j mu_ij L_j),     z' = z + sum_j L_j
  *
  * mu_ij + mu_ji is 1 exactly, so rounded coefficients leave the method symplectic. The stages are
- * iterated in turn, from the last step's polynomial. */
+ * iterated one after another, from the last step's polynomial. */
 #ifndef GYROMAP_GAUSS_H
 #define GYROMAP_GAUSS_H
 #include "particle/work.h"
@@ -61,6 +61,12 @@ FUNCTION void extrapolate(Stepper *s) {
   }
 }
 
+FUNCTION void clear_stages(Stepper *s) {
+  EACH_TERM (stage, STAGES) {
+    EACH (i, STATE) assign(s->iteration.active, &stage_of(s, stage)[i], splat(0));
+  }
+}
+
 FUNCTION void correct_stage(Stepper *s, int stage) {
   real point[STATE], found[STATE], move[STATE], *old = stage_of(s, stage);
   stage_point(s, SHARE, stage, point);
@@ -103,7 +109,7 @@ FUNCTION bool sweep(Stepper *all, int groups, int number) {
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) extrapolate(s), s->particles.solved = no_lanes();
   /* A long step's extrapolation may lead astray, so a second attempt starts from rest. */
-  EACH_IN_TURN (attempt, 2) {
+  EACH_ROLLED (attempt, 2) {
     bool busy = false;
     EACH_GROUP (s, all, groups) {
       Particles *p = &s->particles;
@@ -113,9 +119,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       EACH (i, STATE)
         s->iteration.floor[i] =
             real_fma(splat(POSITION_WEIGHT), real_abs(state_of(p)[i]), splat(TINY));
-      EACH_TERM (stage, STAGES) {
-        EACH (i, attempt ? STATE : 0) assign(s->iteration.active, &stage_of(s, stage)[i], splat(0));
-      }
+      if (attempt > 0) clear_stages(s);
       real middle[STATE];
       stage_point(s, SHARE, STAGES / 2, middle);
       freeze_jacobian(&s->iteration, p, NODE[STAGES / 2], middle);
@@ -125,13 +129,17 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   }
 }
 
-FUNCTION void step_finish(Stepper *s) {
-  Particles *p = &s->particles;
-  EACH_TERM (stage, COUNTS_WORK ? STAGES : 0) {
+FUNCTION void add_stage_work(Stepper *s) {
+  EACH_TERM (stage, STAGES) {
     real point[STATE];
     stage_point(s, SHARE, stage, point);
-    add_work(p, stage == 0, WEIGHT[stage], NODE[stage], point);
+    add_work(&s->particles, stage == 0, WEIGHT[stage], NODE[stage], point);
   }
+}
+
+FUNCTION void step_finish(Stepper *s) {
+  Particles *p = &s->particles;
+  if (COUNTS_WORK) add_stage_work(s);
   EACH (i, STATE) {
     s->increment[i] = stage_of(s, 0)[i];
     EACH_TERM (stage, STAGES - 1) s->increment[i] += stage_of(s, stage + 1)[i];

@@ -36,13 +36,15 @@ FUNCTION void step_finish(Stepper *s) {
   real eta[STATE], p_bar[UNKNOWNS];
   midpoint_of(s, eta);
   momentum_after(p->u, step_time(p, 0.5), eta, s->xi, s->carry, p_bar);
-  EACH (i, MEASURES_DEFECT ? UNKNOWNS : 0)
-    p_bar[i] = real_fma(splat(2), s->defect.odd[i], p_bar[i]);
+  if (MEASURES_DEFECT) {
+    EACH (i, UNKNOWNS) p_bar[i] = real_fma(splat(2), s->defect.odd[i], p_bar[i]);
+  }
   EACH (i, UNKNOWNS) p->next[i] = state_of(p)[i] + s->xi[i];
   velocity_of(p->u, step_time(p, 1), p->next, p_bar, p->next + UNKNOWNS);
   if (!COUNTS_WORK) return;
   step_work(p->u, step_time(p, 0.5), eta, s->xi, &p->work);
-  EACH (i, MEASURES_DEFECT ? UNKNOWNS : 0)
+  if (!MEASURES_DEFECT) return;
+  EACH (i, UNKNOWNS)
     p->work = real_fma(s->defect.whole[i], s->xi[i] / p->setting[SETTING_DT], p->work);
 }
 

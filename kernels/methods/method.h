@@ -1,7 +1,7 @@
 /* What the loop asks of a method. Its file defines two types, a constant and these functions.
  *
  *   Stepper           its member `particles`, and whatever the method keeps during a step
- *   Interpolant       the way from one state to the next
+ *   Interpolant       the curve from one state to the next
  *   STATE_IN_SOLVE    how many state variables, from the first, step_solve() reads
  *
  * What it keeps from step to step goes in particles.memory, which is stored with the particle.
@@ -45,8 +45,9 @@ FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow
 #endif
 }
 
-FUNCTION void interpolant_begin(Interpolant *way, const Segment *s);
-FUNCTION void interpolate(const Interpolant *way, const Segment *s, real fraction, real *point);
+FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s);
+FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,
+                          real *point);
 
 // NOLINTEND(readability-redundant-declaration)
 #endif

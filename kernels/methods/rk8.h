@@ -57,7 +57,8 @@ FUNCTION real row_sum(const Stepper *s, int row, int i) {
 
 FUNCTION double weight_of(int stage) {
   double weight = TABLEAU[STAGES - 1][stage];
-  EACH_TERM (j, stage ? 0 : STAGES - 1) weight -= TABLEAU[STAGES - 1][j + 1];
+  if (stage > 0) return weight;
+  EACH_TERM (j, STAGES - 1) weight -= TABLEAU[STAGES - 1][j + 1];
   return weight;
 }
 

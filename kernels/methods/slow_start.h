@@ -1,4 +1,4 @@
-/* Starting on the Lorentz map's slow manifold. Off it, v turns by theta0 each step, which a high
+/* Starting on the Lorentz map's slow manifold. Off it, v rotates by theta0 each step, which a high
  * difference of v along the orbit magnifies while it suppresses the slow motion. So Newton's method
  * moves v until that difference vanishes. */
 #ifndef GYROMAP_SLOW_START_H

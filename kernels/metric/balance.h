@@ -31,7 +31,7 @@ typedef struct {
 /* Coordinates whose scale is still 0 are left out. */
 FUNCTION Coupling coupling_of(const Pilot *pilot, const real *scale, int i, bool row) {
   real mean = splat(0), last = splat(0);
-  EACH_IN_TURN (j, FLOWING) {
+  EACH_ROLLED (j, FLOWING) {
     const int at = row ? i * FLOWING + j : j * FLOWING + i;
     const real factor = row ? scale[j] : 1.0 / scale[j], entry = pilot->walk.found.jacobian[at];
     const mask counts = j == i ? no_lanes() : less(splat(0), scale[j]);
@@ -63,9 +63,9 @@ FUNCTION real balanced_scale(const Pilot *pilot, const real *scale, int i) {
 
 /* How far a coordinate moves; for one at rest, what its couplings suggest, its value, or 1. */
 FUNCTION void guess_scales(const Pilot *pilot, real *scale) {
-  EACH_IN_TURN (i, FLOWING) assign(equal(scale[i], splat(0)), &scale[i], pilot->extent[i]);
-  EACH_IN_TURN (round, 3) {
-    EACH_IN_TURN (i, FLOWING) {
+  EACH_ROLLED (i, FLOWING) assign(equal(scale[i], splat(0)), &scale[i], pilot->extent[i]);
+  EACH_ROLLED (round, 3) {
+    EACH_ROLLED (i, FLOWING) {
       if (!any(equal(scale[i], splat(0)))) continue;
       assign(equal(scale[i], splat(0)), &scale[i], balanced_scale(pilot, scale, i));
       const real otherwise = round == 1 ? real_abs(pilot->walk.state[i]) : splat(round == 2);
@@ -80,7 +80,7 @@ FUNCTION void balance_scales(const Pilot *pilot, mask open, const real *given, r
   guess_scales(pilot, scale);
   NO_UNROLL for (int sweep = 0; sweep < MOST_SWEEPS && any(open); sweep++) {
     mask moved = no_lanes();
-    EACH_IN_TURN (i, FLOWING) {
+    EACH_ROLLED (i, FLOWING) {
       const real old = scale[i], found = balanced_scale(pilot, scale, i);
       assign(both(both(open, equal(given[i], splat(0))), less(splat(0), found)), &scale[i], found);
       moved = either(moved, less(SETTLED_SCALE * real_min(old, scale[i]), real_max(old, scale[i])));

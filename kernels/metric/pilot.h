@@ -7,7 +7,7 @@
 enum { PILOT_TRIALS = 64, PILOT_SAMPLES = 16 };
 /* The radians that a trial spans, which is also the most that the run's own step is taken to. */
 #define PILOT_ANGLE 0.5
-#define LONGEST_PILOT_TRIAL 0x1p30 /* in steps, for a flow that does not turn at all */
+#define LONGEST_PILOT_TRIAL 0x1p30 /* in steps, for a flow that does not rotate at all */
 
 typedef struct {
   Walk walk;
@@ -19,12 +19,12 @@ typedef struct {
 
 FUNCTION void pilot_add(Pilot *pilot, mask where, const real *start) {
   const Walk *w = &pilot->walk;
-  EACH_IN_TURN (i, FLOWING * FLOWING) {
+  EACH_ROLLED (i, FLOWING * FLOWING) {
     const real entry = w->found.jacobian[i];
     assign(both(where, is_finite(entry)), &pilot->mean_square[i],
            real_fma(entry, entry, pilot->mean_square[i]));
   }
-  EACH_IN_TURN (i, FLOWING)
+  EACH_ROLLED (i, FLOWING)
     assign(where, &pilot->extent[i], real_max(real_abs(w->state[i] - start[i]), pilot->extent[i]));
   assign(where, &pilot->rate, real_max(w->found.rate, pilot->rate));
 }
@@ -36,11 +36,11 @@ FUNCTION void run_pilot(Pilot *pilot, Particles *p) {
   real start[STATE], length = splat(1), count = splat(0), last_rate = splat(0);
   walk_begin(w, p);
   copy_reals(STATE, w->state, start);
-  EACH_IN_TURN (i, FLOWING * FLOWING) pilot->mean_square[i] = splat(0);
-  EACH_IN_TURN (i, FLOWING) pilot->extent[i] = splat(0);
+  EACH_ROLLED (i, FLOWING * FLOWING) pilot->mean_square[i] = splat(0);
+  EACH_ROLLED (i, FLOWING) pilot->extent[i] = splat(0);
   pilot->rate = pilot->angle = splat(0);
   mask open = both(p->live, w->found.defined);
-  EACH_IN_TURN (trial, PILOT_TRIALS) {
+  EACH_ROLLED (trial, PILOT_TRIALS) {
     const mask sound = any(open) ? walk_try(w, length) : open;
     const mask too_fast = both(less(splat(PILOT_ANGLE), w->found.rate),
                                both(less(splat(0), count), less(2.0 * pilot->rate, w->found.rate)));
@@ -59,7 +59,7 @@ FUNCTION void run_pilot(Pilot *pilot, Particles *p) {
   }
   survey(w->u, w->time, w->state, &w->found);
   pilot_add(pilot, equal(count, splat(0)), start);
-  EACH_IN_TURN (i, FLOWING * FLOWING) pilot->mean_square[i] /= real_max(count, splat(1));
+  EACH_ROLLED (i, FLOWING * FLOWING) pilot->mean_square[i] /= real_max(count, splat(1));
 }
 
 #endif

@@ -23,12 +23,12 @@ typedef struct {
 
 FUNCTION void gather_samples(Roughness *r, Pilot *pilot, int block) {
   Walk *w = &pilot->walk;
-  EACH_IN_TURN (k, PILOT_SAMPLES) {
+  EACH_ROLLED (k, PILOT_SAMPLES) {
     real forms[COUPLED_BLOCKS * BLOCK_FORM];
     survey(w->u, pilot->sample_times[k], pilot->samples[k], &w->found);
     block_forms(w->u, pilot->sample_times[k], pilot->samples[k], forms);
-    EACH_IN_TURN (i, BLOCK_FORM) r->sample[k][i] = forms[block * BLOCK_FORM + i];
-    EACH_IN_TURN (i, 16)
+    EACH_ROLLED (i, BLOCK_FORM) r->sample[k][i] = forms[block * BLOCK_FORM + i];
+    EACH_ROLLED (i, 16)
       r->sample[k][BLOCK_FORM + i] = w->found.jacobian[coupled_index(4 * block + i / 4) * FLOWING +
                                                        coupled_index(4 * block + i % 4)];
   }
@@ -36,7 +36,7 @@ FUNCTION void gather_samples(Roughness *r, Pilot *pilot, int block) {
 
 FUNCTION void measure_roughness(const Roughness *r, const real *u, Probe *probe) {
   real sums[5] = {PILOT_SAMPLES * r->floor, splat(0), splat(0), splat(0), splat(0)};
-  EACH_IN_TURN (k, PILOT_SAMPLES) {
+  EACH_ROLLED (k, PILOT_SAMPLES) {
     real terms[5];
     roughness(u, ANY_TIME, r->sample[k], probe->scale, terms);
     EACH (i, 5) sums[i] += terms[i];
@@ -64,7 +64,7 @@ FUNCTION void update_inverse_hessian(real inverse[4][4], mask where, const real 
   const real curvature = dot_four(move, change),
              weight = 1.0 + dot_four(change, mapped) / curvature;
   const mask curved = both(where, less(LEAST_CURVATURE * dot_four(move, move), curvature));
-  EACH_IN_TURN (i, 4) {
+  EACH_ROLLED (i, 4) {
     EACH (j, 4) {
       const real term = weight * move[i] * move[j] - move[i] * mapped[j] - mapped[i] * move[j];
       assign(where, &inverse[i][j],
@@ -103,7 +103,7 @@ FUNCTION void minimise_roughness(const Roughness *r, const real *u, mask open, r
 }
 
 FUNCTION void refine_scales(Pilot *pilot, mask open, const real *given, real *scale) {
-  EACH_IN_TURN (block, COUPLED_BLOCKS) {
+  EACH_ROLLED (block, COUPLED_BLOCKS) {
     Roughness r;
     real own[4];
     gather_samples(&r, pilot, block);

@@ -15,11 +15,11 @@
 FUNCTION void normalise_scales(const Pilot *pilot, const real *given, real *scale) {
   real widest = splat(0);
   mask pinned = no_lanes();
-  EACH_IN_TURN (i, SCALES) {
+  EACH_ROLLED (i, SCALES) {
     widest = real_max(pilot->extent[i] / scale[i], widest);
     pinned = either(pinned, less(splat(0), given[i]));
   }
-  EACH_IN_TURN (i, SCALES)
+  EACH_ROLLED (i, SCALES)
     assign(except(less(splat(0), widest), pinned), &scale[i], widest * scale[i]);
 }
 

@@ -10,9 +10,9 @@ enum { MOST_POLAR_ITERATIONS = 128 };
 
 /* a^T b */
 FUNCTION void transposed_product(int size, const real *a, const real *b, real *product) {
-  EACH_IN_TURN (at, size * size) {
+  EACH_ROLLED (at, size * size) {
     real sum = splat(0);
-    EACH_IN_TURN (k, size) sum = real_fma(a[k * size + at / size], b[k * size + at % size], sum);
+    EACH_ROLLED (k, size) sum = real_fma(a[k * size + at / size], b[k * size + at % size], sum);
     product[at] = sum;
   }
 }
@@ -20,24 +20,24 @@ FUNCTION void transposed_product(int size, const real *a, const real *b, real *p
 /* `forms` is omega and its inverse, and `metrics` gets g and its inverse. The iteration is Newton
  * and Schulz's, U <- U (3 - U^T U)/2. Since U is skew, U^T stands for -U. */
 SEPARATE_FUNCTION void constant_metric(int size, const real *forms, real *metrics) {
-  real turn[LARGEST_CONSTANT_BLOCK * LARGEST_CONSTANT_BLOCK], norm = splat(0);
+  real U[LARGEST_CONSTANT_BLOCK * LARGEST_CONSTANT_BLOCK], norm = splat(0);
   real *square = metrics, *cube = metrics + size * size;
-  EACH_IN_TURN (i, size * size) norm = real_fma(forms[i], forms[i], norm);
-  EACH_IN_TURN (i, size * size) turn[i] = forms[i] / real_sqrt(0.5 * norm);
+  EACH_ROLLED (i, size * size) norm = real_fma(forms[i], forms[i], norm);
+  EACH_ROLLED (i, size * size) U[i] = forms[i] / real_sqrt(0.5 * norm);
   mask open = less(splat(0), norm);
   NO_UNROLL for (int iteration = 0; iteration < MOST_POLAR_ITERATIONS && any(open); iteration++) {
     real shortfall = splat(size);
-    transposed_product(size, turn, turn, square);
-    transposed_product(size, turn, square, cube);
-    EACH_IN_TURN (i, size) shortfall -= square[i * size + i];
-    EACH_IN_TURN (i, size * size)
-      assign(open, &turn[i],
-             real_fma(splat(0.25), cube[i] - cube[i % size * size + i / size], 1.5 * turn[i]));
+    transposed_product(size, U, U, square);
+    transposed_product(size, U, square, cube);
+    EACH_ROLLED (i, size) shortfall -= square[i * size + i];
+    EACH_ROLLED (i, size * size)
+      assign(open, &U[i],
+             real_fma(splat(0.25), cube[i] - cube[i % size * size + i / size], 1.5 * U[i]));
     open = both(open, less(splat(NEARLY_ORTHOGONAL), shortfall));
   }
-  transposed_product(size, turn, forms, metrics);
-  transposed_product(size, forms + size * size, turn, cube);
-  EACH_IN_TURN (i, size * size) cube[i] = -cube[i];
+  transposed_product(size, U, forms, metrics);
+  transposed_product(size, forms + size * size, U, cube);
+  EACH_ROLLED (i, size * size) cube[i] = -cube[i];
 }
 
 #endif

@@ -58,7 +58,7 @@ SWITCH(DRIVEN); /* the dynamics depend on time */
 SWITCH(HAS_INVARIANT);
 SWITCH(STATISTICS);
 SWITCH(RECORDING);               /* of trajectories */
-SWITCH(LOOSENED);                /* some tolerance is above round-off */
+SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */
 SWITCH(SMALL_SYSTEM);            /* a step fits in the registers */
 CONSTANT(SINGLE_UNIFORMS, true); /* or 0, where no part of a step is in single precision */

@@ -11,7 +11,7 @@
 typedef struct {
   real flow[FLOWING];                                            /* Y = dt X */
   real jacobian[KEEPS_JACOBIAN_OF_FLOW ? FLOWING * FLOWING : 1]; /* DY, by rows */
-  real rate; /* the fastest turning, stretching or drive, in radians a step */
+  real rate; /* the fastest rotation, stretching or drive, in radians a step */
   real energy_in_play;
   real position_noise; /* what the position's last bits do to H, in rounding units */
   real landmark[LANDMARK_MARGINS + BLOCKS];
@@ -32,9 +32,9 @@ FUNCTION real larger_square(real square, real largest) {
 
 FUNCTION real largest_square(const real *jacobian) {
   real largest = splat(0);
-  EACH_IN_TURN (i, FLOWING) {
+  EACH_ROLLED (i, FLOWING) {
     real square = splat(0);
-    EACH_IN_TURN (j, FLOWING)
+    EACH_ROLLED (j, FLOWING)
       square = real_fma(jacobian[i * FLOWING + j], jacobian[j * FLOWING + i], square);
     largest = larger_square(square, largest);
   }
@@ -46,7 +46,7 @@ SEPARATE_FUNCTION void survey(const real *u, real time, const real *state, Surve
   landmarks(u, time, state, s->landmark);
   s->energy_in_play = s->position_noise = s->rate = splat(0);
   s->defined = s->regular = is_finite(s->landmark[LANDMARK_ENERGY]);
-  EACH_IN_TURN (j, FLOWING) {
+  EACH_ROLLED (j, FLOWING) {
     real direction[FLOWING], change[FLOWING + 2];
     EACH_OF_MANY (i, FLOWING) direction[i] = splat(i == j);
     flow_change(u, time, state, direction, change);
@@ -63,7 +63,7 @@ SEPARATE_FUNCTION void survey(const real *u, real time, const real *state, Surve
   }
   s->rate = real_sqrt(KEEPS_JACOBIAN_OF_FLOW ? largest_square(s->jacobian) : s->rate);
   if (DRIVEN) s->rate = real_max(s->landmark[LANDMARK_DRIVE], s->rate);
-  EACH_IN_TURN (b, BLOCKS)
+  EACH_ROLLED (b, BLOCKS)
     s->regular = except(s->regular, at_most(s->landmark[LANDMARK_MARGINS + b], splat(0)));
 }
 
@@ -73,7 +73,7 @@ SEPARATE_FUNCTION void follow_flow(const real *u, real time, real dt, const real
   real k[FLOWING], sum[FLOWING];
   copy_reals(STATE, from, to);
   EACH_OF_MANY (i, FLOWING) k[i] = sum[i] = flow[i];
-  EACH_IN_TURN (stage, 3) {
+  EACH_ROLLED (stage, 3) {
     EACH_OF_MANY (i, FLOWING) to[i] = real_fma((stage < 2 ? 0.5 : 1.0) * length, k[i], from[i]);
     resolved_flow(u, real_fma((stage < 2 ? 0.5 : 1.0) * length, dt, time), to, k);
     EACH_OF_MANY (i, FLOWING) sum[i] = real_fma(splat(stage < 2 ? 2 : 1), k[i], sum[i]);

@@ -20,7 +20,8 @@
  */
 #define EACH_TERM(i, count) ALWAYS_UNROLL for (int i = 0; i < (count); i++)
 #define EACH_OF_MANY(i, count) UNROLL_FEW for (int i = 0; i < (count); i++)
-#define EACH_IN_TURN(i, count) NO_UNROLL for (int i = 0; i < (count); i++)
+/* Never unrolled, for short code where the work is rare. */
+#define EACH_ROLLED(i, count) NO_UNROLL for (int i = 0; i < (count); i++)
 #define EACH_LANE(lane) NO_UNROLL for (int lane = 0; lane < LANES; lane++)
 /* The CPU takes several groups of lanes through each phase of a step, to overlap their latencies.
  */

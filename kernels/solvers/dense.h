@@ -16,38 +16,39 @@ STAGE_FUNCTION void stage_slope(const real *u, real time, const real *point, rea
 }
 
 /* Each sweep gains an order. Half as many again serve the longest steps that are trusted. */
-enum { DENSE_SWEEPS = 3 * ORDER / 2, BENDS = (ORDER - 1) * FLOWING };
+enum { DENSE_SWEEPS = 3 * ORDER / 2, COEFFICIENTS = (ORDER - 1) * FLOWING };
 
-/* The factors on P_{k+1} - P_{k-1}, for k from 1. They vanish at both ends. */
+/* The deviation from the chord, as coefficients of P_{k+1} - P_{k-1} for k from 1. Those
+ * polynomials vanish at both ends. */
 typedef struct {
-  real bend[BENDS];
+  real coefficients[COEFFICIENTS];
 } Interpolant;
 
 FUNCTION real legendre_after(int k, real x, real value, real before) {
   return real_fms((2.0 * k + 1) / (k + 1) * x, value, (double)k / (k + 1) * before);
 }
 
-FUNCTION void add_bends(const real *bend, real fraction, real *point) {
+FUNCTION void add_deviation(const real *coefficients, real fraction, real *point) {
   const real x = 2.0 * fraction - 1.0;
   real before = splat(1), value = x;
   EACH_TERM (k, ORDER - 1) {
     const real after = legendre_after(k + 1, x, value, before);
-    EACH (i, FLOWING) point[i] = real_fma(after - before, bend[k * FLOWING + i], point[i]);
+    EACH (i, FLOWING) point[i] = real_fma(after - before, coefficients[k * FLOWING + i], point[i]);
     before = value, value = after;
   }
 }
 
-SEPARATE_FUNCTION void find_bends(const real *u, real time, real duration, const real *from,
-                                  const real *to, real span, real *bend) {
-  EACH_OF_MANY (i, BENDS) bend[i] = splat(0);
-  EACH_IN_TURN (sweep, DENSE_SWEEPS) {
-    real better[BENDS];
-    EACH_OF_MANY (i, BENDS) better[i] = splat(0);
-    EACH_IN_TURN (j, ORDER) {
+SEPARATE_FUNCTION void fit_deviation(const real *u, real time, real duration, const real *from,
+                                     const real *to, real span, real *coefficients) {
+  EACH_OF_MANY (i, COEFFICIENTS) coefficients[i] = splat(0);
+  EACH_ROLLED (sweep, DENSE_SWEEPS) {
+    real better[COEFFICIENTS];
+    EACH_OF_MANY (i, COEFFICIENTS) better[i] = splat(0);
+    EACH_ROLLED (j, ORDER) {
       const real fraction = splat(DENSE_NODE[j]), x = 2.0 * fraction - 1.0;
       real point[FLOWING], flow[FLOWING], before = splat(1), value = x;
       EACH (i, FLOWING) point[i] = real_fma(fraction, to[i] - from[i], from[i]);
-      add_bends(bend, fraction, point);
+      add_deviation(coefficients, fraction, point);
       slope(u, real_fma(fraction, duration, time), point, flow);
       EACH (i, FLOWING) flow[i] = 0.5 * DENSE_WEIGHT[j] * real_fms(span, flow[i], to[i] - from[i]);
       EACH_TERM (k, ORDER - 1) {
@@ -57,20 +58,22 @@ SEPARATE_FUNCTION void find_bends(const real *u, real time, real duration, const
         before = value, value = after;
       }
     }
-    /* The way to a stop may leave the flow's domain, and then stays as it is. */
+    /* The curve to a stop may leave the flow's domain. It then keeps its last coefficients. */
     real sum = splat(0);
-    EACH_OF_MANY (i, BENDS) sum += better[i];
-    assign_reals(BENDS, is_finite(sum), better, bend);
+    EACH_OF_MANY (i, COEFFICIENTS) sum += better[i];
+    assign_reals(COEFFICIENTS, is_finite(sum), better, coefficients);
   }
 }
 
-FUNCTION void interpolant_begin(Interpolant *way, const Segment *s) {
-  find_bends(s->u, segment_time(s, splat(0)), s->span * s->dt, s->from, s->to, s->span, way->bend);
+FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s) {
+  fit_deviation(s->u, segment_time(s, splat(0)), s->span * s->dt, s->from, s->to, s->span,
+                interpolant->coefficients);
 }
 
-FUNCTION void interpolate(const Interpolant *way, const Segment *s, real fraction, real *point) {
+FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,
+                          real *point) {
   point_on_chord(s, fraction, point);
-  add_bends(way->bend, fraction, point);
+  add_deviation(interpolant->coefficients, fraction, point);
 }
 
 #endif

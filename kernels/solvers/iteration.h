@@ -7,6 +7,7 @@
 
 CONSTANT(JACOBIAN_ENTRIES, JACOBIAN_ENTRIES == 0 || JACOBIAN_ENTRIES == FLOWING * FLOWING);
 GENERATED(flow_jacobian, 1, JACOBIAN_ENTRIES); /* (state): of dt X, in rows, where that pays */
+#define HAS_JACOBIAN (JACOBIAN_ENTRIES > 0)
 
 enum {
   /* Along a chain at rest, each variable is tinier than the one that drives it, and settles later.
@@ -44,14 +45,15 @@ FUNCTION void freeze_jacobian(Iteration *it, const Particles *p, double fraction
 }
 
 FUNCTION void add_change_of_flow(const Iteration *it, const real *move, real *sum) {
-  EACH (i, JACOBIAN_ENTRIES ? FLOWING : 0) {
+  if (!HAS_JACOBIAN) return;
+  EACH (i, FLOWING) {
     EACH (j, FLOWING) sum[i] = real_fma(it->jacobian[i * FLOWING + j], move[j], sum[i]);
   }
 }
 
 /* Adds what the last bits of the whole position do to each variable's slope. */
 SEPARATE_FUNCTION void add_noise(const real *u, real time, const real *state, real *floor) {
-  EACH_IN_TURN (j, FLOWING) {
+  EACH_ROLLED (j, FLOWING) {
     real direction[FLOWING], change[FLOWING + 2];
     EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? state[i] : splat(0);
     flow_change(u, time, state, direction, change);
@@ -69,7 +71,7 @@ SEPARATE_FUNCTION void pass_on_noise(const real *u, real time, const real *state
   real raised[FLOWING], direction[FLOWING], change[FLOWING + 2];
   mask rose = no_lanes();
   copy_reals(FLOWING, floor, raised);
-  EACH_IN_TURN (link, FLOWING + 1) {
+  EACH_ROLLED (link, FLOWING + 1) {
     EACH_OF_MANY (i, FLOWING) direction[i] = PASSED_SHARE * raised[i];
     flow_change(u, time, state, direction, change);
     rose = no_lanes();
@@ -114,7 +116,7 @@ FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, real size
                   both(at_most(it->last_size, size),
                        at_most(size, splat(number < PATIENT_FROM ? STALLED_SIZE : PATIENT_SIZE))));
   const real tolerance = p->setting[SETTING_TOLERANCE];
-  if (LOOSENED) done = either(done, less(size, tolerance * tolerance));
+  if (HAS_TOLERANCE) done = either(done, less(size, tolerance * tolerance));
   it->active = both(it->active, is_finite(size));
   p->solved = either(p->solved, both(it->active, done));
   it->active = except(it->active, done);

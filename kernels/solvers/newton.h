@@ -11,9 +11,12 @@ CONSTANT(FIRST_UNKNOWN,
          FIRST_UNKNOWN + UNKNOWNS <= STATE); /* the state variable that xi[0] moves */
 CONSTANT(CARRIED, true);                     /* numbers that the method derives from the state */
 SWITCH(EXACT_JACOBIAN);
-SWITCH(COASTS);    /* the prediction leaves out the force, so at rest it shows no size */
-SWITCH(ONE_SCALE); /* the unknowns have one size, in their scales */
-SWITCH(UNRELATED); /* their sizes have nothing in common */
+/* The prediction leaves out the force, so for a particle at rest it gives no size to measure by. */
+SWITCH(PREDICTS_FREE_MOTION);
+SWITCH(ONE_SCALE);       /* in their scales, all unknowns are of one size */
+SWITCH(UNRELATED_UNITS); /* no scales relate the unknowns, so each is measured by itself */
+/* Otherwise each unknown is weighted by its share of the predicted step. */
+#define WEIGHS_BY_PREDICTION (!ONE_SCALE && !UNRELATED_UNITS)
 GENERATED(predict, 2, UNKNOWNS);                        /* (state, carry) */
 GENERATED(residual, 3, UNKNOWNS);                       /* (midpoint, xi, carry) */
 GENERATED(residual_jacobian, 3, (UNKNOWNS * UNKNOWNS)); /* the same; by xi, in rows */
@@ -51,7 +54,7 @@ typedef struct {
   real carry[CARRIED + 1];
   real xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
   Matrix jacobian;
-  real scale, last_size, loose_size;
+  real scale, last_size, tolerated_size;
   Defect defect;
   mask active;
 #if SINGLE_UNIFORMS /* the first group of a pair holds them for both: see single_newton.h */
@@ -70,6 +73,15 @@ FUNCTION void midpoint_of(Solve *s, real *point) {
     point[FIRST_UNKNOWN + i] = real_fma(splat(0.5), s->xi[i], point[FIRST_UNKNOWN + i]);
 }
 
+FUNCTION void weigh_by_prediction(Solve *s) {
+  Particles *p = &s->particles;
+  EACH (i, UNKNOWNS) {
+    const real at = in_scale(p, i, state_of(p)[FIRST_UNKNOWN + i]), move = in_scale(p, i, s->xi[i]);
+    const real own = real_fma(POSITION_WEIGHT * at, at, move * move);
+    s->weight[i] = (s->scale + TINY) / real_fma(splat(LEAST_SHARE), s->scale, own + TINY);
+  }
+}
+
 /* An error is measured against xi, and against the last bits of the position it is added to. Where
  * no scales relate the unknowns to each other, each is measured by itself: see weigh_apart(). */
 FUNCTION void solve_begin(Solve *s) {
@@ -77,15 +89,11 @@ FUNCTION void solve_begin(Solve *s) {
   const real *position = state_of(p) + FIRST_UNKNOWN;
   predict(p->u, step_time(p, 0.5), state_of(p), s->carry, s->xi);
   const real step = scaled_square(p, s->xi), tolerance = p->setting[SETTING_TOLERANCE];
-  s->scale =
-      UNRELATED ? splat(1) : real_fma(splat(POSITION_WEIGHT), scaled_square(p, position), step);
-  s->loose_size = tolerance * tolerance * step;
+  s->scale = UNRELATED_UNITS ? splat(1)
+                             : real_fma(splat(POSITION_WEIGHT), scaled_square(p, position), step);
+  s->tolerated_size = tolerance * tolerance * step;
   s->last_size = splat(0);
-  EACH (i, ONE_SCALE || UNRELATED ? 0 : UNKNOWNS) {
-    const real at = in_scale(p, i, position[i]), move = in_scale(p, i, s->xi[i]);
-    const real own = real_fma(POSITION_WEIGHT * at, at, move * move);
-    s->weight[i] = (s->scale + TINY) / real_fma(splat(LEAST_SHARE), s->scale, own + TINY);
-  }
+  if (WEIGHS_BY_PREDICTION) weigh_by_prediction(s);
   s->active = p->live;
   p->solved = no_lanes();
 #if MEASURES_DEFECT
@@ -131,7 +139,7 @@ FUNCTION real weighted_square(const Solve *s, const real *vector) {
   real sum = splat(0);
   EACH (i, UNKNOWNS) {
     const real scaled = in_scale(&s->particles, i, vector[i]), weighted = s->weight[i] * scaled;
-    sum = real_fma(weighted, UNRELATED ? weighted : scaled, sum);
+    sum = real_fma(weighted, UNRELATED_UNITS ? weighted : scaled, sum);
   }
   return sum;
 }
@@ -140,7 +148,8 @@ FUNCTION real weighted_square(const Solve *s, const real *vector) {
  * that was still at rest then is weighed again later. These weights are no squares, which might
  * overflow. */
 FUNCTION void weigh_apart(Solve *s, int iteration) {
-  EACH (i, iteration == 0 || iteration == WEIGHS_AGAIN ? UNKNOWNS : 0) {
+  if (iteration != 0 && iteration != WEIGHS_AGAIN) return;
+  EACH (i, UNKNOWNS) {
     const real own = real_max(real_abs(s->xi[i] - s->correction[i]), real_abs(s->xi[i]));
     if (iteration == 0)
       s->weight[i] = 1.0 / (own + s->weight[i]);
@@ -148,27 +157,29 @@ FUNCTION void weigh_apart(Solve *s, int iteration) {
       assign(less(splat(GROWTH), s->weight[i] * own), &s->weight[i], 1.0 / own);
   }
   const real tolerance = s->particles.setting[SETTING_TOLERANCE];
-  if (LOOSENED && iteration == 0) s->loose_size = tolerance * tolerance * weighted_square(s, s->xi);
+  if (HAS_TOLERANCE && iteration == 0)
+    s->tolerated_size = tolerance * tolerance * weighted_square(s, s->xi);
 }
 
 FUNCTION void solve_correct(Solve *s, int iteration) {
   Particles *p = &s->particles;
-  if (UNRELATED && iteration == 0) find_noise(s);
+  if (UNRELATED_UNITS && iteration == 0) find_noise(s);
   if (renews_jacobian(iteration)) linear_factor(&s->jacobian);
   linear_solve(&s->jacobian, s->correction);
-  if (UNRELATED) weigh_apart(s, iteration);
+  if (UNRELATED_UNITS) weigh_apart(s, iteration);
   const real size = ONE_SCALE ? scaled_square(p, s->correction) : weighted_square(s, s->correction);
-  const real plain_size = UNRELATED ? size : scaled_square(p, s->correction);
-  if (COASTS && iteration == 0)
+  const real plain_size = UNRELATED_UNITS ? size : scaled_square(p, s->correction);
+  if (PREDICTS_FREE_MOTION && iteration == 0)
     assign(less(OUTGROWN * s->scale, plain_size), &s->scale, plain_size);
 
   /* With a tolerance, the iterate is taken as it is, so that the tolerance is its error. */
-  const mask loose = LOOSENED ? both(s->active, less(plain_size, s->loose_size)) : no_lanes();
-  s->active = except(s->active, loose);
+  const mask tolerated =
+      HAS_TOLERANCE ? both(s->active, less(plain_size, s->tolerated_size)) : no_lanes();
+  s->active = except(s->active, tolerated);
   EACH (i, UNKNOWNS) assign(s->active, &s->xi[i], s->xi[i] - s->correction[i]);
 
   /* What is left is about this correction times the ratio of the last two. */
-  const real last_size = UNRELATED ? real_min(s->last_size, s->scale) : s->last_size;
+  const real last_size = UNRELATED_UNITS ? real_min(s->last_size, s->scale) : s->last_size;
   mask done = iteration == 0
                   ? no_lanes()
                   : at_most(size * size, EPSILON * EPSILON / RATIO_MARGIN * s->scale * last_size);
@@ -185,7 +196,7 @@ FUNCTION void solve_correct(Solve *s, int iteration) {
   s->defect.moved += plain_size;
   done = both(done, defect_is_current(&s->defect, s->scale));
 #endif
-  p->solved = either(p->solved, either(loose, both(s->active, done)));
+  p->solved = either(p->solved, either(tolerated, both(s->active, done)));
   s->active = except(s->active, done);
   s->last_size = size;
 }

@@ -41,9 +41,9 @@ typedef struct {
 /* Inlined, it would crowd the step out of a GPU's registers. */
 SEPARATE_FUNCTION void find_singles(const Given *given, single *singles) {
   real values[PAIRED][SINGLE_UNIFORMS];
-  EACH_IN_TURN (half, PAIRED)
+  EACH_ROLLED (half, PAIRED)
     prepare_singles(given[half].in, ANY_TIME, given[half].state, values[half]);
-  EACH_IN_TURN (i, SINGLE_UNIFORMS) {
+  EACH_ROLLED (i, SINGLE_UNIFORMS) {
     EACH (half, PAIRED)
       assign(less(real_abs(values[half][i]), splat(LEAST_SINGLE)), &values[half][i], splat(0));
     singles[i] = to_single(values[0][i], values[PAIRED - 1][i]);
@@ -122,7 +122,7 @@ FUNCTION void estimate_end(Solve *pair) {
 
 /* A tolerance is about the iterates of newton.h. */
 FUNCTION mask wants_round_off(const Particles *p) {
-  return LOOSENED ? both(p->live, equal(p->setting[SETTING_TOLERANCE], splat(0))) : p->live;
+  return HAS_TOLERANCE ? both(p->live, equal(p->setting[SETTING_TOLERANCE], splat(0))) : p->live;
 }
 
 FUNCTION void polish(Solve *s, int iteration) {
@@ -171,12 +171,15 @@ SEPARATE_FUNCTION mask solve_problem(const Problem *problem, mask where, real *x
   return p->solved;
 }
 
+/* A GPU saves them over the call, or the compiler would spill them in every step. */
+enum { SAVED_SINGLES = PAIRED == 1 ? SINGLE_UNIFORMS : 0 };
+
 FUNCTION void solve_anew(Solve *s, mask where) {
   Particles *p = &s->particles;
   Problem problem;
   real xi[UNKNOWNS];
-  volatile single saved[SINGLE_UNIFORMS]; /* or the call would have them spilled in every step */
-  EACH_TERM (i, PAIRED == 1 ? SINGLE_UNIFORMS : 0) saved[i] = s->singles[i];
+  volatile single saved[SINGLE_UNIFORMS];
+  EACH_TERM (i, SAVED_SINGLES) saved[i] = s->singles[i];
   unshelve(p);
   EACH_TERM (i, STEPPING_UNIFORMS) problem.u[i] = p->u[i];
   copy_reals(UNKNOWNS, state_of(p), problem.position);
@@ -185,12 +188,14 @@ FUNCTION void solve_anew(Solve *s, mask where) {
   problem.tolerance = p->setting[SETTING_TOLERANCE];
   p->solved = either(p->solved, solve_problem(&problem, where, xi));
   assign_reals(UNKNOWNS, where, xi, s->xi);
-  EACH_TERM (i, PAIRED == 1 ? SINGLE_UNIFORMS : 0) s->singles[i] = saved[i];
+  EACH_TERM (i, SAVED_SINGLES) s->singles[i] = saved[i];
 }
 
 FUNCTION void solve_from_single(Solve *all, int groups) {
-  bool wanted = !LOOSENED, unsettled = false;
-  EACH_GROUP (s, all, LOOSENED ? groups : 0) wanted |= any(wants_round_off(&s->particles));
+  bool wanted = !HAS_TOLERANCE, unsettled = false;
+  if (HAS_TOLERANCE) {
+    EACH_GROUP (s, all, groups) wanted |= any(wants_round_off(&s->particles));
+  }
   if (!wanted) {
     unshelve(&all->particles);
     solve_for_xi(all, groups);

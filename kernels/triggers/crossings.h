@@ -13,7 +13,7 @@ enum { MOST_PIECES = 512, MOST_CROSSING_ITERATIONS = 4 * 52 };
 
 typedef struct {
   Segment segment;
-  Interpolant way;
+  Interpolant interpolant;
   Sample first, last;
   real trouble; /* the particle's field `undefined` */
   const Job *job;
@@ -30,9 +30,9 @@ SEPARATE_FUNCTION void sample_at(const Segment *s, real fraction, const real *po
 /* The point is wrapped. */
 SEPARATE_FUNCTION void point_at_fraction(Path *path, real fraction, real *point, real *turns) {
   const Segment *s = &path->segment;
-  if (!path->is_begun) interpolant_begin(&path->way, s);
+  if (!path->is_begun) interpolant_begin(&path->interpolant, s);
   path->is_begun = true;
-  interpolate(&path->way, s, fraction, point);
+  interpolate(&path->interpolant, s, fraction, point);
   wrap_angles(s->u, s->from, s->turns, point, turns);
 }
 
@@ -93,8 +93,8 @@ FUNCTION mask is_in_doubt(const Scan *scan, const Path *path) {
   const mask skips_a_level =
       winds(trigger) ? less(splat(1), real_abs(sides[3] - sides[0])) : no_lanes();
   return either(either(both(rises, falls), skips_a_level),
-                either(turns_too_far(trigger, low->trend, steps),
-                       turns_too_far(trigger, high->trend, steps)));
+                either(spans_long_phase(trigger, low->trend, steps),
+                       spans_long_phase(trigger, high->trend, steps)));
 }
 
 /* Tries a piece from the low end. Returns the lanes in which it is settled, and sets those among

@@ -2,8 +2,8 @@
  * could one have been met since the last?
  *
  * A formula's values and slopes at the two ends give four control points: the values, and where the
- * tangents are half-way. A formula that bends one way stays between them, so where all four lie on
- * one side, nothing was met. A wall is met only if it is near the chord.
+ * tangents are half-way. A formula whose curvature keeps its sign stays between them, so where all
+ * four lie on one side, nothing was met. A wall is met only if it is near the chord.
  *
  * A section that holds an angle linearly winds: the host has divided it by what a turn adds to it,
  * and it is crossed at every whole number. */
@@ -11,7 +11,7 @@
 #define GYROMAP_TRIGGERS_H
 #include "particle/particles.h"
 
-/* Over more radians of a sine within it, a formula may bend both ways. */
+/* Over more radians of a sine within it, a formula's curvature may change its sign. */
 #define LONGEST_PHASE 1.5
 /* A cubic strays from its chord by a quarter of what its end slopes differ from that. */
 #define BULGE 0.375
@@ -37,7 +37,7 @@ FUNCTION real tangent_at(const real *trend, real steps) {
   return choose(is_finite(value), value, trend[TREND_VALUE]);
 }
 
-FUNCTION mask turns_too_far(int trigger, const real *trend, real steps) {
+FUNCTION mask spans_long_phase(int trigger, const real *trend, real steps) {
   return has_phase(trigger) ? less(splat(LONGEST_PHASE), steps * trend[TREND_PHASE]) : no_lanes();
 }
 
@@ -45,12 +45,12 @@ FUNCTION mask turns_too_far(int trigger, const real *trend, real steps) {
 FUNCTION mask passes_near(const Job *job, int stop, mask where, const real *first, const real *last,
                           real steps) {
   const real *from = first + TREND_POINT, *to = last + TREND_POINT;
-  real bends[2] = {splat(0), splat(0)}, near = splat(0);
+  real excess[2] = {splat(0), splat(0)}, near = splat(0);
   EACH_TERM (i, 2) {
-    bends[0] += real_abs(real_fms(steps, first[TREND_VELOCITY + i], to[i] - from[i]));
-    bends[1] += real_abs(real_fms(steps, last[TREND_VELOCITY + i], to[i] - from[i]));
+    excess[0] += real_abs(real_fms(steps, first[TREND_VELOCITY + i], to[i] - from[i]));
+    excess[1] += real_abs(real_fms(steps, last[TREND_VELOCITY + i], to[i] - from[i]));
   }
-  const real bulge = BULGE * real_max(bends[0], bends[1]),
+  const real bulge = BULGE * real_max(excess[0], excess[1]),
              margin = real_fma(splat(POSITION_ROUNDING), real_abs(to[0]) + real_abs(to[1]),
                                choose(is_finite(bulge), bulge, splat(0)));
   EACH_LANE (lane) {
@@ -66,14 +66,14 @@ FUNCTION mask passes_near(const Job *job, int stop, mask where, const real *firs
  * these are the numbers of the gaps between its levels that they lie in or touch. */
 enum { OUTLOOK_LOW, OUTLOOK_HIGH };
 
-FUNCTION void find_outlook(int trigger, const Sample *sample, double way, real *outlook) {
+FUNCTION void find_outlook(int trigger, const Sample *sample, double direction, real *outlook) {
   const real *trend = sample->trend[trigger];
   if (is_wall(trigger)) {
     copy_reals(TREND_WIDTH, trend, outlook);
     return;
   }
   const real value = trend[TREND_VALUE],
-             half_way = real_fma(splat(0.5 * way), trend[TREND_SLOPE], value);
+             half_way = real_fma(splat(0.5 * direction), trend[TREND_SLOPE], value);
   outlook[OUTLOOK_LOW] = real_min(half_way, value);
   outlook[OUTLOOK_HIGH] = real_max(half_way, value);
   if (!winds(trigger)) return;

@@ -74,11 +74,11 @@ Test(angles, a_section_is_crossed_in_every_turn_and_either_way) {
             METHODS[m], period);
     cr_assert_eq(gyro_results_rows(r, "section"), 12, "%s", METHODS[m]);
     for (int row = 0; row < 12; row++) {
-      const int halves = 1 + row % 6, way = row < 6 ? 1 : -1;
+      const int halves = 1 + row % 6, sense = row < 6 ? 1 : -1;
       EXPECT_NEAR(cell(r, "section", "time", row), halves * period / 2, tolerance);
-      EXPECT_NEAR(whole(r, "section", row), way * halves * M_PI, 1e-13);
+      EXPECT_NEAR(whole(r, "section", row), sense * halves * M_PI, 1e-13);
       cr_expect_eq(cell(r, "section", "section", row), halves % 2);
-      cr_expect_eq(cell(r, "section", "direction", row), halves % 2 ? -way : way);
+      cr_expect_eq(cell(r, "section", "direction", row), halves % 2 ? -sense : sense);
     }
   }
   EXPECT_SILENCE();

@@ -28,21 +28,21 @@ Test(fast_slow, is_symplectic) {
   cr_expect_gt(symplectic_defect(step, "dt=1 steps=3 method=rk4", N, START, canonical_form), 1e-3);
 }
 
-static void turn(double *z, double angle) {
+static void rotate(double *z, double angle) {
   const double q = z[0], p = z[1];
   z[0] = cos(angle) * q + sin(angle) * p;
   z[1] = cos(angle) * p - sin(angle) * q;
 }
 
-/* A step is a kick and then a turn, so the reversed map undoes it between two turns. */
+/* A step is a kick and then a rotation, so the reversed map undoes it between two rotations. */
 Test(fast_slow, has_an_exact_inverse) {
   State z;
   memcpy(z, START, sizeof z);
   step("dt=100 theta0=2 steps=10", 1, &z);
   cr_expect_gt(distance(N, z, START), 0.5);
-  turn(z, -2);
+  rotate(z, -2);
   step("dt=-100 theta0=-2 steps=10", 1, &z);
-  turn(z, 2);
+  rotate(z, 2);
   EXPECT_NEAR(distance(N, z, START), 0, 1e-13);
 }
 

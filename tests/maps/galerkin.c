@@ -57,8 +57,9 @@ static double defect_of(const Oracle *o, const char *settings) {
                            preserved_form);
 }
 
-/* The map is a step and then a turn. So its inverse is the map with (-dt, -theta0), between a turn
- * back and a turn forth. A step of no length turns by pi where the degree is odd, and by 0 else. */
+/* The map is a step and then a rotation. So its inverse is the map with (-dt, -theta0), between a
+ * rotation back and a rotation forth. A step of no length rotates by pi where the degree is odd,
+ * and by 0 else. */
 static void check_inverse(const Oracle *o, int order) {
   const int n = dimension_of(o);
   State start, z;
@@ -76,14 +77,14 @@ static void check_inverse(const Oracle *o, int order) {
 static double rotation_error(const Oracle *o, int order, double theta0) {
   const int n = dimension_of(o);
   const double radius = 1e-6;
-  State z, turned, expected;
+  State z, rotated, expected;
   double omega[MOST * MOST], g[MOST * MOST];
   gyrating_start(o, radius, z);
   oracle_omega(o, z, omega);
   oracle_metric(o, z, g);
-  multiply_by(n, g, z + n, turned);
-  divide_by(n, omega, turned, turned);
-  for (int i = 0; i < n; i++) expected[i] = cos(theta0) * z[n + i] - sin(theta0) * turned[i];
+  multiply_by(n, g, z + n, rotated);
+  divide_by(n, omega, rotated, rotated);
+  for (int i = 0; i < n; i++) expected[i] = cos(theta0) * z[n + i] - sin(theta0) * rotated[i];
   step(o, TEXT("order=%d dt=1e-6 theta0=%g steps=1", order, theta0), 1, &z);
   return distance(n, z + n, expected) / radius;
 }
@@ -127,7 +128,7 @@ static double gauge_effect(const char *gauge, double dt) {
                PARTICLE(r, "y", 0) - PARTICLE(r, "y", 1));
 }
 
-/* The step and the turn both integrate the differential of a quadratic exactly. */
+/* The step and the rotation both integrate the differential of a quadratic exactly. */
 Test(galerkin, a_quadratic_gauge_changes_nothing) {
   EXPECT_NEAR(gauge_effect("2*x + 3*y + 7), x + a*(3*x - y", 0.1), 0, 1e-13);
 }
@@ -164,7 +165,8 @@ Test(galerkin, the_energy_does_not_drift_in_a_million_steps) {
   }
 }
 
-/* There one coordinate is smaller than the other's rounding errors, which the turn brings into it.
+/* There one coordinate is smaller than the other's rounding errors, which the rotation brings into
+ * it.
  */
 Test(galerkin, short_steps_across_an_axis) {
   const gyro_results *r =

@@ -121,16 +121,16 @@ char *tokamak_text(const Tokamak *t) {
   /* Table I of Sauter and Medvedev, by the last digit. */
   static const double SIGMA_BP[] = {1, 1, -1, -1, 1, 1, -1, -1},
                       SIGMA_RHO_THETA_PHI[] = {1, 1, -1, -1, -1, -1, 1, 1};
-  const double way = t->cocos % 2 ? 1 : -1, simag = 0.3,
-               range = -SIGMA_BP[t->cocos % 10 - 1] * way * (t->cocos > 10 ? 2 * M_PI : 1) *
+  const double sense = t->cocos % 2 ? 1 : -1, simag = 0.3,
+               range = -SIGMA_BP[t->cocos % 10 - 1] * sense * (t->cocos > 10 ? 2 * M_PI : 1) *
                        edge_flux(t);
   double current, inner, outer, fpol[ACROSS], q[ACROSS], psi[ACROSS * UP], zeros[ACROSS] = {0};
   sum_within(t, 0.4, &current, &inner);
   sum_within(t, 0.6, &current, &outer);
   sum_within(t, 1, &current, &(double){0});
   for (int i = 0; i < ACROSS; i++) {
-    fpol[i] = way * F_of(t, i / (ACROSS - 1.0));
-    q[i] = SIGMA_RHO_THETA_PHI[t->cocos % 10 - 1] * copysign(1, way * current) * fpol[i] *
+    fpol[i] = sense * F_of(t, i / (ACROSS - 1.0));
+    q[i] = SIGMA_RHO_THETA_PHI[t->cocos % 10 - 1] * copysign(1, sense * current) * fpol[i] *
            (outer - inner) / (2 * M_PI * 0.2 * fabs(edge_flux(t)));
     for (int j = 0; j < UP; j++)
       psi[j * ACROSS + i] = simag + range * fmin(t->flat_outside ? 1 : INFINITY,
@@ -142,8 +142,8 @@ char *tokamak_text(const Tokamak *t) {
            ACROSS, UP);
   add_array(&text, 20,
             (double[20]){1.6, 2.4, TOKAMAK_AXIS, 0.9, 0, TOKAMAK_AXIS, 0, simag, simag + range,
-                         fpol[ACROSS - 1] / TOKAMAK_AXIS, way * current, simag, 0, TOKAMAK_AXIS, 0,
-                         0, 0, simag + range});
+                         fpol[ACROSS - 1] / TOKAMAK_AXIS, sense * current, simag, 0, TOKAMAK_AXIS,
+                         0, 0, 0, simag + range});
   add_array(&text, ACROSS, fpol);
   for (int unused = 0; unused < 3; unused++) add_array(&text, ACROSS, zeros);
   add_array(&text, ACROSS * UP, psi);

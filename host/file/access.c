@@ -9,23 +9,23 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static void take_lock(void) { pthread_mutex_lock(&lock); }
 static void drop_lock(void) { pthread_mutex_unlock(&lock); }
 
-/* Or a child could be born in the middle of another thread's turn, and wait for ever. */
+/* Or a child could be born while another thread holds the lock, and wait for ever. */
 __attribute__((constructor)) static void hold_lock_over_forks(void) {
   pthread_atfork(take_lock, drop_lock, drop_lock);
 }
 
 static void silence(void) { H5Eset_auto2(H5E_DEFAULT, NULL, NULL); }
 
-Hdf5Turn hdf5_begin(void) {
+Hdf5Access hdf5_begin(void) {
   take_lock();
-  Hdf5Turn turn = {0};
-  H5Eget_auto2(H5E_DEFAULT, &turn.handler, &turn.data);
+  Hdf5Access held = {0};
+  H5Eget_auto2(H5E_DEFAULT, &held.handler, &held.data);
   silence();
-  return turn;
+  return held;
 }
 
-void hdf5_end(const Hdf5Turn *turn) {
-  H5Eset_auto2(H5E_DEFAULT, turn->handler, turn->data);
+void hdf5_end(const Hdf5Access *held) {
+  H5Eset_auto2(H5E_DEFAULT, held->handler, held->data);
   drop_lock();
 }
 
