@@ -8,8 +8,8 @@ typedef struct {
   const char *source;
   const double *points, *tables;
   int64_t point_values, table_values;
-  FieldView view; /* without fields or points */
-  int field_count, row_width;
+  BatchView view; /* without records or points */
+  int record_width, row_width;
   int rows_a_step; /* the most that one particle records */
 } Program;
 
@@ -25,8 +25,8 @@ typedef struct {
   /* Once, for batches of up to `count` <= capacity. */
   gyro_status (*allocate)(Backend *b, int64_t count);
   gyro_status (*sample)(Backend *b, const Draw *draw, int64_t first_particle, int64_t count);
-  gyro_status (*write)(Backend *b, int field, int64_t first, int64_t count, const double *values);
-  gyro_status (*read)(Backend *b, int field, int64_t first, int64_t count, double *values);
+  gyro_status (*write)(Backend *b, int offset, int64_t first, int64_t count, const double *values);
+  gyro_status (*read)(Backend *b, int offset, int64_t first, int64_t count, double *values);
   /* Takes the first `count` particles as the batch. */
   gyro_status (*begin)(Backend *b, Pass pass, int64_t count);
   /* Works for about `seconds`, starting in launch() if it can and ending in finish(). */

@@ -18,7 +18,7 @@ typedef struct {
   CpuKernel kernel;
   int threads;
   Workers *workers;
-  Spool fields, live, rows;
+  Spool records, live, rows;
   int64_t count;
   Pace pace;
   double seconds;
@@ -32,21 +32,21 @@ typedef struct {
 } Queue;
 
 static long long *live_list(const Cpu *cpu) { return (long long *)cpu->live.data; }
-static double *field_of(const Cpu *cpu, int field) {
-  return cpu->fields.data + field * cpu->program.view.stride;
+static double *values_at(const Cpu *cpu, int offset) {
+  return cpu->records.data + offset * cpu->program.view.stride;
 }
 
 static gyro_status allocate(Backend *b, int64_t count) {
   Cpu *cpu = (Cpu *)b;
-  /* An odd number of cache lines apart, a particle's fields do not evict each other. */
+  /* An odd number of cache lines apart, a record's numbers do not evict each other. */
   const int64_t stride = ((count + 7) / 8 | 1) * 8;
   const int64_t in_flight = (int64_t)cpu->threads * cpu->kernel.groups * cpu->kernel.lanes;
-  TRY(spool_reserve(&cpu->fields, (size_t)(stride * cpu->program.field_count)));
+  TRY(spool_reserve(&cpu->records, (size_t)(stride * cpu->program.record_width)));
   TRY(spool_reserve(&cpu->live, (size_t)stride));
   if (cpu->program.rows_a_step)
     TRY(spool_reserve(&cpu->rows, (size_t)((ROW_LIMIT + 2 * in_flight * cpu->program.rows_a_step) *
                                            cpu->program.row_width)));
-  cpu->program.view.fields = cpu->fields.data;
+  cpu->program.view.records = cpu->records.data;
   cpu->program.view.points = cpu->program.points;
   cpu->program.view.stride = stride;
   cpu->pace = (Pace){.width = in_flight, .most_particles = count};
@@ -59,7 +59,7 @@ static double uniform_from(uint32_t low, uint32_t high) {
 }
 
 static gyro_status sample(Backend *b, const Draw *draw, int64_t first_particle, int64_t count) {
-  double *field = field_of((Cpu *)b, draw->field);
+  double *values = values_at((Cpu *)b, draw->offset);
   const philox4x32_key_t key = {{(uint32_t)draw->seed, (uint32_t)(draw->seed >> 32)}};
   const bool random = draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL;
   for (int64_t i = 0; i < count; i++) {
@@ -70,20 +70,21 @@ static gyro_status sample(Backend *b, const Draw *draw, int64_t first_particle, 
           {(uint32_t)draw->stream, 0, (uint32_t)number, (uint32_t)(number >> 32)}};
       bits = philox4x32(counter, key);
     }
-    field[i] = draw_value(draw, first_particle + i, uniform_from(bits.v[0], bits.v[1]),
-                          uniform_from(bits.v[2], bits.v[3]));
+    values[i] = draw_value(draw, first_particle + i, uniform_from(bits.v[0], bits.v[1]),
+                           uniform_from(bits.v[2], bits.v[3]));
   }
   return GYRO_OK;
 }
 
-static gyro_status write_field(Backend *b, int field, int64_t first, int64_t count,
-                               const double *values) {
-  memcpy(field_of((Cpu *)b, field) + first, values, (size_t)count * sizeof(double));
+static gyro_status write_values(Backend *b, int offset, int64_t first, int64_t count,
+                                const double *values) {
+  memcpy(values_at((Cpu *)b, offset) + first, values, (size_t)count * sizeof(double));
   return GYRO_OK;
 }
 
-static gyro_status read_field(Backend *b, int field, int64_t first, int64_t count, double *values) {
-  memcpy(values, field_of((Cpu *)b, field) + first, (size_t)count * sizeof(double));
+static gyro_status read_values(Backend *b, int offset, int64_t first, int64_t count,
+                               double *values) {
+  memcpy(values, values_at((Cpu *)b, offset) + first, (size_t)count * sizeof(double));
   return GYRO_OK;
 }
 
@@ -127,7 +128,7 @@ static void drain(void *context) {
 
 static void run_slice(Cpu *cpu, Counters *counters, double seconds) {
   Job job = {.rules = cpu->program.view.rules,
-             .fields = cpu->fields.data,
+             .records = cpu->records.data,
              .stride = cpu->program.view.stride,
              .points = cpu->program.points,
              .tables = cpu->program.tables,
@@ -175,7 +176,7 @@ static void release(Backend *b) {
   Cpu *cpu = (Cpu *)b;
   workers_release(cpu->workers);
   cpu_kernel_release(&cpu->kernel);
-  spool_release(&cpu->fields);
+  spool_release(&cpu->records);
   spool_release(&cpu->live);
   spool_release(&cpu->rows);
   free(cpu);
@@ -203,13 +204,13 @@ void cpu_describe(int threads, int lanes, char *text, size_t size) {
 
 gyro_status cpu_open(const Program *program, int threads, int lanes, const Notes *notes,
                      Backend **backend) {
-  static const BackendOps OPS = {allocate, sample, write_field, read_field, begin,
-                                 launch,   finish, reduce,      release};
+  static const BackendOps OPS = {allocate, sample, write_values, read_values, begin,
+                                 launch,   finish, reduce,       release};
   Cpu *cpu = memory_new(1, sizeof *cpu);
   *cpu = (Cpu){.base = {.ops = &OPS}, .program = *program, .threads = cpu_threads(threads)};
   *backend = &cpu->base;
   cpu->base.capacity =
-      GREATER(BATCH_BYTES / (8 * program->field_count), 8192 * (int64_t)cpu->threads);
+      GREATER(BATCH_BYTES / (8 * program->record_width), 8192 * (int64_t)cpu->threads);
   cpu_describe(threads, lanes, cpu->base.description, sizeof cpu->base.description);
   return cpu_kernel_load(&cpu->kernel, program->source, lanes, notes);
 }

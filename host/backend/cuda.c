@@ -57,7 +57,7 @@ static gyro_status allocate(Backend *b, int64_t count) {
   const int64_t rows = (int64_t)job->row_limit + program->rows_a_step * cuda->pace.most_particles;
   double *points;
   TRY(new_buffer(cuda, program->point_values, sizeof(double), (void **)&points));
-  TRY(new_buffer(cuda, count * program->field_count, sizeof(double), (void **)&job->fields));
+  TRY(new_buffer(cuda, count * program->record_width, sizeof(double), (void **)&job->records));
   TRY(new_buffer(cuda, count, sizeof(long long), (void **)&cuda->live));
   TRY(new_buffer(cuda, count, sizeof(Bin), (void **)&cuda->bins));
   TRY(new_buffer(cuda, count, sizeof(Bin), (void **)&cuda->scratch));
@@ -72,20 +72,20 @@ static gyro_status allocate(Backend *b, int64_t count) {
          (size_t)program->table_values * sizeof(double), cudaMemcpyHostToDevice);
   }
   job->points = cuda->program.view.points = points;
-  cuda->program.view.fields = job->fields;
+  cuda->program.view.records = job->records;
   cuda->program.view.stride = count;
   return GYRO_OK;
 }
 
-static double *field_of(const Cuda *cuda, int field) {
-  return cuda->job.fields + field * cuda->job.stride;
+static double *values_at(const Cuda *cuda, int offset) {
+  return cuda->job.records + offset * cuda->job.stride;
 }
 
 static gyro_status sample(Backend *b, const Draw *draw, int64_t first_particle, int64_t count) {
   const Cuda *cuda = (Cuda *)b;
   TRY(select_device(cuda));
   return thrust_checked(cuda, "drawing the starts",
-                        device_draw(draw, first_particle, count, field_of(cuda, draw->field)));
+                        device_draw(draw, first_particle, count, values_at(cuda, draw->offset)));
 }
 
 static gyro_status copy(const Cuda *cuda, void *to, const void *from, int64_t doubles,
@@ -95,13 +95,16 @@ static gyro_status copy(const Cuda *cuda, void *to, const void *from, int64_t do
   return GYRO_OK;
 }
 
-static gyro_status write_field(Backend *b, int field, int64_t first, int64_t count,
-                               const double *values) {
-  return copy((Cuda *)b, field_of((Cuda *)b, field) + first, values, count, cudaMemcpyHostToDevice);
+static gyro_status write_values(Backend *b, int offset, int64_t first, int64_t count,
+                                const double *values) {
+  return copy((Cuda *)b, values_at((Cuda *)b, offset) + first, values, count,
+              cudaMemcpyHostToDevice);
 }
 
-static gyro_status read_field(Backend *b, int field, int64_t first, int64_t count, double *values) {
-  return copy((Cuda *)b, values, field_of((Cuda *)b, field) + first, count, cudaMemcpyDeviceToHost);
+static gyro_status read_values(Backend *b, int offset, int64_t first, int64_t count,
+                               double *values) {
+  return copy((Cuda *)b, values, values_at((Cuda *)b, offset) + first, count,
+              cudaMemcpyDeviceToHost);
 }
 
 static gyro_status list_running(Cuda *cuda) {
@@ -219,7 +222,7 @@ static gyro_status measure_capacity(Cuda *cuda) {
   CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
   const double room =
       0.8 * (double)free_bytes - 8.0 * (double)(program->point_values + program->table_values);
-  const double particle = 8.0 * (program->field_count + 1) + 3.0 * sizeof(Bin),
+  const double particle = 8.0 * (program->record_width + 1) + 3.0 * sizeof(Bin),
                row = program->rows_a_step ? 8.0 * program->row_width : 0;
   const double few = room / (particle + (64 + program->rows_a_step) * row),
                many = (room - (1 + program->rows_a_step) * row * ROW_LIMIT) / particle;
@@ -230,8 +233,8 @@ static gyro_status measure_capacity(Cuda *cuda) {
 }
 
 gyro_status cuda_open(const Program *program, int device, const Notes *notes, Backend **backend) {
-  static const BackendOps OPS = {allocate, sample, write_field, read_field, begin,
-                                 launch,   finish, reduce,      release};
+  static const BackendOps OPS = {allocate, sample, write_values, read_values, begin,
+                                 launch,   finish, reduce,       release};
   Cuda *cuda = memory_new(1, sizeof *cuda);
   *cuda = (Cuda){.base = {.ops = &OPS}, .program = *program, .device = device};
   *backend = &cuda->base;

@@ -18,7 +18,7 @@ typedef enum {
 
 typedef struct {
   Ask ask;
-  int field; /* or the pass */
+  int offset; /* or the pass */
   int64_t first, count;
   double seconds;
   size_t payload;

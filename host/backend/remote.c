@@ -42,20 +42,21 @@ static gyro_status allocate(Backend *b, int64_t count) {
   return exchange(b, (Request){.ask = ASK_ALLOCATE, .count = count}, NULL);
 }
 
-static gyro_status write_field(Backend *b, int field, int64_t first, int64_t count,
-                               const double *values) {
-  return exchange(b, (Request){ASK_WRITE, field, first, count, 0, (size_t)count * sizeof(double)},
+static gyro_status write_values(Backend *b, int offset, int64_t first, int64_t count,
+                                const double *values) {
+  return exchange(b, (Request){ASK_WRITE, offset, first, count, 0, (size_t)count * sizeof(double)},
                   values);
 }
 
-static gyro_status read_field(Backend *b, int field, int64_t first, int64_t count, double *values) {
-  TRY(exchange(b, (Request){ASK_READ, field, first, count, 0, 0}, NULL));
+static gyro_status read_values(Backend *b, int offset, int64_t first, int64_t count,
+                               double *values) {
+  TRY(exchange(b, (Request){ASK_READ, offset, first, count, 0, 0}, NULL));
   if (count) memcpy(values, ((Remote *)b)->payload.data, (size_t)count * sizeof(double));
   return GYRO_OK;
 }
 
 static gyro_status begin(Backend *b, Pass pass, int64_t count) {
-  return exchange(b, (Request){.ask = ASK_BEGIN, .field = (int)pass, .count = count}, NULL);
+  return exchange(b, (Request){.ask = ASK_BEGIN, .offset = (int)pass, .count = count}, NULL);
 }
 
 static gyro_status launch(Backend *b, double seconds) {
@@ -94,8 +95,8 @@ static void release(Backend *b) {
 Backend *remote_open(const Team *team, int rank, const Placement *placement,
                      const Program *program) {
   /* Starts are drawn by rank 0's own back end. */
-  static const BackendOps OPS = {allocate, NULL,   write_field, read_field, begin,
-                                 launch,   finish, reduce,      release};
+  static const BackendOps OPS = {allocate, NULL,   write_values, read_values, begin,
+                                 launch,   finish, reduce,       release};
   SCOPED_TEXT payload = {0};
   text_add_bytes(&payload, &(Opening){*placement, *program}, sizeof(Opening));
   text_add_bytes(&payload, program->points, (size_t)program->point_values * sizeof(double));

@@ -56,12 +56,12 @@ static gyro_status handle(Server *s, const Request *request) {
   switch (request->ask) {
   case ASK_ALLOCATE: return b->ops->allocate(b, request->count);
   case ASK_WRITE:
-    return b->ops->write(b, request->field, request->first, request->count, s->received.data);
+    return b->ops->write(b, request->offset, request->first, request->count, s->received.data);
   case ASK_READ:
     TRY(spool_reserve(&s->values, (size_t)request->count));
     answer(s, s->values.data, (size_t)request->count * sizeof(double));
-    return b->ops->read(b, request->field, request->first, request->count, s->values.data);
-  case ASK_BEGIN: return b->ops->begin(b, (Pass)request->field, request->count);
+    return b->ops->read(b, request->offset, request->first, request->count, s->values.data);
+  case ASK_BEGIN: return b->ops->begin(b, (Pass)request->offset, request->count);
   case ASK_WORK: return work(s, request->seconds);
   case ASK_REDUCE:
     s->histogram.bins.count = 0;

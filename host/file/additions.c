@@ -133,7 +133,7 @@ static bool keep_namesakes(const Copy *c, const gyro_results *r) {
   int version = FORMAT_VERSION;
   HANDLE attribute = H5Aopen(c->old_file, "format_version", H5P_DEFAULT);
   bool kept = H5Aread(attribute, H5T_NATIVE_INT, &version) >= 0;
-  for (const Table *table = r->tables; table < r->tables + TABLE_COUNT; table++) {
+  for (const Table *table = r->tables; table < r->tables + r->table_count; table++) {
     if (table->since > version) kept &= move_aside(c, table->name, "");
     for (int i = 0; i < table->column_count && table->since <= version; i++)
       if (table->columns[i].since > version)

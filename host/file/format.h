@@ -5,7 +5,7 @@
 #include <hdf5.h>
 
 #define FORMAT_NAME "gyromap results"
-enum { FORMAT_VERSION = 4, CHUNK_ROWS = 1 << 16 };
+enum { FORMAT_VERSION = 5, CHUNK_ROWS = 1 << 16 };
 
 /* Writes a new file, with what a user has added to the file `earlier`, which may be NULL. `results`
  * must be complete. */
@@ -35,7 +35,7 @@ void hdf5_silence_at_exit(void);
 
 /* Whether a column is stored state, and not derived from other columns. */
 static inline bool column_is_direct(const Column *column) {
-  return !column->by_point.data && column->form == AS_STORED;
+  return !column->by_point.data && column->form == AS_STORED && !column_is_empty(column);
 }
 
 /* Moves rows between memory and a one-dimensional dataset. */

@@ -58,7 +58,7 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
       (double)shape->point_count * (double)LESSER(rules->record_particles, rules->per_point);
   const double rows =
       rules->record_every ? recorded * (floor(rules->target / (double)rules->record_every) + 1) : 0;
-  const double state_bytes = 8 * particles * shape_fields(shape),
+  const double state_bytes = 8 * particles * shape->layout.width,
                row_bytes = 8 * rows * shape_row_width(shape);
   struct statvfs disk;
   if (o->path && statvfs(o->folder, &disk) != 0) return GYRO_OK;
@@ -85,9 +85,11 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
 static off_t bytes_of(const gyro_results *r) {
   off_t bytes = (off_t)(r->points.capacity * sizeof(double)) + 8192;
   for (int i = 0; i < r->attribute_count; i++) bytes += (off_t)strlen(r->attributes[i].text) + 256;
-  for (const Table *table = r->tables; table < r->tables + TABLE_COUNT; table++)
-    bytes += table->column_count *
-             (8 * (table->rows + (table->rows > CHUNK_ROWS ? CHUNK_ROWS : 0)) + 512);
+  for (const Table *table = r->tables; table < r->tables + r->table_count; table++)
+    for (int c = 0; c < table->column_count; c++) {
+      const int64_t rows = column_is_empty(&table->columns[c]) ? 0 : table->rows;
+      bytes += 8 * (rows + (rows > CHUNK_ROWS ? CHUNK_ROWS : 0)) + 512;
+    }
   return bytes;
 }
 

@@ -1,6 +1,7 @@
 #include "base/files.h"
 #include "base/guard.h"
 #include "base/limits.h"
+#include "diagnostic/catalogue.h"
 #include "file/format.h"
 #include "formula/parser.h"
 #include "results/columns.h"
@@ -17,6 +18,7 @@ typedef struct {
   hid_t file;
   Arena *arena;
   long long version;
+  Names quantities; /* those that the run holds */
 } Reader;
 
 static void name_as_damaged(const Reader *r) {
@@ -62,11 +64,17 @@ static gyro_status get_integer(const Reader *r, const char *name, double least, 
              : DAMAGED(r, "the attribute '%s' is out of range", name);
 }
 
+static Names split_names(const Reader *r, const char *text) {
+  Names names = {0};
+  for (char *rest = *text ? arena_copy(r->arena, text) : NULL; rest;)
+    names_add(r->arena, &names, text_trim(strsep(&rest, ",")));
+  return names;
+}
+
 static gyro_status get_names(const Reader *r, const char *name, int most, Names *names) {
   const char *text;
   TRY(get_text(r, name, &text));
-  for (char *rest = *text ? arena_copy(r->arena, text) : NULL; rest;)
-    names_add(r->arena, names, text_trim(strsep(&rest, ",")));
+  *names = split_names(r, text);
   for (int i = 0; i < names->count && !text_equal(name, "inputs"); i++)
     if (check_name((LocatedText){"", name, 0, 1}, names->items[i]) != GYRO_OK) most = -1;
   return names->count <= most ? GYRO_OK
@@ -150,12 +158,27 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   return GYRO_OK;
 }
 
+/* Before format 5 every run held them all. One that is newer than the file takes its default. */
+static bool is_stored(const void *context, const Quantity *quantity) {
+  const Reader *r = context;
+  return r->version < 5 || quantity->since > r->version ||
+         names_find(r->quantities, quantity->name) >= 0;
+}
+
+static gyro_status read_layout(Reader *r, Shape *s) {
+  const char *text = "";
+  if (r->version > 4) TRY(get_text(r, "quantities", &text));
+  r->quantities = split_names(r, text);
+  diagnostics_lay_out(s, is_stored, r);
+  return GYRO_OK;
+}
+
 /* Derived columns are read too, which checks their checksums. */
 static gyro_status read_column(const Reader *r, const Table *table, const Column *column,
                                double *buffer) {
   const char *name = arena_format(r->arena, "/%s/%s", table->name, column->name);
   if (column->since > r->version || (column->since && H5Lexists(r->file, name, H5P_DEFAULT) == 0)) {
-    for (int64_t i = 0; i < table->rows; i++)
+    for (int64_t i = 0; i < table->rows && column_is_direct(column); i++)
       column->values.data[i * column->values.stride] = column->fallback;
     return GYRO_OK;
   }
@@ -170,7 +193,7 @@ static gyro_status read_column(const Reader *r, const Table *table, const Column
     for (int64_t i = 0; !table->derived && column_is_direct(column) && i < count; i++)
       column->values.data[(first + i) * column->values.stride] = buffer[i];
   }
-  spool_rest(&r->results->fields);
+  spool_rest(&r->results->records);
   return GYRO_OK;
 }
 
@@ -182,15 +205,16 @@ static bool is_whole_below(double value, double limit) {
 static gyro_status check_indices(const Reader *r) {
   const gyro_results *results = r->results;
   const int64_t particles = shape_particles(&results->shape);
+  const Strided stopped_by = results_quantity(results, &STOPPED_BY, 0);
   for (int64_t i = 0; i < particles; i++)
-    if (results_field(results, FIELD_PARTICLE)[i] != (double)i ||
-        !is_whole_below(results_field(results, FIELD_STATUS)[i], STATUS_COUNT) ||
-        !is_whole_below(results_field(results, FIELD_STEPS)[i], 0x1p53) ||
-        results_field(results, FIELD_STOPPED_BY)[i] >= results->shape.stops)
+    if (results_at(results, AT_PARTICLE)[i] != (double)i ||
+        !is_whole_below(results_at(results, AT_STATUS)[i], STATUS_COUNT) ||
+        !is_whole_below(results_at(results, AT_STEPS)[i], 0x1p53) ||
+        strided_at(stopped_by, i) >= results->shape.stops)
       return DAMAGED(r,
                      "row %lld of /particles has an impossible number, status, stop or step count",
                      (long long)i);
-  for (const RowLog *log = results->records; log < results->records + RECORD_KINDS; log++)
+  for (const RowLog *log = results->rows; log < results->rows + MOST_ROW_TABLES; log++)
     for (int64_t i = 0; i < log->count; i++)
       if (!is_whole_below(log->values.data[i * log->width + ROW_PARTICLE], (double)particles))
         return DAMAGED(r, "a recorded row belongs to no particle");
@@ -216,36 +240,38 @@ static gyro_status read_splines(const Reader *r) {
 
 /* Before format 4, where a particle met its stop was not kept. Nor, in format 1, which it was. */
 static gyro_status list_earlier_hits(gyro_results *results) {
-  RowLog *hits = &results->records[RECORD_HIT];
+  RowLog *hits = results_rows(results, &HITS);
+  const Strided stopped_by = results_quantity(results, &STOPPED_BY, 0);
   for (int64_t i = 0; i < shape_particles(&results->shape); i++) {
-    if (results_field(results, FIELD_STATUS)[i] != STATUS_STOPPED) continue;
+    if (results_at(results, AT_STATUS)[i] != STATUS_STOPPED) continue;
     double *row;
     TRY(row_log_extend(hits, 1, &row));
     for (int k = 0; k < hits->width; k++) row[k] = NAN;
     row[ROW_PARTICLE] = (double)i;
-    row[ROW_STEP] = results_field(results, FIELD_STEPS)[i];
-    row[ROW_STOP] =
-        results->shape.stops == 1 ? 0 : number_or(results_field(results, FIELD_STOPPED_BY)[i], -1);
+    row[ROW_STEP] = results_at(results, AT_STEPS)[i];
+    row[ROW_LABEL] = results->shape.stops == 1 ? 0 : number_or(strided_at(stopped_by, i), -1);
   }
   return GYRO_OK;
 }
 
 static gyro_status read_tables(const Reader *r) {
-  static const char *const RECORDS[RECORD_KINDS] = {"/trajectory/particle", "/section/particle",
-                                                    "/hits/particle"};
   gyro_results *results = r->results;
-  for (int kind = 0; kind < (r->version > 3 ? RECORD_KINDS : RECORD_HIT); kind++) {
+  const Layout *layout = &results->shape.layout;
+  for (int i = 0; i < layout->row_table_count; i++) {
+    if (layout->row_tables[i]->since > r->version) continue;
+    const char *name = arena_format(r->arena, "/%s/particle", layout->row_tables[i]->name);
     hsize_t rows;
     double *room;
-    if (!get_size(r, RECORDS[kind], 1, &rows)) return DAMAGED(r, "%s is missing", RECORDS[kind]);
-    TRY(row_log_extend(&results->records[kind], (int64_t)rows, &room));
+    if (!get_size(r, name, 1, &rows)) return DAMAGED(r, "%s is missing", name);
+    TRY(row_log_extend(&results->rows[i], (int64_t)rows, &room));
   }
   HANDLE points = H5Dopen2(r->file, "points", H5P_DEFAULT);
   if (H5Dread(points, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, results->points.data) < 0)
     return DAMAGED(r, "/points fails its checksum");
   columns_bind(results);
   double *buffer = NEW(r->arena, double, CHUNK_ROWS);
-  for (const Table *table = results->tables; table < results->tables + TABLE_COUNT; table++)
+  for (const Table *table = results->tables; table < results->tables + results->table_count;
+       table++)
     for (int c = 0; c < table->column_count && table->since <= r->version; c++)
       TRY(read_column(r, table, &table->columns[c], buffer));
   TRY(check_indices(r));
@@ -257,7 +283,7 @@ gyro_status results_read(gyro_results *results, const char *path, const char *fo
   SCOPED_ARENA arena = {0};
   if (access(path, R_OK) != 0) return REFUSE("cannot read %s: %s", path, strerror(errno));
   HANDLE file = hdf5_open(path);
-  Reader r = {results, path, file, &arena, 0};
+  Reader r = {.results = results, .path = path, .file = file, .arena = &arena};
   if (file < 0 && (errno == ENOMEM || H5Fis_hdf5(path) > 0))
     return DAMAGED(
         &r, "it is truncated, or its header is corrupt; or a program has it open for writing");
@@ -266,6 +292,7 @@ gyro_status results_read(gyro_results *results, const char *path, const char *fo
   TRY(check_format(&r));
   Shape shape = {0};
   TRY(read_shape(&r, &shape));
+  TRY(read_layout(&r, &shape));
   hsize_t bytes = 0;
   H5Fget_filesize(file, &bytes);
   if (!folder && (double)bytes > memory_available() / 2) folder = temporary_folder();

@@ -30,6 +30,8 @@ static hid_t create_dataset(hid_t group, const char *name, hid_t type, int rank,
                            width};
   if (size[0] && (H5Pset_chunk(creation, rank, chunk) < 0 || H5Pset_fletcher32(creation) < 0))
     return -1;
+  if (type == H5T_IEEE_F64LE && H5Pset_fill_value(creation, H5T_NATIVE_DOUBLE, &(double){NAN}) < 0)
+    return -1;
   HANDLE space = H5Screate_simple(rank, size, NULL);
   return H5Dcreate2(group, name, type, space, link, creation, H5P_DEFAULT);
 }
@@ -39,14 +41,22 @@ static hid_t stored_type(const Column *column) {
   return column_is_whole(column) ? H5T_STD_I64LE : H5T_IEEE_F64LE;
 }
 
+static bool has_value(int64_t count, const double *values) {
+  for (int64_t i = 0; i < count; i++)
+    if (!isnan(values[i])) return true;
+  return false;
+}
+
+/* A chunk that is not written takes no room, and reads as NaN. */
 static bool write_column(hid_t group, const Table *table, const Column *column, double *buffer) {
   const hid_t dataset =
       create_dataset(group, column->name, stored_type(column), 1, &(hsize_t){(hsize_t)table->rows});
   bool written = dataset >= 0;
-  for (int64_t first = 0; written && first < table->rows; first += CHUNK_ROWS) {
+  for (int64_t first = 0; written && first < table->rows && !column_is_empty(column);
+       first += CHUNK_ROWS) {
     const int64_t count = LESSER(table->rows - first, CHUNK_ROWS);
     table_read(table, column, first, count, buffer);
-    written = transfer_rows(dataset, first, count, buffer, true);
+    written = !has_value(count, buffer) || transfer_rows(dataset, first, count, buffer, true);
   }
   return dataset >= 0 && H5Dclose(dataset) >= 0 && written;
 }
@@ -58,7 +68,7 @@ static bool write_table(hid_t file, const gyro_results *r, const Table *table, d
   HANDLE group = H5Gcreate2(file, table->name, H5P_DEFAULT, creation, H5P_DEFAULT);
   for (int c = 0; c < table->column_count; c++) {
     if (!write_column(group, table, &table->columns[c], buffer)) return false;
-    spool_rest(&r->fields);
+    spool_rest(&r->records);
   }
   return true;
 }
@@ -84,11 +94,19 @@ static bool keep_additions(const gyro_results *r, const char *earlier, hid_t fil
   return old_file >= 0 && additions_copy(r, old_file, file);
 }
 
+static const char *held_quantities(Arena *arena, const Layout *layout) {
+  Names names = {0};
+  for (const Place *place = layout->places; place < layout->places + layout->place_count; place++)
+    if (place->offset != NOT_HELD) names_add(arena, &names, place->quantity->name);
+  return names_join(arena, names);
+}
+
 gyro_status results_write(gyro_results *r, const char *path, const char *earlier) {
   SCOPED_ARENA arena = {0};
   double *buffer = NEW(&arena, double, CHUNK_ROWS);
   USING_HDF5;
   results_set_text(r, "format", FORMAT_NAME);
+  results_set_text(r, "quantities", held_quantities(&arena, &r->shape.layout));
   results_set_integer(r, "spline_values", r->splines.count);
   results_set_integer(r, "format_version", FORMAT_VERSION);
   HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
@@ -99,7 +117,7 @@ gyro_status results_write(gyro_results *r, const char *path, const char *earlier
   bool written = file >= 0 && write_inputs(file, r);
   for (int i = 0; written && i < r->attribute_count; i++)
     written = r->attributes[i].as_read || write_attribute(file, &r->attributes[i]);
-  for (int id = 0; written && id < TABLE_COUNT; id++)
+  for (int id = 0; written && id < r->table_count; id++)
     written = write_table(file, r, &r->tables[id], buffer);
   const bool kept = !written || !earlier || keep_additions(r, earlier, file);
   if (file >= 0 && H5Fclose(file) < 0) written = false;

@@ -45,8 +45,10 @@ typedef struct {
   int angle_count, *angles; /* the state variables that have a period */
   Expr *periods;
   int *section_winds, *stop_polygons, *has_phase; /* see kernels/particle/contract.h */
-  bool *section_wraps;   /* it cannot follow the polar angle through its turns */
-  bool *section_of_time; /* alone */
+  bool *section_wraps;        /* it cannot follow the polar angle through its turns */
+  bool *section_of_time;      /* alone */
+  int slow_angle;             /* the one in the slow phasor's plane, or angle_count */
+  int first_rare, rare_count; /* the functions that no step calls */
 
   SingleCode singles;
   Constant *constants;

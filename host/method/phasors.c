@@ -52,6 +52,6 @@ void add_phasors(Model *m, const Method *method) {
   }
   while (angle < m->angle_count && m->angles[angle] != first && m->angles[angle] != partner)
     angle++;
-  model_add_constant(m, "SLOW_ANGLE", angle);
+  m->slow_angle = angle;
   model_add_function(m, "phasors", 1, PHASOR_COUNT, phasors);
 }

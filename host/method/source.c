@@ -111,12 +111,9 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
        m->unknowns <= 2 && !m->needs_registers && m->step_operations <= SMALL_RESIDUAL},
       {"SINGLE_UNIFORMS", m->singles.uniform_count},
       {"STATISTICS", options->statistics},
-      {"RECORDING", options->recording},
       {"HAS_TOLERANCE", options->has_tolerance},
       {"STOPS", options->stop_count},
       {"SECTIONS", options->section_count},
-      {"SECTIONS_RISE", options->direction != CROSSING_DOWN},
-      {"SECTIONS_FALL", options->direction != CROSSING_UP},
       {"SLOW_START", options->slow_start},
   };
   text_add(source, "#define METHOD_FILE \"%s\"\n", method->kernel_file);
@@ -144,29 +141,33 @@ static void move_to_end(Model *m, int first, int count) {
   memcpy(from + later, moved, (size_t)count * sizeof *from);
 }
 
-gyro_status source_generate(Model *m, const Method *method, const KernelOptions *options,
-                            Text *source) {
+gyro_status source_derive(Model *m, const Method *method, const KernelOptions *options) {
   add_settings(m);
   add_work_of_switching(m);
   model_add_function(m, "resolved_flow", 1, m->flowing, m->resolved_flow);
   const bool steps_call_flow = options->stop_count + options->section_count > 0;
-  const int first_rare = m->function_count - !steps_call_flow;
+  m->first_rare = m->function_count - !steps_call_flow;
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
   model_add_function(m, "round_off_sources", 1, 2, m->round_off_sources);
   add_survey_functions(m);
   if (method->has_metric) add_metric_functions(m);
   TRY(add_scale_functions(m));
-  const int rare_count = m->function_count - first_rare;
+  m->rare_count = m->function_count - m->first_rare;
   TRY(add_angles(m));
   TRY(add_observation(m, method));
   TRY(add_triggers(m, method, options));
   add_phasors(m, method);
-  move_to_end(m, first_rare, rare_count);
+  return GYRO_OK;
+}
+
+gyro_status source_write(Model *m, const Method *method, const KernelOptions *options,
+                         Text *source) {
+  move_to_end(m, m->first_rare, m->rare_count);
   write_constants(m, method, options, source);
   const Library library = {m->functions,
                            m->function_count,
                            m->solve_functions,
-                           m->function_count - rare_count,
+                           m->function_count - m->rare_count,
                            model_input(m, m->geometry->input_count),
                            model_input(m, geometry_reach(m->geometry) + 1),
                            MAX_KERNEL_OPERATIONS,
@@ -176,8 +177,4 @@ gyro_status source_generate(Model *m, const Method *method, const KernelOptions 
     return REFUSE("%s: the formulas and their derivatives take over %d operations", m->system->name,
                   MAX_KERNEL_OPERATIONS);
   return GYRO_OK;
-}
-
-int kernel_rows_a_step(const KernelOptions *o) {
-  return o->recording + (o->stop_count > 0) + CROSSINGS_A_STEP * o->section_count;
 }

@@ -5,7 +5,7 @@
 
 /* What is decided when a kernel is compiled. Every number is a run-time input instead. */
 typedef struct {
-  bool statistics, recording, has_tolerance, slow_start;
+  bool statistics, has_tolerance, slow_start;
   const LocatedText *stops, *sections;
   enum { CROSSING_UP, CROSSING_DOWN, CROSSING_BOTH } direction;
   int stop_count, section_count;
@@ -13,8 +13,8 @@ typedef struct {
   int own_parameter_count;
 } KernelOptions;
 
-/* The most that one particle records. */
-int kernel_rows_a_step(const KernelOptions *options);
-
-gyro_status source_generate(Model *model, const Method *method, const KernelOptions *options,
-                            Text *source);
+/* Adds the formulas that every kernel has, to a model that its method has derived. Functions that
+ * are added later must be as written, or they would change how the step is rounded. */
+gyro_status source_derive(Model *model, const Method *method, const KernelOptions *options);
+gyro_status source_write(Model *model, const Method *method, const KernelOptions *options,
+                         Text *source);

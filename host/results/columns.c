@@ -5,14 +5,29 @@
 
 #include <math.h>
 
-#define AS_COLUMN(id, changer, ...) {.field = FIELD_##id, __VA_ARGS__},
-static const FieldColumn FIELD_COLUMNS[FIELD_STATE] = {FIELDS(AS_COLUMN)};
-
-double field_initial_value(int field) {
-  for (int i = 0; i < FIELD_STATE; i++)
-    if (FIELD_COLUMNS[i].field == field) return FIELD_COLUMNS[i].initial;
-  return 0;
-}
+/* The released columns of `particles`, by their quantities. Every run has them, in this order, and
+ * they are empty where it does not hold the quantity. Others follow, the oldest first. */
+static const char *RELEASED[] = {"particle",
+                                 "status",
+                                 "steps",
+                                 "state",
+                                 "energy_error",
+                                 "invariant_mean",
+                                 "invariant_amplitude",
+                                 "invariant_drift",
+                                 "breakdown_step",
+                                 "parameters",
+                                 "largest_change",
+                                 "stopped_by",
+                                 "energy_scale",
+                                 "step_angle",
+                                 "step_norm",
+                                 "scales",
+                                 "weighted_drift",
+                                 "fast_angle",
+                                 "slow_frequency",
+                                 "work",
+                                 "turns"};
 
 typedef struct {
   gyro_results *results;
@@ -22,6 +37,7 @@ typedef struct {
 } Binder;
 
 static Strided values_at(const Binder *b, int index) {
+  if (index == NOT_HELD) return strided_empty();
   return (Strided){b->data ? b->data + index * b->column_stride : NULL, b->row_stride};
 }
 
@@ -49,41 +65,33 @@ const char *column_free_name(Arena *arena, const Shape *s, const char *name) {
 }
 
 /* A column that came after format 1 gives way to a name of the user's. */
-static void add_field(const Binder *b, const FieldColumn *c) {
+static void add_number(const Binder *b, const Quantity *q, const char *name, int index) {
   const Shape *shape = &b->results->shape;
-  add_column(
-      b, (Column){.name = c->since ? column_free_name(&b->results->arena, shape, c->name) : c->name,
-                  .type = c->type,
-                  .values = values_at(b, c->field),
-                  .since = c->since,
-                  .fallback = c->initial,
-                  .may_be_empty = isnan(c->initial)});
-  if (c->time_name) add_time(b, c->time_name, c->field);
-}
-
-static void add_work(const Binder *b, int index) {
-  if (b->results->shape.driven)
-    add_field(b, &(FieldColumn){.field = index, .name = "work", .since = 3});
+  add_column(b,
+             (Column){.name = q->since ? column_free_name(&b->results->arena, shape, name) : name,
+                      .type = q->type,
+                      .values = values_at(b, index),
+                      .since = q->since,
+                      .fallback = q->initial,
+                      .may_be_empty = isnan(q->initial)});
+  if (q->time_column) add_time(b, q->time_column, index);
 }
 
 static void add_turns_of(const Binder *b, const char *angle, int index, int since) {
-  add_field(b, &(FieldColumn){.field = index,
-                              .name = arena_format(&b->results->arena, "turns_%s", angle),
-                              .since = since,
-                              .initial = since > 3 ? NAN : 0});
+  add_number(b, &(Quantity){.since = since, .initial = since > 3 ? NAN : 0},
+             arena_format(&b->results->arena, "turns_%s", angle), index);
 }
 
-static void add_named(const Binder *b, Names names, const char *suffix, int first) {
-  for (int i = 0; i < names.count; i++)
-    add(b, arena_format(&b->results->arena, "%s%s", names.items[i], suffix), CELL_REAL, first + i);
+static void add_named(const Binder *b, Names names, int first) {
+  for (int i = 0; i < names.count; i++) add(b, names.items[i], CELL_REAL, first + i);
 }
 
 /* The columns that end a table of states. */
 static void add_turns_and_chart(const Binder *b, int turns, int state) {
   const Shape *s = &b->results->shape;
   for (int i = 0; i < s->angles.count; i++) add_turns_of(b, s->angles.items[i], turns + i, 3);
-  add_named(b, s->chart, "", state);
-  if (shape_polar(s)) add_turns_of(b, s->state.items[1], turns + s->angles.count, 4);
+  add_named(b, s->chart, state);
+  if (shape_is_polar(s)) add_turns_of(b, s->state.items[1], turns + s->angles.count, 4);
 }
 
 static void add_state(const Binder *b, int first) {
@@ -97,6 +105,27 @@ static void add_state(const Binder *b, int first) {
     add(b, s->state.items[i], CELL_REAL, first + i);
 }
 
+/* What stands for "%s" in the name of a quantity's kth column. */
+static const char *part_name(const Binder *b, Extent extent, int k) {
+  const Shape *s = &b->results->shape;
+  switch (extent) {
+  case PER_VARIABLE: return s->state.items[k];
+  case PER_OBSERVABLE: return s->observables.items[k];
+  case PER_ANGLE: return k < s->angles.count ? s->angles.items[k] : s->state.items[1];
+  case PER_OWN_PARAMETER: return s->own_parameters.items[k];
+  case PER_SCALE: return s->scales.items[k];
+  default: return arena_format(&b->results->arena, "%d", k);
+  }
+}
+
+static void add_quantity(const Binder *b, const Quantity *q, int first) {
+  for (int k = 0; k < shape_extent(&b->results->shape, q->extent); k++)
+    add_number(b, q,
+               q->column ? arena_format(&b->results->arena, q->column, part_name(b, q->extent, k))
+                         : q->name,
+               first == NOT_HELD ? NOT_HELD : first + k);
+}
+
 static void add_swept(const Binder *b) {
   const Shape *s = &b->results->shape;
   for (int i = 0; i < s->swept.count; i++)
@@ -104,105 +133,96 @@ static void add_swept(const Binder *b) {
                            .by_point = input_at(b, names_find(s->inputs, s->swept.items[i]))});
 }
 
-static Binder by_particle(gyro_results *r, TableId id, const char *name) {
+static Binder by_particle(gyro_results *r, int id, const char *name) {
   const int64_t particles = shape_particles(&r->shape);
-  const Binder b = {r, &r->tables[id], r->fields.data, particles, 1};
+  const Binder b = {r, &r->tables[id], r->records.data, particles, 1};
   *b.table = (Table){.name = name,
                      .rows = particles,
-                     .keys = values_at(&b, FIELD_PARTICLE),
+                     .keys = values_at(&b, AT_PARTICLE),
                      .keys_per_point = r->shape.rules.per_point};
   return b;
 }
 
-static Binder by_row(gyro_results *r, TableId id, const char *name, const Spool *values,
-                     int64_t rows, int width) {
+static Binder by_row(gyro_results *r, int id, const char *name, const Spool *values, int64_t rows,
+                     int width) {
   const Binder b = {r, &r->tables[id], values->data, 1, width};
   *b.table = (Table){.name = name, .rows = rows, .keys = values_at(&b, 0), .keys_per_point = 1};
   return b;
 }
 
-/* The columns that a system adds each follow a field. */
+static void add_result(const Binder *b, const Place *place) {
+  const Layout *layout = &b->results->shape.layout;
+  const char *name = place->quantity->name;
+  if (text_equal(name, "state"))
+    add_state(b, layout->state);
+  else if (text_equal(name, "turns"))
+    add_turns_and_chart(b, layout->turns, layout->state);
+  else
+    add_quantity(b, place->quantity, place->offset);
+  if (place->offset == AT_PARTICLE) add_swept(b);
+}
+
 static void bind_particles(gyro_results *r) {
-  const Shape *s = &r->shape;
   const Binder b = by_particle(r, TABLE_PARTICLES, "particles");
-  for (const FieldColumn *c = FIELD_COLUMNS; c < FIELD_COLUMNS + FIELD_STATE; c++) {
-    if (!c->internal) add_field(&b, c);
-    if (c->field == FIELD_PARTICLE) add_swept(&b);
-    if (c->field == FIELD_STEPS) add_state(&b, FIELD_STATE);
-    if (c->field == FIELD_STEP_NORM) add_named(&b, s->scales, "", shape_scales(s));
-    if (c->field != FIELD_BREAKDOWN_STEP) continue;
-    add_named(&b, s->own_parameters, "", shape_parameters(s));
-    add_named(&b, s->observables, "_error", shape_changes(s));
-  }
-  add_work(&b, shape_work(s));
-  add_turns_and_chart(&b, shape_turns(s), FIELD_STATE);
+  const Place *places = r->shape.layout.places, *end = places + r->shape.layout.place_count;
+  const Names released = {RELEASED, COUNT_OF(RELEASED)};
+  int newest = 0;
+  for (int i = 0; i < released.count; i++)
+    for (const Place *place = places; place < end; place++) {
+      if (text_equal(place->quantity->name, RELEASED[i])) add_result(&b, place);
+      newest = GREATER(newest, place->quantity->since);
+    }
+  for (int version = 0; version <= newest; version++)
+    for (const Place *place = places; place < end; place++) {
+      const Quantity *q = place->quantity;
+      if (q->is_result && q->since == version && place->offset != NOT_HELD &&
+          names_find(released, q->name) < 0)
+        add_result(&b, place);
+    }
 }
 
 static void bind_starts(gyro_results *r) {
+  const Shape *s = &r->shape;
   const Binder b = by_particle(r, TABLE_STARTS, "starts");
-  add(&b, "particle", CELL_INTEGER, FIELD_PARTICLE);
+  add(&b, "particle", CELL_INTEGER, AT_PARTICLE);
   add_swept(&b);
   const int angle = b.table->column_count + 1;
-  add_state(&b, shape_start(&r->shape));
-  if (shape_polar(&r->shape)) /* whole, as it was given */
-    b.table->columns[angle] = (Column){.name = r->shape.state.items[1],
-                                       .values = values_at(&b, shape_polar_start(&r->shape))};
-  add_named(&b, r->shape.own_parameters, "", shape_parameters(&r->shape));
-  add_named(&b, r->shape.scales, "", shape_scales(&r->shape));
-  add_named(&b, r->shape.chart, "", shape_start(&r->shape));
+  add_state(&b, s->layout.start);
+  if (shape_is_polar(s))
+    b.table->columns[angle] =
+        (Column){.name = s->state.items[1], .values = values_at(&b, s->layout.polar_start)};
+  add_named(&b, s->own_parameters, s->layout.parameters);
+  add_named(&b, s->scales, s->layout.scales);
+  add_named(&b, s->chart, s->layout.start);
 }
 
-/* The fields that only resuming needs. */
+/* The quantities that only resuming needs. */
 static void bind_checkpoint(gyro_results *r) {
   const Binder b = by_particle(r, TABLE_CHECKPOINT, "checkpoint");
-  for (const FieldColumn *c = FIELD_COLUMNS; c < FIELD_COLUMNS + FIELD_STATE; c++)
-    if (c->internal) add_field(&b, c);
-  add_named(&b, r->shape.observables, "_first",
-            shape_changes(&r->shape) + r->shape.observables.count);
-  for (int i = 0; i < r->shape.memory; i++)
-    add(&b, arena_format(&r->arena, "memory_%d", i), CELL_REAL, shape_memory(&r->shape) + i);
-}
-
-static void bind_records(gyro_results *r, int kind, const char *name) {
-  const Shape *s = &r->shape;
-  const Binder b = by_row(r, (TableId)(TABLE_TRAJECTORY + kind), name, &r->records[kind].values,
-                          r->records[kind].count, shape_row_width(s));
-  add(&b, "particle", CELL_INTEGER, ROW_PARTICLE);
-  add(&b, "step", CELL_INTEGER, ROW_STEP);
-  add(&b, "time", CELL_REAL, ROW_TIME);
-  add_state(&b, ROW_STATE);
-  add(&b, "energy", CELL_REAL, ROW_STATE + s->state.count);
-  add(&b, "invariant", CELL_REAL, ROW_STATE + s->state.count + 1);
-  add_named(&b, s->observables, "", ROW_STATE + s->state.count + 2);
-  if (kind == RECORD_SECTION) {
-    add_field(&b, &(FieldColumn){
-                      .field = ROW_SECTION, .name = "section", .type = CELL_INTEGER, .since = 2});
-    add_field(&b, &(FieldColumn){.field = ROW_DIRECTION,
-                                 .name = "direction",
-                                 .type = CELL_INTEGER,
-                                 .since = 3,
-                                 .initial = 1});
-  } else {
-    add_work(&b, ROW_WORK);
+  const Layout *layout = &r->shape.layout;
+  for (const Place *place = layout->places; place < layout->places + layout->place_count; place++) {
+    const Quantity *q = place->quantity;
+    const bool has_columns = !q->column || *q->column;
+    if (!q->is_result && has_columns && place->offset != NOT_HELD)
+      add_quantity(&b, q, place->offset);
   }
-  add_turns_and_chart(&b, shape_row_width(s) - shape_turn_count(s), ROW_STATE);
 }
 
-static void bind_hits(gyro_results *r) {
+static void bind_rows(gyro_results *r, int number) {
   const Shape *s = &r->shape;
-  const RowLog *log = &r->records[RECORD_HIT];
-  const Binder b = by_row(r, TABLE_HITS, "hits", &log->values, log->count, shape_row_width(s));
-  const int energy = ROW_STATE + s->state.count;
-  b.table->since = 4;
-  add(&b, "particle", CELL_INTEGER, ROW_PARTICLE);
-  add(&b, column_free_name(&r->arena, s, "stop"), CELL_INTEGER, ROW_STOP);
-  add(&b, "time", CELL_REAL, ROW_TIME);
-  add_state(&b, ROW_STATE);
-  add_named(&b, s->observables, "", energy + 2);
-  add(&b, "energy", CELL_REAL, energy);
-  add(&b, "invariant", CELL_REAL, energy + 1);
-  add(&b, "step", CELL_INTEGER, ROW_STEP);
-  add_turns_and_chart(&b, shape_row_width(s) - shape_turn_count(s), ROW_STATE);
+  const RowTable *table = s->layout.row_tables[number];
+  const RowLog *log = &r->rows[number];
+  const Binder b = by_row(r, FIRST_ROW_TABLE + number, table->name, &log->values, log->count,
+                          shape_row_width(s));
+  b.table->since = table->since;
+  for (const RowColumn *c = table->columns; c->quantity.name; c++) {
+    if (c->quantity.extent == PER_VARIABLE)
+      add_state(&b, c->at);
+    else
+      add_quantity(&b, &c->quantity,
+                   c->at + (c->quantity.extent == PER_OBSERVABLE ? s->state.count : 0));
+  }
+  add_turns_and_chart(&b, shape_row_turns(s), ROW_STATE);
 }
 
 static void bind_summary(gyro_results *r) {
@@ -280,12 +300,11 @@ void columns_bind(gyro_results *r) {
   bind_particles(r);
   bind_starts(r);
   bind_checkpoint(r);
-  bind_records(r, RECORD_TRAJECTORY, "trajectory");
-  bind_records(r, RECORD_SECTION, "section");
-  bind_hits(r);
   bind_summary(r);
   bind_survival(r);
   bind_loss(r);
+  for (int i = 0; i < r->shape.layout.row_table_count; i++) bind_rows(r, i);
+  r->table_count = FIRST_ROW_TABLE + r->shape.layout.row_table_count;
 }
 
 static void release_tables(gyro_results *r) { arena_release(&r->arena); }
@@ -294,15 +313,14 @@ gyro_status columns_check(Arena *arena, const Shape *shape, Names *names) {
   SCOPED(release_tables) gyro_results empty = {.shape = *shape};
   columns_bind(&empty);
   const char *twice = NULL;
-  for (const Table *table = empty.tables; table < empty.tables + TABLE_COUNT; table++) {
+  for (const Table *table = empty.tables; table < empty.tables + empty.table_count; table++) {
     Names own = {0};
     for (int c = 0; c < table->column_count; c++) {
       const char *name = arena_copy(arena, table->columns[c].name);
       if (names_find(own, name) >= 0) twice = name;
       names_add(arena, &own, name);
     }
-    if (table == &empty.tables[TABLE_PARTICLES] || table == &empty.tables[TABLE_SECTION] ||
-        table == &empty.tables[TABLE_HITS])
+    if (table == &empty.tables[TABLE_PARTICLES] || table >= &empty.tables[FIRST_ROW_TABLE])
       names_add_all(arena, names, own);
   }
   return twice

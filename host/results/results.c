@@ -10,21 +10,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-FieldView shape_view(const Shape *s) {
-  return (FieldView){.rules = s->rules,
-                     .input_count = s->input_count,
-                     .first_position = FIELD_STATE + s->first_position,
-                     .first_start_position = shape_start(s) + s->first_position,
-                     .positions = s->positions,
-                     .first_scale = s->scales.count ? shape_scales(s) : 0};
-}
-
-FieldView results_view(const gyro_results *r) {
-  FieldView view = shape_view(&r->shape);
-  view.fields = r->fields.data;
+BatchView results_view(const gyro_results *r) {
+  BatchView view = shape_view(&r->shape);
+  view.records = r->records.data;
   view.points = r->points.data;
   view.stride = shape_particles(&r->shape);
   return view;
+}
+
+Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k) {
+  const int offset = shape_offset(&r->shape, quantity);
+  return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
 }
 
 static void take_copy(Arena *arena, Names *names) {
@@ -39,20 +35,19 @@ gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *fo
                     &r->shape.inputs, &r->shape.swept,       &r->shape.scales,
                     &r->shape.angles, &r->shape.chart};
   for (int i = 0; i < COUNT_OF(lists); i++) take_copy(&r->arena, lists[i]);
-  r->fields.folder = folder ? arena_copy(&r->arena, folder) : NULL;
-  for (int kind = 0; kind < RECORD_KINDS; kind++)
-    r->records[kind] =
-        (RowLog){.values = {.folder = r->fields.folder}, .width = shape_row_width(shape)};
+  r->records.folder = folder ? arena_copy(&r->arena, folder) : NULL;
+  for (int i = 0; i < shape->layout.row_table_count; i++)
+    r->rows[i] = (RowLog){.values = {.folder = r->records.folder}, .width = shape_row_width(shape)};
   TRY(spool_reserve(&r->points, (size_t)(shape->point_count * shape->input_count)));
-  return spool_reserve(&r->fields, (size_t)(shape_particles(shape) * shape_fields(shape)));
+  return spool_reserve(&r->records, (size_t)(shape_particles(shape) * shape->layout.width));
 }
 
 void gyro_results_release(gyro_results *r) {
   if (!r) return;
-  Spool *spools[] = {&r->points,  &r->splines.values, &r->fields, &r->histogram.bins.values,
+  Spool *spools[] = {&r->points,  &r->splines.values, &r->records, &r->histogram.bins.values,
                      &r->summary, &r->survival,       &r->loss};
   for (int i = 0; i < COUNT_OF(spools); i++) spool_release(spools[i]);
-  for (int kind = 0; kind < RECORD_KINDS; kind++) spool_release(&r->records[kind].values);
+  for (int i = 0; i < COUNT_OF(r->rows); i++) spool_release(&r->rows[i].values);
   arena_release(&r->arena);
   free(r);
 }
@@ -88,25 +83,24 @@ gyro_status results_add_rows(gyro_results *r, const RowLog *rows) {
   for (int64_t i = 0; i < rows->count; i++) {
     const double *row = rows->values.data + i * rows->width;
     double *room;
-    const int kind = isnan(row[ROW_SECTION]) ? RECORD_TRAJECTORY
-                     : row[ROW_SECTION] < 0  ? RECORD_HIT
-                                             : RECORD_SECTION;
-    TRY_IN(row_log_extend(&r->records[kind], 1, &room), "cannot keep the recorded rows");
+    const int64_t label = (int64_t)row[ROW_LABEL], number = label / MOST_ROW_TABLES;
+    TRY_IN(row_log_extend(&r->rows[label % MOST_ROW_TABLES], 1, &room),
+           "cannot keep the recorded rows");
     memcpy(room, row, (size_t)rows->width * sizeof(double));
-    if (kind == RECORD_HIT) room[ROW_STOP] = -1 - row[ROW_STOP];
+    room[ROW_LABEL] = (double)number;
   }
   return GYRO_OK;
 }
 
 gyro_status results_tally(gyro_results *r) {
-  const FieldView view = results_view(r);
+  const BatchView view = results_view(r);
   r->histogram.bins.count = r->histogram.merged = 0;
   return histogram_add_particles(&r->histogram, &view, view.stride);
 }
 
 gyro_status results_complete(gyro_results *r) {
-  for (int kind = 0; kind < RECORD_KINDS; kind++)
-    TRY(row_log_sort(&r->records[kind], shape_particles(&r->shape)));
+  for (int i = 0; i < r->shape.layout.row_table_count; i++)
+    TRY(row_log_sort(&r->rows[i], shape_particles(&r->shape)));
   TRY(summarize(r));
   columns_bind(r);
   return GYRO_OK;
@@ -114,12 +108,16 @@ gyro_status results_complete(gyro_results *r) {
 
 static gyro_status find_table(const gyro_results *results, const char *name, const Table **table) {
   if (!results || !name) return REFUSE("results and a table's name are needed");
-  const char *names[TABLE_CHECKPOINT + 1] = {[TABLE_CHECKPOINT] = results->point_table.name};
-  for (int id = 0; id < TABLE_CHECKPOINT; id++) names[id] = results->tables[id].name;
-  const Names known = {names, COUNT_OF(names)};
-  const int id = names_find(known, name);
-  if (id < 0) return REFUSE("unknown table '%.64s'%s", name, names_hint(known, name));
-  *table = id < TABLE_CHECKPOINT ? &results->tables[id] : &results->point_table;
+  const char *names[COUNT_OF(results->tables)];
+  const Table *shown[COUNT_OF(results->tables)];
+  Names known = {names, 0};
+  for (int id = 0; id < results->table_count; id++)
+    if (id != TABLE_CHECKPOINT) shown[known.count++] = &results->tables[id];
+  shown[known.count++] = &results->point_table;
+  for (int i = 0; i < known.count; i++) names[i] = shown[i]->name;
+  const int found = names_find(known, name);
+  if (found < 0) return REFUSE("unknown table '%.64s'%s", name, names_hint(known, name));
+  *table = shown[found];
   return GYRO_OK;
 }
 

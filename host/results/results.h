@@ -1,22 +1,20 @@
 /* A run's whole state, which is also its results: what a results file holds. */
 #pragma once
-#include "base/names.h"
+#include "layout/shape.h"
 #include "results/table.h"
 #include "table/tables.h"
 #include "tally/histogram.h"
 
-typedef enum {
+/* The layout's tables of rows follow these. */
+enum {
   TABLE_PARTICLES,
   TABLE_STARTS,
+  TABLE_CHECKPOINT,
   TABLE_SUMMARY,
   TABLE_SURVIVAL,
   TABLE_LOSS,
-  TABLE_TRAJECTORY,
-  TABLE_SECTION,
-  TABLE_HITS,
-  TABLE_CHECKPOINT,
-  TABLE_COUNT
-} TableId;
+  FIRST_ROW_TABLE
+};
 
 typedef struct {
   const char *name, *text;
@@ -24,74 +22,49 @@ typedef struct {
   bool as_read; /* from a file and not set since, so it may be a user's, of any type */
 } Attribute;
 
-/* What the fields, inputs and rows of kernels/abi/job.h stand for in one run. */
-typedef struct {
-  Names state, observables, own_parameters, inputs, swept;
-  Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */
-  Names angles;    /* the state variables that have a period */
-  Names scales;    /* their columns, or none */
-  int memory;      /* numbers that the method keeps from step to step */
-  int input_count; /* with the inverse of a constant omega, which has no names */
-  int first_position, positions;
-  int stops;
-  bool driven; /* so that the work done is kept */
-  int64_t point_count;
-  Rules rules;
-} Shape;
-
 struct gyro_results {
   Arena arena;
   Attribute *attributes;
   int attribute_count;
   Shape shape;
-  Spool points, fields;
+  Spool points, records;
   Tables splines; /* the system's tables */
-  RowLog records[RECORD_KINDS];
+  RowLog rows[MOST_ROW_TABLES];
   Histogram histogram;
   Spool summary, survival, loss;
   int64_t survival_rows, loss_rows;
-  Table tables[TABLE_COUNT];
+  Table tables[FIRST_ROW_TABLE + MOST_ROW_TABLES];
+  int table_count;
   Table point_table; /* a file holds it as one array */
 };
 
-static inline int64_t shape_particles(const Shape *s) {
-  return s->point_count * s->rules.per_point;
-}
-static inline int shape_changes(const Shape *s) { return FIELD_STATE + s->state.count; }
-static inline int shape_work(const Shape *s) { return shape_changes(s) + 2 * s->observables.count; }
-static inline int shape_turns(const Shape *s) { return shape_work(s) + s->driven; }
-/* 1 for a polar pair. Its turns follow the other angles', and its start follows the state's. */
-static inline int shape_polar(const Shape *s) { return s->chart.count > 0; }
-static inline int shape_turn_count(const Shape *s) { return s->angles.count + shape_polar(s); }
-static inline int shape_start(const Shape *s) { return shape_turns(s) + shape_turn_count(s); }
-static inline int shape_parameters(const Shape *s) {
-  return shape_start(s) + s->state.count + shape_polar(s);
-}
-static inline int shape_polar_turns(const Shape *s) { return shape_turns(s) + s->angles.count; }
-static inline int shape_polar_start(const Shape *s) { return shape_start(s) + s->state.count; }
-static inline int shape_scales(const Shape *s) {
-  return shape_parameters(s) + s->own_parameters.count;
-}
-static inline int shape_memory(const Shape *s) { return shape_scales(s) + s->scales.count; }
-static inline int shape_fields(const Shape *s) { return shape_memory(s) + s->memory; }
-static inline int shape_row_width(const Shape *s) {
-  return ROW_STATE + s->state.count + 2 + s->observables.count + shape_turn_count(s);
-}
-/* With no fields or points yet. */
-FieldView shape_view(const Shape *shape);
-FieldView results_view(const gyro_results *results);
-
-/* Copies the shape and makes room for the points and fields. Large arrays spill to `folder`,
+/* Copies the shape and makes room for the points and records. Large arrays spill to `folder`,
  * which may be NULL. */
 gyro_status results_allocate(gyro_results *results, const Shape *shape, const char *folder);
-static inline double *results_field(const gyro_results *r, int field) {
-  return r->fields.data + field * shape_particles(&r->shape);
+BatchView results_view(const gyro_results *results);
+
+/* Every particle's number at one offset of the record. */
+static inline double *results_at(const gyro_results *r, int offset) {
+  return r->records.data + offset * shape_particles(&r->shape);
 }
+/* Every particle's kth number of a quantity. They are NaN where the run does not hold it. */
+Strided results_quantity(const gyro_results *results, const Quantity *quantity, int k);
+static inline RowLog *results_rows(gyro_results *r, const RowTable *table) {
+  return &r->rows[shape_row_table(&r->shape, table)];
+}
+/* The inputs of a particle's sweep point. */
+static inline const double *results_point(const gyro_results *r, int64_t particle) {
+  return r->points.data + particle / r->shape.rules.per_point * r->shape.input_count;
+}
+static inline double results_time(const gyro_results *r, int64_t particle) {
+  return results_at(r, AT_STEPS)[particle] * results_point(r, particle)[INPUT_DT];
+}
+
 void results_set_text(gyro_results *results, const char *name, const char *text);
 void results_set_integer(gyro_results *results, const char *name, int64_t value);
-/* Files rows as the kernels wrote them under their kinds. */
+/* Files rows as the kernels wrote them under their tables. */
 gyro_status results_add_rows(gyro_results *results, const RowLog *rows);
-/* Rebuilds the histogram from the fields. */
+/* Rebuilds the histogram from the records. */
 gyro_status results_tally(gyro_results *results);
-/* Brings the tables up to date with the fields, the records and the histogram. */
+/* Brings the tables up to date with the records, the rows and the histogram. */
 gyro_status results_complete(gyro_results *results);

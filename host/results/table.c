@@ -18,6 +18,11 @@ STATUSES(CHECK_PUBLIC)
 
 bool status_is_failure(double status) { return STATUS_ROWS[(int)status].failure; }
 
+Strided strided_empty(void) {
+  static const double EMPTY = NAN;
+  return (Strided){(double *)&EMPTY, 0};
+}
+
 void table_read(const Table *table, const Column *column, int64_t first, int64_t count,
                 double *values) {
   for (int64_t row = first; row < first + count; row++) {

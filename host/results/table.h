@@ -1,15 +1,18 @@
 /* Tables as named views of arrays that live elsewhere. */
 #pragma once
 #include "base/error.h"
-
-#include <stdbool.h>
-
-typedef enum { CELL_REAL, CELL_INTEGER, CELL_STATUS } CellType;
+#include "layout/quantity.h"
 
 typedef struct {
   double *data; /* row i is data[i * stride] */
   int64_t stride;
 } Strided;
+
+static inline double strided_at(Strided values, int64_t row) {
+  return values.data[row * values.stride];
+}
+/* NaN in every row. */
+Strided strided_empty(void);
 
 typedef struct {
   const char *name;
@@ -38,6 +41,10 @@ typedef struct {
 
 static inline bool column_is_whole(const Column *column) {
   return column->type == CELL_STATUS || (column->type == CELL_INTEGER && !column->may_be_empty);
+}
+/* It is that of a quantity which the run does not hold. */
+static inline bool column_is_empty(const Column *column) {
+  return column->values.data == strided_empty().data;
 }
 bool status_is_failure(double status);
 void table_read(const Table *table, const Column *column, int64_t first, int64_t count,

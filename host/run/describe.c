@@ -4,7 +4,7 @@
 #include "compile/gpu_kernel.h"
 #include "method/catalogue.h"
 #include "run/guiding_centre.h"
-#include "run/plan.h"
+#include "run/planning.h"
 
 #include <stdlib.h>
 #include <string.h>

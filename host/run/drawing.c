@@ -1,30 +1,30 @@
 /* The part of runner.h that fills the ensemble. */
-#include "results/columns.h"
 #include "run/runner.h"
 
 #include <math.h>
 
 static gyro_status copy_column(const Starts *starts, const BackendPool *leader, int column,
-                               int field, double *batch) {
+                               int offset, double *batch) {
   const NumberTable *table = &starts->table;
   for (int64_t i = 0; i < leader->count; i++)
     batch[i] =
         table->values
             .data[(leader->first + i) % starts->per_point / starts->per_row * table->names.count +
                   column];
-  return leader->members[0]->ops->write(leader->members[0], field, 0, leader->count, batch);
+  return leader->members[0]->ops->write(leader->members[0], offset, 0, leader->count, batch);
 }
 
-/* The start that a field is filled from, or -1. */
-static int start_of(const Plan *plan, int field) {
+/* The start that the number at an offset is filled from, or -1. */
+static int start_of(const Plan *plan, int offset) {
   const Shape *shape = &plan->shape;
   const System *s = &plan->system;
-  if (field >= FIELD_STATE && field < shape_changes(shape)) return field - FIELD_STATE;
-  if (field < shape_parameters(shape) || field >= shape_memory(shape)) return -1;
-  if (field >= shape_scales(shape))
-    return s->state.count + s->parameters.count + field - shape_scales(shape);
-  return s->state.count + plan->options.own_parameters[field - shape_parameters(shape)] -
-         INPUT_PARAMETERS;
+  const int variable = offset - shape->layout.state, parameter = offset - shape->layout.parameters,
+            scale = offset - shape->layout.scales;
+  if (variable >= 0 && variable < shape->state.count) return variable;
+  if (parameter >= 0 && parameter < shape->own_parameters.count)
+    return s->state.count + plan->options.own_parameters[parameter] - INPUT_PARAMETERS;
+  return scale >= 0 && scale < shape->scales.count ? s->state.count + s->parameters.count + scale
+                                                   : -1;
 }
 
 /* The particles for which a formula is the first to have no value. */
@@ -54,19 +54,20 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
   double state[MAX_STATE] = {0};
   const StartValues values = {NEW(&arena, double, plan->shape.input_count), state};
   struct {
-    int field;
+    int offset;
     double *batch, *place;
   } *held = NULL;
   int count = 0;
-  for (int field = 0; field < shape_scales(&plan->shape); field++) {
-    if (start_of(plan, field) < 0) continue;
-    double *batch = results_field(run->results, field) + leader->first;
-    TRY(backend->ops->read(backend, field, 0, leader->count, batch));
+  for (int offset = 0; offset < plan->shape.layout.scales; offset++) {
+    if (start_of(plan, offset) < 0) continue;
+    double *batch = results_at(run->results, offset) + leader->first;
+    TRY(backend->ops->read(backend, offset, 0, leader->count, batch));
     APPEND(&arena, held, count,
-           (__typeof__(*held)){field, batch, derived_place(d, values, start_of(plan, field))});
+           (__typeof__(*held)){offset, batch, derived_place(d, values, start_of(plan, offset))});
   }
-  const bool polar = shape_polar(&plan->shape);
-  double *marks = results_field(run->results, FIELD_UNDEFINED) + leader->first;
+  const int undefined_at = shape_offset(&plan->shape, &UNDEFINED);
+  const bool polar = shape_is_polar(&plan->shape);
+  double *marks = results_at(run->results, undefined_at) + leader->first;
   for (int64_t i = 0; i < leader->count; i++) {
     plan_inputs(plan, run->results, leader->first + i, values.inputs);
     for (int k = 0; k < count; k++) *held[k].place = held[k].batch[i];
@@ -78,17 +79,16 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     derived_leave_polar(d, state);
     for (int k = 0; k < count; k++) held[k].batch[i] = *held[k].place;
     if (!polar) continue;
-    results_field(run->results, shape_polar_start(&plan->shape))[leader->first + i] = angle;
-    results_field(run->results, shape_polar_turns(&plan->shape))[leader->first + i] =
+    results_at(run->results, plan->shape.layout.polar_start)[leader->first + i] = angle;
+    results_at(run->results, shape_polar_turns(&plan->shape))[leader->first + i] =
         round((angle - atan2(state[1] + 0.0, state[0])) / (2 * M_PI)) + 0.0;
   }
   for (int k = 0; k < count; k++)
-    TRY(backend->ops->write(backend, held[k].field, 0, leader->count, held[k].batch));
-  const int set[] = {FIELD_UNDEFINED, shape_polar_turns(&plan->shape),
-                     shape_polar_start(&plan->shape)};
+    TRY(backend->ops->write(backend, held[k].offset, 0, leader->count, held[k].batch));
+  const int set[] = {undefined_at, shape_polar_turns(&plan->shape), plan->shape.layout.polar_start};
   for (int k = 0; k < (polar ? COUNT_OF(set) : 1); k++)
     TRY(backend->ops->write(backend, set[k], 0, leader->count,
-                            results_field(run->results, set[k]) + leader->first));
+                            results_at(run->results, set[k]) + leader->first));
   return GYRO_OK;
 }
 
@@ -115,22 +115,21 @@ static gyro_status report_undefined(const Run *run, const Undefined *undefined) 
 
 static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefined) {
   Backend *backend = leader->members[0];
-  for (int field = 0; field < shape_fields(&run->plan.shape); field++) {
-    const int start = start_of(&run->plan, field);
+  for (int offset = 0; offset < run->plan.shape.layout.width; offset++) {
+    const int start = start_of(&run->plan, offset);
     const StartSource *source = start < 0 ? NULL : &run->plan.starts.sources[start];
     Draw draw = source ? source->draw
-                       : (Draw){.kind = field == FIELD_PARTICLE ? DRAW_PARTICLE_NUMBER : DRAW_FIXED,
-                                .a = field_initial_value(field),
+                       : (Draw){.kind = offset == AT_PARTICLE ? DRAW_PARTICLE_NUMBER : DRAW_FIXED,
+                                .a = shape_initial(&run->plan.shape, offset),
                                 .per_point = 1};
-    draw.field = field;
+    draw.offset = offset;
     if (source && source->column >= 0)
-      TRY(copy_column(&run->plan.starts, leader, source->column, field,
-                      results_field(run->results, field) + leader->first));
+      TRY(copy_column(&run->plan.starts, leader, source->column, offset,
+                      results_at(run->results, offset) + leader->first));
     else
       TRY(backend->ops->sample(backend, &draw, leader->first, leader->count));
   }
-  if (run->plan.starts.derived.count || run->plan.shape.chart.count)
-    TRY(compute_formulas(run, leader, undefined));
+  if (plan_computes_starts(&run->plan)) TRY(compute_formulas(run, leader, undefined));
   TRY(pool_begin(leader, PASS_START));
   for (Progress progress = {.live = 1}; progress.live;) {
     if (run_report(run, 0) == GYRO_STOP)

@@ -23,7 +23,7 @@ static double *inputs_of(Arena *arena, const Plan *plan, const gyro_results *r, 
   plan_inputs(plan, r, i, inputs);
   for (int k = first_scale; k < count; k++)
     inputs[k] = k - first_scale < geometry->scale_count
-                    ? results_field(r, shape_scales(&r->shape) + k - first_scale)[i]
+                    ? results_at(r, r->shape.layout.scales + k - first_scale)[i]
                     : 1;
   return inputs;
 }
@@ -32,12 +32,12 @@ static bool step_is_within_range(const Plan *plan, const gyro_results *r, int64_
   SCOPED_ARENA arena = {0};
   const Model *m = &plan->model;
   const double *inputs = inputs_of(&arena, plan, r, i);
-  const double time = plan_time(r, i);
+  const double time = results_time(r, i);
   const Function *depart = function_named(m, "depart");
   double *state = NEW(&arena, double, m->state_count),
          *carry = NEW(&arena, double, depart ? depart->count : m->state_count),
          *xi = NEW(&arena, double, m->state_count);
-  for (int k = 0; k < m->state_count; k++) state[k] = results_field(r, FIELD_STATE + k)[i];
+  for (int k = 0; k < m->state_count; k++) state[k] = results_at(r, r->shape.layout.state + k)[i];
   const struct {
     const char *name;
     const double *second;
@@ -65,8 +65,8 @@ static void warn_about_sizes(const Plan *plan, const gyro_results *r, const Note
   for (int64_t i = 0; plan->method->rotates && i < shape_particles(s); i++) {
     double size = 0;
     for (int k = 0; k < s->positions; k++)
-      size = fmax(size, fabs(results_field(r, FIELD_STATE + s->first_position + k)[i]) /
-                            (s->scales.count ? results_field(r, shape_scales(s) + k)[i] : 1));
+      size = fmax(size, fabs(results_at(r, r->shape.layout.state + s->first_position + k)[i]) /
+                            (s->scales.count ? results_at(r, s->layout.scales + k)[i] : 1));
     if (size == 0 || (size < LARGEST_SIZE && size > 1 / LARGEST_SIZE)) continue;
     WARN(notes,
          "the run is not to be trusted, because particle %lld reaches a size of %.1g, which is "

@@ -1,3 +1,4 @@
+#include "diagnostic/diagnostic.h"
 #include "formula/evaluate.h"
 #include "results/summary.h"
 #include "run/warnings.h"
@@ -52,8 +53,9 @@ static void list_suspects(Suspects *s, Plan *plan) {
 
 static void load_particle(Suspects *s, const Plan *plan, const gyro_results *r, int64_t i) {
   plan_inputs(plan, r, i, s->inputs);
-  s->time = plan_time(r, i);
-  for (int k = 0; k < r->shape.state.count; k++) s->state[k] = results_field(r, FIELD_STATE + k)[i];
+  s->time = results_time(r, i);
+  for (int k = 0; k < r->shape.state.count; k++)
+    s->state[k] = results_at(r, r->shape.layout.state + k)[i];
 }
 
 /* An infinite part may still give a finite whole, so it counts only where nothing is NaN. */
@@ -116,7 +118,7 @@ static const char *place_of(Suspects *s, const Plan *plan) {
 }
 
 static bool lacks_start(const gyro_results *r, int64_t particle) {
-  return results_field(r, FIELD_UNDEFINED)[particle] == UNDEFINED_START;
+  return strided_at(results_quantity(r, &UNDEFINED, 0), particle) == UNDEFINED_START;
 }
 
 static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *notes) {
@@ -126,10 +128,11 @@ static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *n
   for (int64_t i = 0, examined = 0;
        i < shape_particles(&r->shape) && examined < MOST_EXAMINED && named.count < MOST_NAMED;
        i++) {
-    if (results_field(r, FIELD_STATUS)[i] != STATUS_NON_FINITE || lacks_start(r, i)) continue;
+    if (results_at(r, AT_STATUS)[i] != STATUS_NON_FINITE || lacks_start(r, i)) continue;
     examined++;
     load_particle(&s, plan, r, i);
-    const bool unresolved = results_field(r, FIELD_STEP_ANGLE)[i] > plan_longest_angle(plan);
+    const bool unresolved =
+        strided_at(results_quantity(r, &STEP_ANGLE, 0), i) > plan_longest_angle(plan);
     const char *cause = blame(&s, plan);
     if (!cause) cause = "the flow is singular or overflows";
     if (names_find(named, cause) >= 0) continue;
@@ -177,10 +180,10 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
 }
 
 static long long orbits_with_bit(const gyro_results *r, int bit) {
+  const Strided bits = results_quantity(r, &UNDEFINED, 0);
   long long count = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++)
-    count +=
-        fmod(ldexp(results_field(r, FIELD_UNDEFINED)[i], -LESSER(bit, UNDEFINED_BITS - 1)), 2) >= 1;
+    count += fmod(ldexp(strided_at(bits, i), -LESSER(bit, UNDEFINED_BITS - 1)), 2) >= 1;
   return count;
 }
 
@@ -208,36 +211,7 @@ static void warn_about_triggers(const Plan *plan, const gyro_results *r, const N
   }
 }
 
-static void warn_about_stopped_starts(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  for (int stop = 0; stop < plan->options.stop_count; stop++) {
-    long long count = 0;
-    for (int64_t i = 0; i < shape_particles(&r->shape); i++)
-      count +=
-          results_field(r, FIELD_STOPPED_BY)[i] == stop && results_field(r, FIELD_STEPS)[i] == 0;
-    if (count)
-      WARN(
-          notes,
-          "%lld of %lld particles start where '%.200s' already holds; they take no step, and count "
-          "as stopped at time 0",
-          count, (long long)shape_particles(&r->shape), plan->options.stops[stop].text);
-  }
-}
-
-static void warn_about_observables(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  const Shape *shape = &r->shape;
-  for (int k = 0; k < shape->observables.count && plan->options.statistics; k++) {
-    long long count = 0;
-    for (int64_t i = 0; i < shape_particles(shape); i++)
-      count += !isfinite(results_field(r, shape_changes(shape) + k)[i]);
-    if (count)
-      WARN(notes, "the observable '%s' had no finite value on part of %lld orbit%s",
-           shape->observables.items[k], count, count > 1 ? "s" : "");
-  }
-}
-
 void warn_about_failures(Plan *plan, const gyro_results *r, const Notes *notes) {
   if (summary_total(r, SUMMARY_FAILED) > 0) warn_about_statuses(plan, r, notes);
   warn_about_triggers(plan, r, notes);
-  warn_about_stopped_starts(plan, r, notes);
-  warn_about_observables(plan, r, notes);
 }

@@ -1,3 +1,4 @@
+#include "diagnostic/diagnostic.h"
 #include "run/guiding_centre.h"
 #include "run/warnings.h"
 
@@ -10,8 +11,7 @@ enum { HIGHEST_ORDER_SEEN = 5 };
 
 static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t count, int64_t worst,
                             double error, const Notes *notes) {
-  const double dt =
-      fabs(r->points.data[worst / r->shape.rules.per_point * r->shape.input_count + INPUT_DT]);
+  const double dt = fabs(results_point(r, worst)[INPUT_DT]);
   WARN(
       notes,
       "%lld of %lld orbits are not to be trusted, because the step is too long for the field where "
@@ -34,17 +34,18 @@ void note_errors_in_field(Plan *plan, const gyro_results *r, const gyro_study *s
   }
   double *inputs = NEW(&plan->arena, double, plan->shape.input_count), in_energy = 0,
          in_momentum = 0;
+  const Strided energy_error = results_quantity(r, &ENERGY_ERROR, 0),
+                energy = results_quantity(r, &START_ENERGY, 0),
+                momentum_error = results_quantity(r, &LARGEST_CHANGE, GREATER(momentum, 0));
   int64_t doubtful = 0, worst = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
-    if (status_is_failure(results_field(r, FIELD_STATUS)[i])) continue;
+    if (status_is_failure(results_at(r, AT_STATUS)[i])) continue;
     if (momentum >= 0) plan_inputs(plan, r, i, inputs);
-    const double of_energy = results_field(r, FIELD_ENERGY_ERROR)[i] /
-                             fabs(results_field(r, FIELD_START_ENERGY)[i]),
-                 of_momentum = momentum < 0
-                                   ? 0
-                                   : results_field(r, shape_changes(&r->shape) + momentum)[i] /
-                                         fabs(inputs[INPUT_PARAMETERS + charge] *
-                                              inputs[INPUT_PARAMETERS + flux]),
+    const double of_energy = strided_at(energy_error, i) / fabs(strided_at(energy, i)),
+                 of_momentum = momentum < 0 ? 0
+                                            : strided_at(momentum_error, i) /
+                                                  fabs(inputs[INPUT_PARAMETERS + charge] *
+                                                       inputs[INPUT_PARAMETERS + flux]),
                  error = fmax(of_energy, of_momentum);
     doubtful += error > LARGEST_ERROR;
     if (error > fmax(in_energy, in_momentum)) worst = i;

@@ -1,7 +1,7 @@
 /* The system that --field brings, and the settings that it adds to a study. */
 #pragma once
 #include "field/equilibrium.h"
-#include "run/plan.h"
+#include "plan/plan.h"
 
 bool is_guiding_centre(const gyro_study *study);
 /* Loads the field and the system. Sets plan->study to a copy that has a method, a step and the stop

@@ -1,4 +1,6 @@
 /* A setting that repeats its default is passed over, since an exported study holds them all. */
+#include "backend/placement.h"
+#include "diagnostic/catalogue.h"
 #include "run/guiding_centre.h"
 #include "run/warnings.h"
 
@@ -66,8 +68,6 @@ static void check_settings(Plan *plan, const gyro_study *study) {
     WARN(&study->notes, "--%s does nothing, because %s %s", SETTINGS[checks[i].id].name,
          checks[i].subject, checks[i].cause);
   }
-  if ((double)rules->record_every > rules->target && rules->target > 0)
-    WARN(&study->notes, "--record-every is more than the steps, so only step 0 is recorded");
   if (plan->starts.copies > 1)
     WARN(&study->notes,
          "the %lld --particles are all the same, because no start is drawn at random; give one as "
@@ -132,30 +132,11 @@ static void check_parameters(Plan *plan, const gyro_study *study) {
   }
 }
 
-static void check_sections(Plan *plan, const gyro_study *study) {
-  bool backward = false;
-  for (int64_t point = 0; point < plan->sweep.count; point++)
-    backward |= plan->sweep.points.data[point * plan->shape.input_count + INPUT_DT] < 0;
-  for (int i = 0; i < plan->options.section_count; i++) {
-    const char *text = plan->options.sections[i].text;
-    if (plan->model.section_wraps[i])
-      WARN(&study->notes,
-           "the section '%.200s' is given '%s' from -pi to pi, without its turns, because it does "
-           "not hold it linearly and in a whole ratio to its other angles",
-           text, plan->system.polar.items[1]);
-    if (backward && plan->options.direction == CROSSING_UP && plan->model.section_of_time[i])
-      WARN(&study->notes,
-           "the run goes backward, so the section '%.200s' is recorded where it falls with time; "
-           "for the phases of a forward run, give --section-direction down",
-           text);
-  }
-}
-
 void warn_about_input(Plan *plan, const gyro_study *study) {
   check_settings(plan, study);
   check_shadows(plan, study);
   check_parameters(plan, study);
-  check_sections(plan, study);
+  diagnostics_review(plan, &study->notes);
   const System *s = &plan->system;
   if (s->has_scales && plan->method->has_metric && s->metric)
     WARN(&study->notes, "[scales] in %s does not change the map, because the file gives a metric",

@@ -87,17 +87,18 @@ static int64_t share_size(const BackendPool *pool, int member) {
   return rounds + (place_of(pool, member, rounds) < pool->count);
 }
 
-static gyro_status transfer(BackendPool *pool, int member, int field, double *batch, bool up) {
+static gyro_status transfer(BackendPool *pool, int member, int offset, double *batch, bool up) {
   Backend *b = pool->members[member];
   const int64_t share = share_size(pool, member);
   if (pool->size == 1)
-    return up ? b->ops->write(b, field, 0, share, batch) : b->ops->read(b, field, 0, share, batch);
+    return up ? b->ops->write(b, offset, 0, share, batch)
+              : b->ops->read(b, offset, 0, share, batch);
   for (int64_t first = 0; first < share; first += SEGMENT) {
     const int64_t count = LESSER(share - first, SEGMENT);
     for (int64_t i = 0; up && i < count; i++)
       pool->buffer[i] = batch[place_of(pool, member, first + i)];
-    TRY(up ? b->ops->write(b, field, first, count, pool->buffer)
-           : b->ops->read(b, field, first, count, pool->buffer));
+    TRY(up ? b->ops->write(b, offset, first, count, pool->buffer)
+           : b->ops->read(b, offset, first, count, pool->buffer));
     for (int64_t i = 0; !up && i < count; i++)
       batch[place_of(pool, member, first + i)] = pool->buffer[i];
   }
@@ -105,10 +106,10 @@ static gyro_status transfer(BackendPool *pool, int member, int field, double *ba
 }
 
 static gyro_status transfer_all(BackendPool *pool, const gyro_results *results, bool up) {
-  for (int field = 0; field < shape_fields(&results->shape); field++) {
+  for (int offset = 0; offset < results->shape.layout.width; offset++) {
     for (int member = 0; member < pool->size; member++)
-      TRY(transfer(pool, member, field, results_field(results, field) + pool->first, up));
-    spool_rest(&results->fields);
+      TRY(transfer(pool, member, offset, results_at(results, offset) + pool->first, up));
+    spool_rest(&results->records);
   }
   return GYRO_OK;
 }

@@ -1,6 +1,7 @@
 /* gyro_run() and gyro_resume(): all that comes before and after the stepping. */
 #include "base/clock.h"
 #include "base/guard.h"
+#include "diagnostic/catalogue.h"
 #include "file/format.h"
 #include "results/summary.h"
 #include "run/runner.h"
@@ -42,9 +43,9 @@ static gyro_status open_pool(Run *run) {
                            .tables = run->results->splines.values.data,
                            .table_values = run->results->splines.count,
                            .view = shape_view(shape),
-                           .field_count = shape_fields(shape),
+                           .record_width = shape->layout.width,
                            .row_width = shape_row_width(shape),
-                           .rows_a_step = kernel_rows_a_step(&run->plan.options)};
+                           .rows_a_step = diagnostics_rows_a_step(&run->plan)};
   Placement placement;
   TRY(plan_placement(run->study, &placement));
   if (run->avoids_gpu) placement.wanted = WANT_CPU;
@@ -88,15 +89,14 @@ static void set_attributes(Run *run) {
   if (shape->rules.end_time != 0) text_add_number(&end_time, shape->rules.end_time);
   results_set_text(r, "end_time", end_time.length ? end_time.data : "");
   results_set_integer(r, "window", shape->rules.window);
-  results_set_integer(r, "watches_breakdown",
-                      run->plan.model.has_invariant && run->plan.options.statistics);
+  results_set_integer(r, "watches_breakdown", BREAKDOWN_DIAGNOSTIC.is_wanted(&run->plan));
 }
 
 /* Does the part of a run that needs its back ends. Under `auto`, a GPU that fails before it has
  * taken a step gives way to the CPU. */
 static gyro_status on_back_ends(Run *run, gyro_status (*work)(Run *run)) {
-  int64_t rows[RECORD_KINDS];
-  for (int kind = 0; kind < RECORD_KINDS; kind++) rows[kind] = run->results->records[kind].count;
+  int64_t rows[MOST_ROW_TABLES];
+  for (int i = 0; i < MOST_ROW_TABLES; i++) rows[i] = run->results->rows[i].count;
   const gyro_status status = work(run);
   if (status != GYRO_FAILED || run->has_stepped || run->avoids_gpu || !error_is_of_gpu())
     return status;
@@ -107,7 +107,7 @@ static gyro_status on_back_ends(Run *run, gyro_status (*work)(Run *run)) {
   pool_release(&run->pool);
   run->pool = (BackendPool){0};
   run->avoids_gpu = true;
-  for (int kind = 0; kind < RECORD_KINDS; kind++) run->results->records[kind].count = rows[kind];
+  for (int i = 0; i < MOST_ROW_TABLES; i++) run->results->rows[i].count = rows[i];
   return work(run);
 }
 
@@ -187,14 +187,14 @@ static gyro_status merge_studies(gyro_study *merged, const gyro_study *given,
 }
 
 static gyro_status reopen_particles(gyro_results *r) {
-  double *status = results_field(r, FIELD_STATUS);
-  const double *steps = results_field(r, FIELD_STEPS);
-  const FieldView view = results_view(r);
+  double *status = results_at(r, AT_STATUS);
+  const double *steps = results_at(r, AT_STEPS);
+  const BatchView view = results_view(r);
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
     const double target = target_in(&view, i);
     if (steps[i] > target && view.rules.end_time != 0)
       return REFUSE("--time %g counts from 0, and a particle has already reached %g",
-                    view.rules.end_time, plan_time(r, i));
+                    view.rules.end_time, results_time(r, i));
     if (steps[i] > target)
       return REFUSE("--steps %.0f counts all steps, and a particle has already taken %.0f", target,
                     steps[i]);
@@ -204,29 +204,13 @@ static gyro_status reopen_particles(gyro_results *r) {
   return GYRO_OK;
 }
 
-/* A run's last step also records the crossings that lie just past its end. The next step, if there
- * is to be one, finds those itself. */
-static void drop_crossings_ahead(gyro_results *r) {
-  RowLog *log = &r->records[RECORD_SECTION];
-  int64_t kept = 0;
-  for (int64_t i = 0; i < log->count; i++) {
-    const double *row = log->values.data + i * log->width;
-    const int64_t particle = (int64_t)row[ROW_PARTICLE];
-    if (results_field(r, FIELD_STATUS)[particle] == STATUS_RUNNING &&
-        fabs(row[ROW_TIME]) > fabs(plan_time(r, particle)))
-      continue;
-    memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
-  }
-  log->count = kept;
-}
-
 /* Formats before 4 did not count the turns of a polar angle. */
 static void begin_polar_turns(gyro_results *r, const Notes *notes) {
-  if (!shape_polar(&r->shape)) return;
-  double *turns = results_field(r, shape_polar_turns(&r->shape));
+  if (!shape_is_polar(&r->shape)) return;
+  double *turns = results_at(r, shape_polar_turns(&r->shape));
   bool begun = false;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++)
-    if (isnan(turns[i]) && results_field(r, FIELD_STATUS)[i] == STATUS_RUNNING)
+    if (isnan(turns[i]) && results_at(r, AT_STATUS)[i] == STATUS_RUNNING)
       turns[i] = 0, begun = true;
   if (begun)
     WARN(notes, "the file holds no turns of '%s', so they are counted from where it is resumed",
@@ -261,29 +245,19 @@ static gyro_status continue_stored(Run *run, const char *path) {
   migrate_points(&run->plan, run->results);
   run->results->shape.rules = run->plan.shape.rules;
   TRY(reopen_particles(run->results));
-  drop_crossings_ahead(run->results);
+  diagnostics_reopen(&run->plan, run->results);
   begin_polar_turns(run->results, &merged->notes);
   results_set_integer(run->results, "earlier_steps",
                       (int64_t)summary_total(run->results, SUMMARY_STEPS));
   return on_back_ends(run, take_steps);
 }
 
-static void note_empty_sections(const Run *run) {
-  if (!run->plan.options.section_count || gyro_results_rows(run->results, "section")) return;
-  const char *direction = study_value(run->study, SET_SECTION_DIRECTION).text;
-  inform(&run->study->notes, "no orbit crossed a section%s",
-         text_equal(direction, "both")
-             ? ""
-             : " in the direction that is recorded; try --section-direction both");
-}
-
 static gyro_status conclude(Run *run, gyro_status status, gyro_results **results) {
   if (status == GYRO_OK) {
     note_errors_in_field(&run->plan, run->results, run->study);
-    note_empty_sections(run);
     warn_about_extremes(&run->plan, run->results, &run->study->notes);
     warn_about_failures(&run->plan, run->results, &run->study->notes);
-    warn_about_orbits(&run->plan, run->results, &run->study->notes);
+    diagnostics_report(&run->plan, run->results, &run->study->notes);
   }
   if (status == GYRO_OK || status == GYRO_INTERRUPTED) {
     *results = run->results;

@@ -37,7 +37,7 @@ gyro_status run_checkpoint(Run *run) {
 }
 
 static double steps_left_in(const gyro_results *results, int64_t first, int64_t count) {
-  const FieldView view = results_view(results);
+  const BatchView view = results_view(results);
   double left = 0;
   for (int64_t i = first; i < first + count; i++)
     left += is_running(&view, i) ? steps_to_go(&view, i) : 0;

@@ -1,7 +1,7 @@
 /* Taking an ensemble through its steps, batch by batch, with checkpoints. */
 #pragma once
 #include "file/output.h"
-#include "run/plan.h"
+#include "run/planning.h"
 #include "run/pool.h"
 
 /* How long the back ends work between two looks at the observer and the clock. */
@@ -24,7 +24,7 @@ typedef struct {
 
 /* Draws every start and takes it through step 0, so that a checkpoint never depends on who drew. */
 gyro_status run_draw_starts(Run *run);
-/* Tallies the fields on the host, and saves. */
+/* Tallies the records on the host, and saves. */
 gyro_status run_checkpoint(Run *run);
 /* Returns GYRO_INTERRUPTED, after a checkpoint, if asked to stop. */
 gyro_status run_steps(Run *run);

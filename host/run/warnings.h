@@ -1,11 +1,9 @@
 /* What a user must be told, though the run goes ahead. */
 #pragma once
-#include "run/plan.h"
+#include "plan/plan.h"
 
 /* idle_input.c: input that has no effect, or perhaps not the one that was meant. */
 void warn_about_input(Plan *plan, const gyro_study *study);
-/* trust.c: orbits that are not to be trusted, with what to change. */
-void warn_about_orbits(const Plan *plan, const gyro_results *results, const Notes *notes);
 /* failures.c: particles that failed and formulas that had no value, with the cause. */
 void warn_about_failures(Plan *plan, const gyro_results *results, const Notes *notes);
 /* extremes.c: units in which the generated formulas overflow or underflow. */

@@ -47,7 +47,7 @@ gyro_status histogram_extend(Histogram *histogram, int64_t count, Bin **room) {
   return GYRO_OK;
 }
 
-gyro_status histogram_add_particles(Histogram *histogram, const FieldView *view, int64_t count) {
+gyro_status histogram_add_particles(Histogram *histogram, const BatchView *view, int64_t count) {
   Bin *last = NULL;
   for (int64_t i = 0; i < count; i++) {
     const Bin bin = bin_of_particle(view, i);

@@ -21,6 +21,6 @@ typedef struct {
 
 static inline Bin *histogram_bins(const Histogram *h) { return (Bin *)h->bins.values.data; }
 gyro_status histogram_extend(Histogram *histogram, int64_t count, Bin **room);
-gyro_status histogram_add_particles(Histogram *histogram, const FieldView *view, int64_t count);
+gyro_status histogram_add_particles(Histogram *histogram, const BatchView *view, int64_t count);
 /* Sorts the bins and joins equal ones. */
 void histogram_merge(Histogram *histogram);

@@ -1,13 +1,16 @@
-/* What the host and the kernels agree on: the layout of particles, sweep points and recorded rows.
+/* What the host and the kernels agree on: the layout of records, sweep points and rows.
  * Everything is a double, counters too: they are exact to 2^53, and vector units compare them. */
 #ifndef GYROMAP_JOB_H
 #define GYROMAP_JOB_H
-#include "abi/fields.h"
 #include "abi/status.h"
 
-/* The field `undefined` has a bit for each stop and section that has had no value, and after them
- * one for each that a step was too long for. Later ones share the last. */
-enum { UNDEFINED_BITS = 52 };
+/* A particle's record begins with these. The rest is laid out for each run: see host/layout. */
+enum { AT_PARTICLE, AT_STATUS, AT_STEPS };
+
+/* The quantity `undefined` has a bit for each stop and section that has had no value, and after
+ * them one for each that a step was too long for. Later ones share the last. It is UNDEFINED_START
+ * where a formula for the start had no value. */
+enum { UNDEFINED_BITS = 52, UNDEFINED_START = -1 };
 enum { CROSSINGS_A_STEP = 2 }; /* the most that are recorded of one section */
 
 /* A sweep point's inputs. The system's parameters follow, then the inverse of any constant omega.
@@ -48,19 +51,19 @@ enum { TREND_POINT, TREND_VELOCITY = 2, TREND_WIDTH = 4 };
  * its orientation. */
 enum { BLOCK_FORM = 13 };
 
-/* A recorded row. From ROW_STATE on: the state, the energy, the invariant, the observables and
- * the angles' turns. */
+/* A row as a kernel writes it. From ROW_STATE on come the state, the observables and the turns. */
 enum {
-  ROW_SECTION, /* its number; NaN in a trajectory; in a hit, as a kernel writes it, -1 - stop */
-  ROW_STOP = ROW_SECTION,
   ROW_PARTICLE,
+  ROW_LABEL, /* its table's number, plus MOST_ROW_TABLES times a whole number that the table keeps
+              */
   ROW_STEP,
   ROW_TIME,
-  ROW_WORK,                 /* in a trajectory */
-  ROW_DIRECTION = ROW_WORK, /* in a section */
+  ROW_DETAIL, /* one more number for the table */
+  ROW_ENERGY,
+  ROW_INVARIANT,
   ROW_STATE
 };
-enum { RECORD_TRAJECTORY, RECORD_SECTION, RECORD_HIT, RECORD_KINDS };
+enum { MOST_ROW_TABLES = 8 };
 
 typedef struct {
   long long per_point; /* particles at each sweep point */
@@ -76,15 +79,14 @@ typedef struct {
 
 typedef struct {
   Rules rules;
-  double *fields; /* field f of particle i is fields[f * stride + i] */
+  double *records; /* particle i has the number at offset k in records[k * stride + i] */
   long long stride;
   const double *points, *tables;
   const long long *live; /* the particles to work on */
   long long count;
   double quota; /* at most this many steps each */
   Counters *counters;
-  /* A particle pauses after a step that recorded past row_limit. A step adds up to one row for the
-   * trajectory, one for a hit, and CROSSINGS_A_STEP for each section. */
+  /* A particle pauses after a step in which it wrote a row past row_limit. */
   double *rows;
   unsigned long long row_limit;
 } Job;

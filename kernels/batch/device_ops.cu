@@ -40,17 +40,17 @@ struct Drawer {
 };
 
 struct IsRunning {
-  FieldView view;
+  BatchView view;
   __host__ __device__ bool operator()(long long index) const { return is_running(&view, index); }
 };
 
 struct StepsToGo {
-  FieldView view;
+  BatchView view;
   __host__ __device__ double operator()(long long index) const { return steps_to_go(&view, index); }
 };
 
 struct Binner {
-  FieldView view;
+  BatchView view;
   __host__ __device__ Bin operator()(long long index) const {
     return bin_of_particle(&view, index);
   }
@@ -79,14 +79,14 @@ struct Plus {
 } // namespace
 
 const char *device_draw(const Draw *draw, long long first_particle, long long count,
-                        double *field) {
+                        double *values) {
   return guarded([&] {
-    thrust::transform(thrust::device, Index(first_particle), Index(first_particle + count), field,
+    thrust::transform(thrust::device, Index(first_particle), Index(first_particle + count), values,
                       Drawer{*draw});
   });
 }
 
-const char *device_list_running(const FieldView *view, long long count, long long *live,
+const char *device_list_running(const BatchView *view, long long count, long long *live,
                                 long long *live_count, double *steps_left) {
   return guarded([&] {
     long long *end =
@@ -97,7 +97,7 @@ const char *device_list_running(const FieldView *view, long long count, long lon
   });
 }
 
-const char *device_tally(const FieldView *view, long long count, Bin *bins, Bin *scratch,
+const char *device_tally(const BatchView *view, long long count, Bin *bins, Bin *scratch,
                          long long *bin_count) {
   return guarded([&] {
     thrust::transform(thrust::device, Index(0), Index(count), scratch, Binner{*view});

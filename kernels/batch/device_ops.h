@@ -9,12 +9,13 @@
 extern "C" {
 #endif
 
-const char *device_draw(const Draw *draw, long long first_particle, long long count, double *field);
+const char *device_draw(const Draw *draw, long long first_particle, long long count,
+                        double *values);
 /* Lists the running particles in `live`, in order. */
-const char *device_list_running(const FieldView *view, long long count, long long *live,
+const char *device_list_running(const BatchView *view, long long count, long long *live,
                                 long long *live_count, double *steps_left);
 /* `bins` and `scratch` have room for `count` each. */
-const char *device_tally(const FieldView *view, long long count, Bin *bins, Bin *scratch,
+const char *device_tally(const BatchView *view, long long count, Bin *bins, Bin *scratch,
                          long long *bin_count);
 
 #ifdef __cplusplus

@@ -9,7 +9,7 @@
 enum { DRAW_FIXED, DRAW_UNIFORM, DRAW_NORMAL, DRAW_GRID, DRAW_PARTICLE_NUMBER };
 
 typedef struct {
-  int kind, field, stream;
+  int kind, offset, stream;
   double a, b;
   long long nodes, period; /* a grid moves to its next node every `period` particles */
   long long per_point;

@@ -4,6 +4,8 @@
 #define GYROMAP_TALLY_H
 #include "abi/shared.h"
 
+#include <math.h>
+
 enum { BIN_POINT, BIN_STATUS, BIN_BREAKDOWN_STEP, BIN_STEPS, BIN_STOP, BIN_KEYS };
 
 typedef struct {
@@ -12,56 +14,78 @@ typedef struct {
   double energy_error, invariant_drift; /* the largest, or -1 */
 } Bin;
 
-/* Where a batch's fields, and the sweep's points, are. */
+/* The quantities that a tally reads, of those that a run may lack. */
+typedef enum {
+  NOT_TALLIED,
+  TALLIED_ENERGY_ERROR,
+  TALLIED_DRIFT,
+  TALLIED_BREAKDOWN_STEP,
+  TALLIED_TRAVEL,
+  TALLIED_STEP_ANGLE,
+  TALLIED_STOP,
+  TALLIED_COUNT
+} Tallied;
+
+/* Where a batch's records and the sweep's points are. An offset of 0 stands for none. */
 typedef struct {
-  const double *fields;
+  const double *records;
   long long stride;
   const double *points;
   int input_count;
   Rules rules;
-  int first_position, first_start_position, positions;
-  int first_scale; /* or 0 where there are none */
-} FieldView;
+  int first_position, first_start_position, first_scale, positions;
+  int tallied[TALLIED_COUNT];
+} BatchView;
+
+SHARED double value_at(const BatchView *view, int offset, long long index) {
+  return view->records[offset * view->stride + index];
+}
+
+SHARED double tallied(const BatchView *view, Tallied which, long long index) {
+  return view->tallied[which] ? value_at(view, view->tallied[which], index) : NAN;
+}
 
 /* A window is too short for the slow motion if a particle gets farther from its start than a
- * quarter of the way it travels in one window: for a circle, under about one turn a window. An
- * angle gets far however long the window is, so the flow's own rate must agree. That is the fastest
- * on the orbit, and is given the benefit of the doubt only where no breakdown time depends on it.
- * A particle with no slow oscillation needs no minimum window, unless it has broken down. */
-SHARED int has_short_window(const FieldView *view, const double *field) {
+ * quarter of the distance that it travels in one window. For a circle, that is under about one turn
+ * a window. An angle gets far however long the window is, so the flow's own rate must also show few
+ * turns. That rate is the fastest on the orbit, so more turns are asked where a breakdown time
+ * depends on it. A particle with no slow oscillation needs no minimum window, unless it has broken
+ * down. */
+SHARED int has_short_window(const BatchView *view, long long index) {
   const double ample_turns = 1, ample_for_breakdown = 12, negligible_turns = 0x1p-20,
                far_share = 0.25;
-  const double steps = field[FIELD_STEPS * view->stride], window = (double)view->rules.window;
-  if (steps < 2 * window || !(field[FIELD_INVARIANT_DRIFT * view->stride] >= 0)) return 0;
-  const double turns = window * field[FIELD_STEP_ANGLE * view->stride] / 6.283185307179586;
-  if (field[FIELD_BREAKDOWN_STEP * view->stride] > 0
-          ? turns > ample_for_breakdown
-          : turns > ample_turns || turns < negligible_turns)
+  const double steps = value_at(view, AT_STEPS, index), window = (double)view->rules.window;
+  if (steps < 2 * window || !(tallied(view, TALLIED_DRIFT, index) >= 0)) return 0;
+  const double turns = window * tallied(view, TALLIED_STEP_ANGLE, index) / 6.283185307179586;
+  const int broke_down = tallied(view, TALLIED_BREAKDOWN_STEP, index) > 0;
+  if (broke_down ? turns > ample_for_breakdown : turns > ample_turns || turns < negligible_turns)
     return 0;
   double distance = 0;
   for (int i = 0; i < view->positions; i++) {
-    const double apart = (field[(view->first_position + i) * view->stride] -
-                          field[(view->first_start_position + i) * view->stride]) /
-                         (view->first_scale ? field[(view->first_scale + i) * view->stride] : 1);
+    const double apart = (value_at(view, view->first_position + i, index) -
+                          value_at(view, view->first_start_position + i, index)) /
+                         (view->first_scale ? value_at(view, view->first_scale + i, index) : 1);
     distance += apart * apart;
   }
   return distance / (far_share * far_share) >
-         window * window * field[FIELD_TRAVEL * view->stride] / steps;
+         window * window * tallied(view, TALLIED_TRAVEL, index) / steps;
 }
 
 SHARED double number_or(double value, double otherwise) { return value >= 0 ? value : otherwise; }
 
-SHARED Bin bin_of_particle(const FieldView *view, long long index) {
-  const double *field = view->fields + index;
-  const long long stride = view->stride,
-                  point = (long long)field[FIELD_PARTICLE * stride] / view->rules.per_point;
-  const Bin bin = {{(double)point, field[FIELD_STATUS * stride],
-                    number_or(field[FIELD_BREAKDOWN_STEP * stride], 0), field[FIELD_STEPS * stride],
-                    number_or(field[FIELD_STOPPED_BY * stride], -1)},
+SHARED long long point_number(const BatchView *view, long long index) {
+  return (long long)value_at(view, AT_PARTICLE, index) / view->rules.per_point;
+}
+
+SHARED Bin bin_of_particle(const BatchView *view, long long index) {
+  const Bin bin = {{(double)point_number(view, index), value_at(view, AT_STATUS, index),
+                    number_or(tallied(view, TALLIED_BREAKDOWN_STEP, index), 0),
+                    value_at(view, AT_STEPS, index),
+                    number_or(tallied(view, TALLIED_STOP, index), -1)},
                    1,
-                   (double)has_short_window(view, field),
-                   number_or(field[FIELD_ENERGY_ERROR * stride], -1),
-                   number_or(field[FIELD_INVARIANT_DRIFT * stride], -1)};
+                   (double)has_short_window(view, index),
+                   number_or(tallied(view, TALLIED_ENERGY_ERROR, index), -1),
+                   number_or(tallied(view, TALLIED_DRIFT, index), -1)};
   return bin;
 }
 
@@ -79,19 +103,17 @@ SHARED Bin bin_merge(Bin a, Bin b) {
   return a;
 }
 
-SHARED double target_in(const FieldView *view, long long index) {
-  const long long point =
-      (long long)view->fields[FIELD_PARTICLE * view->stride + index] / view->rules.per_point;
-  return target_of(&view->rules, view->points + point * view->input_count);
+SHARED double target_in(const BatchView *view, long long index) {
+  return target_of(&view->rules, view->points + point_number(view, index) * view->input_count);
 }
 
 /* The steps that a particle has yet to take. */
-SHARED double steps_to_go(const FieldView *view, long long index) {
-  return target_in(view, index) - view->fields[FIELD_STEPS * view->stride + index];
+SHARED double steps_to_go(const BatchView *view, long long index) {
+  return target_in(view, index) - value_at(view, AT_STEPS, index);
 }
 
-SHARED int is_running(const FieldView *view, long long index) {
-  return view->fields[FIELD_STATUS * view->stride + index] == STATUS_RUNNING;
+SHARED int is_running(const BatchView *view, long long index) {
+  return value_at(view, AT_STATUS, index) == STATUS_RUNNING;
 }
 
 #endif

@@ -3,8 +3,11 @@
  * grown fourfold, which finds the orbit's hard passages at almost no cost. */
 #ifndef GYROMAP_AUDIT_H
 #define GYROMAP_AUDIT_H
+#include "diagnostics/diagnostic.h"
 #include "particle/survey.h"
 
+/* Audits come when the steps or the energy error have grown by this factor. */
+#define AUDIT_SPACING 4.0
 /* An energy error below this share of the energies in play calls for no audit. */
 #define NEGLIGIBLE_ERROR 0x1p-14
 /* The weight of the latest audit in their running mean, which so spans about four. */
@@ -13,6 +16,9 @@
 #define ENERGY_ROUNDING (4 * EPSILON)
 
 #if HAS_METRIC
+GENERATED(lowered, 2, FLOWING); /* (state, vector) */
+GENERATED(raised, 2, FLOWING);  /* (state, covector) */
+
 FUNCTION real dot_product(const real *a, int stride, const real *b) {
   real sum = splat(0);
   EACH_ROLLED (i, FLOWING) sum = real_fma(a[i * stride], b[i], sum);
@@ -37,36 +43,57 @@ SEPARATE_FUNCTION void measure_in_metric(const Walk *w, real *norm, real *speed)
 }
 #endif
 
-FUNCTION void raise_to(mask where, real *field, real value) {
-  assign(both(where, is_finite(value)), field, real_max(*field, value)); /* which may be NaN */
+FUNCTION void raise_to(mask where, real *largest, real value) {
+  assign(both(where, is_finite(value)), largest, real_max(*largest, value)); /* which may be NaN */
 }
 
-COLD_FUNCTION void audit(Particles *p, mask where) {
-  real *f = p->field;
+FUNCTION double audit_first_event(const Job *job, double particle, double steps) {
+  double power = 1;
+  while (power <= steps) power *= AUDIT_SPACING;
+  return power;
+}
+
+#if STATISTICS
+FUNCTION mask audit_alarm(const Particles *p) {
+  return less(QUANTITY(p, AUDIT_ABOVE), QUANTITY(p, ENERGY_ERROR));
+}
+
+/* The position's rounding walks at random; that of H itself does not add up. */
+FUNCTION void set_alarm(Particles *p, mask where, const Survey *found) {
+  raise_to(where, &QUANTITY(p, ENERGY_NOISE),
+           ENERGY_ROUNDING * real_fma(real_sqrt(QUANTITY(p, STEPS)), found->position_noise,
+                                      found->landmark[LANDMARK_ROUNDING]));
+  assign(where, &QUANTITY(p, AUDIT_ABOVE),
+         real_max(real_fma(splat(NEGLIGIBLE_ERROR), QUANTITY(p, ENERGY_SCALE),
+                           QUANTITY(p, ENERGY_NOISE)),
+                  AUDIT_SPACING * QUANTITY(p, ENERGY_ERROR)));
+}
+#else
+FUNCTION mask audit_alarm(const Particles *p) { return no_lanes(); }
+FUNCTION void set_alarm(Particles *p, mask where, const Survey *found) {}
+#endif
+
+FUNCTION real audit_event(Particles *p, const Job *job, mask where) {
+  const real steps = QUANTITY(p, STEPS);
   Walk w;
   walk_begin(&w, p);
   real in_play = w.found.energy_in_play;
 #if HAS_METRIC
   real norm, speed;
   measure_in_metric(&w, &norm, &speed);
-  raise_to(where, &f[FIELD_STEP_NORM], norm);
+  raise_to(where, &QUANTITY(p, STEP_NORM), norm);
   /* A drift across level sets of H trades no energy, but has a kinetic energy in the metric. */
-  in_play =
-      real_max(speed / real_abs(p->setting[SETTING_DT] * (norm + 1.0 / f[FIELD_STEPS])), in_play);
+  in_play = real_max(speed / real_abs(p->setting[SETTING_DT] * (norm + 1.0 / steps)), in_play);
 #endif
-  raise_to(where, &f[FIELD_STEP_ANGLE], w.found.rate);
-  /* The position's rounding walks at random; that of H itself does not add up. */
-  raise_to(where, &f[FIELD_ENERGY_NOISE],
-           ENERGY_ROUNDING * real_fma(real_sqrt(f[FIELD_STEPS]), w.found.position_noise,
-                                      w.found.landmark[LANDMARK_ROUNDING]));
+  raise_to(where, &QUANTITY(p, STEP_ANGLE), w.found.rate);
   /* A running mean, since a single point can be an equilibrium or an inflection. */
-  const real before = f[FIELD_ENERGY_SCALE];
-  assign(both(where, is_finite(in_play)), &f[FIELD_ENERGY_SCALE],
+  const real before = QUANTITY(p, ENERGY_SCALE);
+  assign(both(where, is_finite(in_play)), &QUANTITY(p, ENERGY_SCALE),
          choose(less(splat(0), before), real_fma(splat(LATEST_WEIGHT), in_play - before, before),
                 in_play));
-  assign(where, &f[FIELD_AUDIT_ABOVE],
-         real_max(real_fma(splat(NEGLIGIBLE_ERROR), f[FIELD_ENERGY_SCALE], f[FIELD_ENERGY_NOISE]),
-                  AUDIT_SPACING * f[FIELD_ENERGY_ERROR]));
+  set_alarm(p, where, &w.found);
+  const real due = DUE_STEP(p, audit);
+  return choose(equal(steps, due), AUDIT_SPACING * steps, due);
 }
 
 #endif

@@ -4,7 +4,11 @@
  * are counted, which takes no arctangent and is blind to any distortion of the plane. */
 #ifndef GYROMAP_FREQUENCIES_H
 #define GYROMAP_FREQUENCIES_H
+#include "diagnostics/breakdown.h"
 #include "particle/angles.h"
+
+GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
+CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
 
 #define HALF_TURN 3.141592653589793
 /* The mean of (s (1 - s))^8, which is 8! 8! / 17!. */
@@ -18,76 +22,92 @@ FUNCTION mask crosses_real_axis(const real *from, const real *to) {
   return either(except(was_below, is_below), except(is_below, was_below));
 }
 
-FUNCTION void frequencies_begin(Particles *p) {
-  real *f = p->field, found[PHASOR_COUNT];
-  phasors(p->u, splat(0), state_of(p), found);
-  f[FIELD_FAST_HALF_TURNS] = f[FIELD_SLOW_HALF_TURNS] = splat(0);
-  copy_reals(2, found + PHASOR_FAST, f + FIELD_FAST_REAL);
-  copy_reals(2, found + PHASOR_SLOW, f + FIELD_SLOW_REAL);
+FUNCTION void keep_fast_phasor(Particles *p, mask where, const real *found) {
+  assign(where, &QUANTITY(p, FAST_REAL), found[PHASOR_FAST]);
+  assign(where, &QUANTITY(p, FAST_IMAGINARY), found[PHASOR_FAST + 1]);
+}
+
+FUNCTION void keep_slow_phasor(Particles *p, mask where, const real *found) {
+  assign(where, &QUANTITY(p, SLOW_REAL), found[PHASOR_SLOW]);
+  assign(where, &QUANTITY(p, SLOW_IMAGINARY), found[PHASOR_SLOW + 1]);
+}
+
+FUNCTION void frequencies_start(Particles *p, const Job *job, mask where, const real *seen) {
+  real found[PHASOR_COUNT];
+  phasors(p->u, splat(0), p->state, found);
+  QUANTITY(p, FAST_HALF_TURNS) = QUANTITY(p, SLOW_HALF_TURNS) = splat(0);
+  keep_fast_phasor(p, where, found);
+  keep_slow_phasor(p, where, found);
 }
 
 /* The slow manifold is not at 0, so it is the phasor's change that is followed. A step that rotates
  * that by an angle nearer to 0 than to the expected one has lost the oscillation, and the count.
  * Any other angle is between 0 and a whole turn. */
-FUNCTION void count_fast_turns(real *f, mask where, const real *found, real weight) {
-  const real *before = f + FIELD_CHANGE_REAL;
-  const real change[2] = {found[PHASOR_FAST] - f[FIELD_FAST_REAL],
-                          found[PHASOR_FAST + 1] - f[FIELD_FAST_IMAGINARY]};
+FUNCTION void count_fast_turns(Particles *p, mask where, const real *found, real weight) {
+  const real before[2] = {QUANTITY(p, CHANGE_REAL), QUANTITY(p, CHANGE_IMAGINARY)},
+             change[2] = {found[PHASOR_FAST] - QUANTITY(p, FAST_REAL),
+                          found[PHASOR_FAST + 1] - QUANTITY(p, FAST_IMAGINARY)};
   const real sine = cross_product(before, change),
              cosine = real_fma(before[0], change[0], before[1] * change[1]);
   real added = choose(less(sine, splat(0)), weight + weight, splat(0));
   assign(crosses_real_axis(before, change), &added, weight);
   assign(less(sine * found[PHASOR_COTANGENT], cosine), &added, splat(NOT_A_NUMBER));
-  assign(where, &f[FIELD_FAST_HALF_TURNS], f[FIELD_FAST_HALF_TURNS] + added);
-  assign_reals(2, where, change, f + FIELD_CHANGE_REAL);
-  assign_reals(2, where, found + PHASOR_FAST, f + FIELD_FAST_REAL);
+  assign(where, &QUANTITY(p, FAST_HALF_TURNS), QUANTITY(p, FAST_HALF_TURNS) + added);
+  assign(where, &QUANTITY(p, CHANGE_REAL), change[0]);
+  assign(where, &QUANTITY(p, CHANGE_IMAGINARY), change[1]);
+  keep_fast_phasor(p, where, found);
 }
 
-/* Where an angle goes round, the direction of the flow does not. */
-FUNCTION void count_slow_turns(Particles *p, mask where, const real *direction, real weight) {
-  real *f = p->field;
-  const real *before = f + FIELD_SLOW_REAL;
-  real count = f[FIELD_SLOW_HALF_TURNS];
+/* Where an angle goes round, the direction of the flow does not, so the angle's turns count too. */
+FUNCTION void count_slow_turns(Particles *p, mask where, const real *found, real weight) {
+  const real before[2] = {QUANTITY(p, SLOW_REAL), QUANTITY(p, SLOW_IMAGINARY)},
+             *direction = found + PHASOR_SLOW;
+  real count = QUANTITY(p, SLOW_HALF_TURNS);
   assign(both(where, crosses_real_axis(before, direction)), &count,
          count + choose(less(cross_product(before, direction), splat(0)), -weight, weight));
-  EACH (i, ANGLES) {
-    if (i != SLOW_ANGLE) continue;
-    const real added = (weight + weight) * (p->next_turns[i] - turns_of(p)[i]);
-    assign(where, &count, count + added);
-    assign(where, &f[FIELD_ANGLE_HALF_TURNS], f[FIELD_ANGLE_HALF_TURNS] + added);
-  }
-  f[FIELD_SLOW_HALF_TURNS] = count;
-  assign_reals(2, where, direction, f + FIELD_SLOW_REAL);
+#ifdef AT_ANGLE_HALF_TURNS
+  const real added = (weight + weight) * (p->next_turns[SLOW_ANGLE] - p->turns[SLOW_ANGLE]);
+  assign(where, &count, count + added);
+  assign(where, &QUANTITY(p, ANGLE_HALF_TURNS), QUANTITY(p, ANGLE_HALF_TURNS) + added);
+#endif
+  QUANTITY(p, SLOW_HALF_TURNS) = count;
+  keep_slow_phasor(p, where, found);
 }
 
-FUNCTION void frequencies_add(Particles *p, const Job *job, mask where, real weight) {
+FUNCTION void frequencies_step(Particles *p, const Job *job, const Step *step) {
+  const mask first = in_first_window(p, job);
+  if (!any(first)) return;
+  const real weight = step_weight(p, job);
   real found[PHASOR_COUNT];
   phasors(p->u, step_time(p, 1), p->next, found);
-  fetch_aside(p, job, FIELD_FAST_HALF_TURNS, FIELD_CHANGE_IMAGINARY);
-  count_fast_turns(p->field, where, found, weight);
-  put_aside(p, job, FIELD_FAST_HALF_TURNS, FIELD_CHANGE_IMAGINARY);
-  const int last = SLOW_ANGLE < ANGLES ? FIELD_ANGLE_HALF_TURNS : FIELD_SLOW_IMAGINARY;
-  fetch_aside(p, job, FIELD_SLOW_HALF_TURNS, last);
-  count_slow_turns(p, where, found + PHASOR_SLOW, weight);
-  put_aside(p, job, FIELD_SLOW_HALF_TURNS, last);
+  count_fast_turns(p, first, found, weight);
+  count_slow_turns(p, first, found, weight);
 }
 
-/* `oscillating` are those of the lanes whose invariant is above round-off. */
-FUNCTION void frequencies_end(Particles *p, mask where, mask oscillating, double window) {
-  real *f = p->field, found[PHASOR_COUNT];
-  phasors(p->u, step_time(p, 0), state_of(p), found);
-  const double unit = (HALF_TURN / MEAN_WEIGHT) / window,
+FUNCTION double frequencies_first_event(const Job *job, double particle, double steps) {
+  return steps < (double)job->rules.window ? (double)job->rules.window : UNBOUNDED;
+}
+
+/* The first window's end. */
+FUNCTION real frequencies_event(Particles *p, const Job *job, mask where) {
+  real found[PHASOR_COUNT];
+  phasors(p->u, step_time(p, 0), p->state, found);
+  const double window = (double)job->rules.window, unit = (HALF_TURN / MEAN_WEIGHT) / window,
                least = (2 * HALF_TURN * FEWEST_TURNS) / window;
-  const real fast = unit * f[FIELD_FAST_HALF_TURNS],
-             slow = unit * real_abs(f[FIELD_SLOW_HALF_TURNS]);
-  assign(both(oscillating, less(splat(least), real_min(2 * HALF_TURN - fast, fast))),
-         &f[FIELD_FAST_ANGLE],
+  const real fast = unit * QUANTITY(p, FAST_HALF_TURNS), dt = p->setting[SETTING_DT],
+             slow = unit * real_abs(QUANTITY(p, SLOW_HALF_TURNS));
+  const mask oscillates = both(where, is_above_round_off(p));
+  assign(both(oscillates, less(splat(least), real_min(2 * HALF_TURN - fast, fast))),
+         &QUANTITY(p, FAST_ANGLE),
          real_fma(splat(2 * HALF_TURN), real_floor(found[PHASOR_ANGLE] * (0.5 / HALF_TURN)), fast));
+  real frequency = slow / real_abs(dt);
+#ifdef AT_ANGLE_HALF_TURNS
   /* An oscillation's rate has no sign, and that of an angle which goes round has. */
-  const real dt = p->setting[SETTING_DT], of_angle = unit * f[FIELD_ANGLE_HALF_TURNS];
-  const mask falls = less(of_angle * special_orientation(dt), -0.5 * slow);
-  assign(both(where, less(splat(least), slow)), &f[FIELD_SLOW_FREQUENCY],
-         choose(falls, -slow, slow) / real_abs(dt));
+  const real of_angle = unit * QUANTITY(p, ANGLE_HALF_TURNS);
+  assign(less(of_angle * special_orientation(dt), -0.5 * slow), &frequency, -frequency);
+#endif
+  assign(both(where, less(splat(least), slow)), &QUANTITY(p, SLOW_FREQUENCY), frequency);
+  return splat(UNBOUNDED);
 }
 
 #endif

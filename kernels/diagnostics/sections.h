@@ -1,8 +1,11 @@
 /* Poincare sections: where each --section formula passes through zero within a step. */
 #ifndef GYROMAP_SECTIONS_H
 #define GYROMAP_SECTIONS_H
-#include "particle/rows.h"
+#include "diagnostics/diagnostic.h"
 #include "triggers/crossings.h"
+
+SWITCH(SECTIONS_RISE); /* the directions that are recorded */
+SWITCH(SECTIONS_FALL);
 
 /* What is left across the last bracket, over the piece's change, if the formula is to be
  * continuous. */
@@ -78,7 +81,7 @@ FUNCTION mask add_crossing(Crossings *found, Path *path, const Surface *surface,
     assign(taken, &found->direction[row], surface->sign);
     waiting = except(waiting, taken);
   }
-  note_trouble(&path->trouble, waiting, TRIGGERS + surface->trigger);
+  note_trouble(path->segment.record, waiting, TRIGGERS + surface->trigger);
   return waiting;
 }
 
@@ -88,7 +91,7 @@ FUNCTION mask is_last_step(const Path *path, mask where) {
   EACH_LANE (lane) {
     if (HOLDS(where, lane))
       LANE(target, lane) =
-          target_of(&path->job->rules, point_of(path->job, LANE(s->particle, lane)));
+          target_of(&path->job->rules, point_of(path->job, LANE(QUANTITY(s, PARTICLE), lane)));
   }
   return both(where, equal(segment_step(s, splat(1)), target));
 }
@@ -125,9 +128,8 @@ FUNCTION void find_crossings(Crossings *found, Path *path, int trigger, mask whe
   }
 }
 
-/* In order of time. Returns whether the buffer has filled. */
-FUNCTION bool record_crossings(Path *path, mask where) {
-  const Segment *s = &path->segment;
+/* Writes a step's crossings in order of time. */
+FUNCTION void sections_crossing(Path *path, mask where) {
   const mask last = is_last_step(path, where);
   Crossings found;
   EACH_ROLLED (row, MOST_ROWS)
@@ -136,21 +138,18 @@ FUNCTION bool record_crossings(Path *path, mask where) {
     find_crossings(&found, path, STOPS + section, where);
     if (any(last)) look_past_last_step(&found, path, STOPS + section, last);
   }
-  for (bool full = false;;) {
+  for (;;) {
     real first = splat(UNBOUNDED), chosen = splat(0), direction = splat(0);
     EACH_ROLLED (row, MOST_ROWS) {
       assign(less(found.fraction[row], first), &chosen, splat(row));
       assign(less(found.fraction[row], first), &direction, found.direction[row]);
       first = real_min(found.fraction[row], first);
     }
-    if (!any(is_finite(first))) return full;
+    if (!any(is_finite(first))) return;
     EACH_ROLLED (row, MOST_ROWS)
       assign(equal(chosen, splat(row)), &found.fraction[row], splat(UNBOUNDED));
-    real point[STATE], turns[TURNS + 1];
-    point_at_fraction(path, first, point, turns);
-    const real head[ROW_STATE] = {real_floor(chosen / (double)CROSSINGS_A_STEP), s->particle,
-                                  s->step + 1.0, segment_time(s, first), direction};
-    full |= record(s->u, is_finite(first), path->job, head, point, turns);
+    write_crossing(path, is_finite(first), first, SECTION_ROWS,
+                   real_floor(chosen / (double)CROSSINGS_A_STEP), direction);
   }
 }
 

@@ -1,7 +1,7 @@
 /* The --stop conditions. Each is judged by itself, and one that has no value does not hold. */
 #ifndef GYROMAP_STOPS_H
 #define GYROMAP_STOPS_H
-#include "particle/rows.h"
+#include "diagnostics/diagnostic.h"
 #include "triggers/crossings.h"
 
 /* The lowest number of a stop that holds, or NaN. `noted` are the lanes that are on their orbit. */
@@ -11,14 +11,26 @@ FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *t
   EACH (back, STOPS) {
     const int stop = STOPS - 1 - back;
     assign(less(splat(0), excess[stop]), &first, splat(stop));
-    note_trouble(&p->field[FIELD_UNDEFINED], except(noted, is_number(excess[stop])), stop);
+    note_trouble(p->record, except(noted, is_number(excess[stop])), stop);
   }
   return first;
 }
 
-FUNCTION void stop_lanes(Particles *p, real stop) {
-  assign(p->live, &p->field[FIELD_STOPPED_BY], stop);
-  end_lanes(p, is_number(stop), STATUS_STOPPED);
+FUNCTION void stops_start(Particles *p, const Job *job, mask where, const real *seen) {
+  const real stop = stop_at(p, p->live, p->state, p->turns, splat(0));
+  const mask stopped = both(p->live, is_number(stop));
+  if (!any(stopped)) return;
+  write_state(p, stopped, job, HITS_ROWS, stop, splat(0));
+  assign(stopped, &QUANTITY(p, STOPPED_BY), stop);
+  end_lanes(p, stopped, STATUS_STOPPED);
+}
+
+FUNCTION mask stops_halts(Particles *p, mask where, real step, const real *state,
+                          const real *turns) {
+  const real stop = stop_at(p, no_lanes(), state, turns, step);
+  const mask met = both(where, is_number(stop));
+  assign(met, &QUANTITY(p, STOPPED_BY), stop);
+  return met;
 }
 
 /* The fraction of the path at which a stop first holds, or infinity. A wall has no thickness, so it
@@ -45,23 +57,22 @@ FUNCTION real find_hit(Path *path, int stop, mask where) {
   return hit;
 }
 
-/* Sets *stop to the one that is met first, and records the hit. Where *stop is a number already,
- * that one holds at the path's end. Returns whether the buffer has filled. */
-FUNCTION bool record_hit(Path *path, mask where, real *stop) {
+/* The stop that is met first ends the particle after this step. Where stops_halts() has named one,
+ * that holds at the path's end. */
+FUNCTION void stops_crossing(Path *path, mask where) {
   const Segment *s = &path->segment;
-  real first = splat(UNBOUNDED), point[STATE], turns[TURNS + 1];
+  real first = splat(UNBOUNDED), stop = QUANTITY(s, STOPPED_BY);
   EACH_ROLLED (i, STOPS) {
     const real hit = find_hit(path, i, where);
-    assign(less(hit, first), stop, splat(i));
+    assign(less(hit, first), &stop, splat(i));
     first = real_min(hit, first);
   }
-  const mask stopped = both(where, is_number(*stop));
-  if (!any(stopped)) return false;
-  first = real_min(first, splat(1));
-  point_at_fraction(path, first, point, turns);
-  const real head[ROW_STATE] = {hit_label(*stop), s->particle, s->step + 1.0,
-                                segment_time(s, first), splat(0)};
-  return record(s->u, stopped, path->job, head, point, turns);
+  const mask stopped = both(where, is_number(stop));
+  if (!any(stopped)) return;
+  write_crossing(path, stopped, real_min(first, splat(1)), HITS_ROWS, stop, splat(0));
+  assign(stopped, &QUANTITY(s, STOPPED_BY), stop);
+  assign(stopped, &QUANTITY(s, STATUS), splat(STATUS_STOPPED));
+  leave_after(s->record, stopped, s->step + 1.0);
 }
 
 #endif

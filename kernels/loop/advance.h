@@ -1,25 +1,16 @@
 /* One step of the particles in hand, with all that may follow from it. */
 #ifndef GYROMAP_ADVANCE_H
 #define GYROMAP_ADVANCE_H
-#include "diagnostics/audit.h"
-#include "diagnostics/statistics.h"
-#include "loop/failure.h"
-#include "methods/method.h"
-
-FUNCTION void schedule(Particles *p) {
-  p->next_event = real_min(p->last_step, p->next_audit);
-  if (HAS_INVARIANT && STATISTICS) p->next_event = real_min(p->next_event, p->window_end);
-  if (RECORDING) p->next_event = real_min(p->next_event, p->next_record);
-}
+#include "loop/watch.h"
 
 /* After lanes were loaded. It derives only what stepping would have left, bit for bit, so it does
  * not disturb the lanes that are under way. */
 FUNCTION void ready_lanes(Stepper *s) {
   Particles *p = &s->particles;
   apply_inputs(p);
-  step_prepare(s, step_time(p, 0), state_of(p));
+  step_prepare(s, step_time(p, 0), p->state);
   if (TRIGGERS) ready_triggers(s);
-  schedule(p);
+  find_next_event(p);
 }
 
 FUNCTION mask is_sound(const real *state, const real *seen) {
@@ -30,56 +21,33 @@ FUNCTION mask is_sound(const real *state, const real *seen) {
   return both(is_finite(sum), less(splat(0), seen[SEEN_MARGIN]));
 }
 
-FUNCTION mask energy_error_has_grown(const Particles *p) {
-  return STATISTICS ? less(p->field[FIELD_AUDIT_ABOVE], p->field[FIELD_ENERGY_ERROR]) : no_lanes();
-}
-
-FUNCTION void handle_events(Particles *p, const Job *job, real stop, bool pause) {
-  const real steps = p->field[FIELD_STEPS];
-  const mask recorded = both(p->live, equal(steps, p->next_record));
-  if (RECORDING && any(recorded)) {
-    pause |= record_step(p, recorded, job);
-    assign(recorded, &p->next_record, steps + (double)job->rules.record_every);
-  }
-  const mask scheduled = both(p->live, equal(steps, p->next_audit));
-  p->audit_due = either(scheduled, both(p->live, energy_error_has_grown(p)));
-  assign(scheduled, &p->next_audit, AUDIT_SPACING * steps);
-  if (HAS_INVARIANT && STATISTICS) {
-    p->window_due = both(p->live, equal(steps, p->window_end));
-    assign(p->window_due, &p->window_end, steps + (double)job->rules.window);
-  }
-  if (STOPS) stop_lanes(p, stop);
-  p->live = pause ? no_lanes() : except(p->live, equal(steps, p->last_step));
-  schedule(p);
-}
-
-/* Accepts the step where it succeeded. Returns whether a lane may have ended or paused, or may be
- * left to the back end: p->failed for examine_failures(), p->audit_due for audit(), and
- * p->window_due for close_window(). */
+/* Accepts the step where it succeeded. Returns whether a lane may have left the loop, or needs work
+ * outside it: p->failed for examine_failures(), and p->rare_event_due for run_rare_events(). */
 FUNCTION bool accept_step(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
-  const real steps = p->field[FIELD_STEPS] + 1.0;
-  real seen[SEEN_COUNT];
+  const real steps = QUANTITY(p, STEPS) + 1.0;
+  Step step;
+  step.displacement = step_displacement(s);
   wrap_next(p);
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
-  observe(p->u, time_at(p, steps), p->next, p->next_turns, seen);
+  observe(p->u, time_at(p, steps), p->next, p->next_turns, step.seen);
   step_prepare(s, step_time(p, 1), p->next);
-  p->failed = except(p->live, both(p->solved, is_sound(p->next, seen)));
+  p->failed = except(p->live, both(p->solved, is_sound(p->next, step.seen)));
   p->live = except(p->live, p->failed);
-  p->audit_due = p->window_due = no_lanes();
+  p->rare_event_due = no_lanes();
 
-  real stop = splat(NOT_A_NUMBER);
-  const bool pause = TRIGGERS && watch_triggers(s, job, &stop);
-  if (STATISTICS) statistics_add(p, job, seen, step_displacement(s));
+  if (TRIGGERS) watch_triggers(s, job);
+  run_step_hooks(p, job, &step);
   take_next(p, p->live);
-  assign(p->live, &p->field[FIELD_STEPS], steps);
+  assign(p->live, &QUANTITY(p, STEPS), steps);
+  if (!RARELY(any(both(p->live, any_event_is_due(p))))) return any(p->failed);
 
-  mask due = either(equal(steps, p->next_event), energy_error_has_grown(p));
-  if (STOPS) due = either(due, is_number(stop));
-  if (!RARELY(pause || any(both(p->live, due)))) return any(p->failed);
-  handle_events(p, job, stop, pause);
+  run_events(p, job, p->live);
+  p->rare_event_due = both(p->live, rare_event_is_due(p));
+  p->live = except(p->live, equal(steps, DUE_STEP(p, last_step)));
+  find_next_event(p);
   return true;
 }
 

@@ -1,6 +1,6 @@
 /* Why a step failed. The flow is followed from the last good state in short steps of its own:
  *
- *   it meets a stop                          stopped, which is no failure
+ *   a diagnostic halts it, as at a stop      no failure
  *   it ends where omega is singular          degenerate
  *   it ends anywhere else                    non-finite
  *   it goes on, so the step was too long     no-convergence */
@@ -23,20 +23,20 @@ enum { DOUBLINGS_TO_STEP = 30 };
 typedef struct {
   Walk walk;
   real time;          /* in steps from the last good state */
-  real stop;          /* that was met, or NaN; the walk's trial point is then no longer kept */
+  mask halted;        /* its trial point is then the next state */
   mask ends, crossed; /* the flow ends; its last trial lay beyond a singular omega */
   real margin[BLOCKS + 1], first_margin[BLOCKS + 1];
 } Diagnosis;
 
-/* Takes the trial point, `time` steps on, as the next state wherever it meets the first stop. */
-FUNCTION mask try_stops(Diagnosis *q, Particles *p, mask where, real time) {
-  if (!STOPS) return no_lanes();
+/* Takes the trial point, `time` steps on, as the next state wherever a diagnostic halts there. */
+FUNCTION mask try_halts(Diagnosis *q, Particles *p, mask where, real time) {
+  if (!CAN_HALT) return no_lanes();
   real point[STATE], turns[TURNS + 1];
   copy_reals(STATE, q->walk.trial, point);
-  wrap_angles(p->u, state_of(p), turns_of(p), point, turns);
-  const real stop = stop_at(p, no_lanes(), point, turns, p->field[FIELD_STEPS] + time);
-  const mask met = both(both(where, is_number(stop)), at_most(time, splat(STEPS_TO_STOP)));
-  assign(met, &q->stop, stop);
+  wrap_angles(p->u, p->state, p->turns, point, turns);
+  const mask met = run_halt_hooks(p, both(where, at_most(time, splat(STEPS_TO_STOP))),
+                                  QUANTITY(p, STEPS) + time, point, turns);
+  q->halted = either(q->halted, met);
   assign(met, &q->time, time);
   EACH (i, STATE) assign(met, &p->next[i], q->walk.trial[i]);
   return met;
@@ -52,7 +52,7 @@ FUNCTION void follow_to_end(Diagnosis *q, Particles *p, mask open) {
     const mask sound = both(open, walk_try(w, length));
     q->crossed =
         either(except(q->crossed, open), except(both(open, w->found.defined), w->found.regular));
-    open = except(open, try_stops(q, p, sound, q->time + length));
+    open = except(open, try_halts(q, p, sound, q->time + length));
     walk_accept(w, both(open, sound));
     assign_reals(BLOCKS, both(open, sound), margin, q->margin);
     assign(both(open, sound), &q->time, q->time + length);
@@ -69,41 +69,36 @@ FUNCTION void follow_to_end(Diagnosis *q, Particles *p, mask open) {
 FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
   Walk *w = &q->walk;
   mask open = q->ends;
-  NO_UNROLL for (int doublings = 0; doublings <= DOUBLINGS_TO_STEP && STOPS && any(open);
+  NO_UNROLL for (int doublings = 0; doublings <= DOUBLINGS_TO_STEP && CAN_HALT && any(open);
                  doublings++) {
     const real length = splat(SHORTEST_TRIAL * (double)(1 << doublings));
     EACH_OF_MANY (i, FLOWING) w->trial[i] = real_fma(length, w->flow[i], w->state[i]);
-    open = except(open, try_stops(q, p, open, q->time + length));
+    open = except(open, try_halts(q, p, open, q->time + length));
   }
 }
 
 /* The failed step counts as taken, and ends at the first point that was found beyond the stop. */
-FUNCTION void stop_in_step(Diagnosis *q, Stepper *s, const Job *job) {
-  Particles *p = &s->particles;
-  const mask stopped = both(p->live, is_number(q->stop));
-  if (!STOPS || !any(stopped)) return;
+FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *job) {
+  if (!CAN_HALT || !any(q->halted)) return;
   wrap_next(p);
-  examine_step(p, stopped, job, q->time, &q->stop);
-  const real steps = p->field[FIELD_STEPS] + 1.0;
-  take_next(p, stopped);
-  assign(stopped, &p->field[FIELD_STEPS], steps);
-  if (RECORDING) record_step(p, both(stopped, equal(steps, p->next_record)), job);
-  stop_lanes(p, q->stop);
+  examine_step(p, q->halted, job, q->time);
+  take_next(p, q->halted);
+  assign(q->halted, &QUANTITY(p, STEPS), QUANTITY(p, STEPS) + 1.0);
+  run_events(p, job, q->halted);
+  p->live = except(p->live, q->halted);
 }
 
 /* Gives the lanes that have failed their status. */
-COLD_FUNCTION void examine_failures(Stepper *s, const Job *job) {
-  Particles *p = &s->particles;
+COLD_FUNCTION void examine_failures(Particles *p, const Job *job) {
   const mask others = p->live;
   Diagnosis q;
   walk_begin(&q.walk, p);
   q.time = splat(0);
-  q.stop = splat(NOT_A_NUMBER);
-  q.ends = q.crossed = no_lanes();
+  q.halted = q.ends = q.crossed = no_lanes();
   p->live = p->failed;
   follow_to_end(&q, p, p->failed);
   look_past_end(&q, p);
-  stop_in_step(&q, s, job);
+  finish_halted_step(&q, p, job);
   mask singular = q.crossed;
   EACH_ROLLED (b, BLOCKS)
     singular = either(singular, less(q.margin[b], VANISHED_MARGIN * q.first_margin[b]));

@@ -1,13 +1,13 @@
-/* Step 0: completes a drawn start, checks it, and opens its statistics. */
+/* Step 0: completes a drawn start, checks it, and opens its diagnostics. */
 #ifndef GYROMAP_START_H
 #define GYROMAP_START_H
 #include "loop/advance.h"
 #include "metric/scales.h"
 
 FUNCTION void check_start(Particles *p, real *seen) {
-  observe(p->u, splat(0), state_of(p), turns_of(p), seen);
+  observe(p->u, splat(0), p->state, p->turns, seen);
   end_lanes(p, at_most(seen[SEEN_MARGIN], splat(0)), STATUS_DEGENERATE);
-  end_lanes(p, except(p->live, is_sound(state_of(p), seen)), STATUS_NON_FINITE);
+  end_lanes(p, except(p->live, is_sound(p->state, seen)), STATUS_NON_FINITE);
 }
 
 /* Where a zero under a root was lifted, a flow that has no limit grows as the lift shrinks. Between
@@ -18,7 +18,7 @@ FUNCTION void check_limit(Particles *p) {
   EACH_ROLLED (nearer, 2) {
     p->in[INPUT_LIFTED_ZERO] = splat(nearer ? LIFTED_ZERO : FARTHER_LIFT * LIFTED_ZERO);
     find_uniforms(p);
-    resolved_flow(p->u, splat(0), state_of(p), flow[nearer]);
+    resolved_flow(p->u, splat(0), p->state, flow[nearer]);
   }
   EACH (i, FLOWING)
     end_lanes(p, less(2.0 * real_abs(flow[0][i]), real_abs(flow[1][i])), STATUS_NON_FINITE);
@@ -27,18 +27,20 @@ FUNCTION void check_limit(Particles *p) {
 FUNCTION void start(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
   const mask loaded = p->live;
-  real rest[FAST_VARIABLES + 1], seen[SEEN_COUNT], *fast = state_of(p) + FIRST_FAST;
-  end_lanes(p, equal(p->field[FIELD_UNDEFINED], splat(UNDEFINED_START)), STATUS_NON_FINITE);
+  real rest[FAST_VARIABLES + 1], seen[SEEN_COUNT], *fast = p->state + FIRST_FAST;
+#ifdef AT_UNDEFINED
+  end_lanes(p, equal(QUANTITY(p, UNDEFINED), splat(UNDEFINED_START)), STATUS_NON_FINITE);
+#endif
   if (SCALES || ANGLES) find_uniforms(p);
-  wrap_angles(p->u, state_of(p), turns_of(p), state_of(p), p->next_turns);
-  copy_reals(ANGLES, p->next_turns, turns_of(p));
+  wrap_angles(p->u, p->state, p->turns, p->state, p->next_turns);
+  copy_reals(ANGLES, p->next_turns, p->turns);
   if (SCALES) {
     settings(p->u, p->setting);
     set_scales(p);
   }
   apply_inputs(p);
   /* A fast variable that was not given is NaN. The last output is a unit step in the first one. */
-  fast_at_rest(p->u, splat(0), state_of(p), rest);
+  fast_at_rest(p->u, splat(0), p->state, rest);
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
   check_start(p, seen);
   if (LIFTS_ZEROS) check_limit(p);
@@ -51,24 +53,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
 #if MEMORY
   memory_begin(s);
 #endif
-  statistics_begin(p, seen, (double)job->rules.window);
-
-  if (RECORDING) record_step(p, both(loaded, is_finite(p->next_record)), job);
-  if (!STOPS) return;
-  const real stop = stop_at(p, p->live, state_of(p), turns_of(p), splat(0));
-  const mask stopped = both(p->live, is_number(stop));
-  if (any(stopped)) record_state(p, stopped, job, hit_label(stop));
-  stop_lanes(p, stop);
-}
-
-FUNCTION void store_start(Particles *p, int lane, const Job *job, long long index) {
-  store_lane(p, lane, job, index);
-  real given[STATE], none[ANGLES + 1] = {splat(0)}; /* the angles are stored as they were given */
-  copy_reals(STATE, state_of(p), given);
-  recount_turns(p->u, turns_of(p), none, given);
-  EACH (i, STATE) job->fields[(FIELD_START + i) * job->stride + index] = LANE(given[i], lane);
-  EACH (i, SCALES)
-    job->fields[(FIELD_SCALES + i) * job->stride + index] = LANE(p->in[FIRST_SCALE + i], lane);
+  run_start_hooks(p, job, loaded, seen);
 }
 
 #endif

@@ -22,14 +22,14 @@ FUNCTION const real *step_displacement(const Stepper *s) { return s->xi; }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
-  const real *Q = state_of(p) + 2, *P = Q + UNKNOWNS, q = state_of(p)[0];
+  const real *Q = p->state + 2, *P = Q + UNKNOWNS, q = p->state[0];
   const real hbar = p->setting[SETTING_HBAR], cosine = p->setting[SETTING_COS],
              sine = p->setting[SETTING_SIN];
   real M[STATE], slope_and_W[UNKNOWNS + 1];
   midpoint_of(s, M);
   forces(p->u, step_time(p, 0.5), M, slope_and_W);
   add_work(p, true, 1, 0.5, M);
-  const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], state_of(p)[1]);
+  const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], p->state[1]);
   p->next[0] = real_fma(cosine, q, sine * kicked);
   p->next[1] = real_fma(cosine, kicked, -(sine * q));
   EACH (i, UNKNOWNS) {

@@ -66,9 +66,9 @@ FUNCTION const real *step_displacement(const Stepper *s) { return s->displacemen
 
 FUNCTION void memory_begin(Stepper *s) {
   Particles *p = &s->particles;
-  const real *rho = state_of(p) + POSITIONS;
+  const real *rho = p->state + POSITIONS;
   real found[2 * POSITIONS];
-  EACH (i, POSITIONS) in_memory(s, Q)[i] = state_of(p)[i] + rho[i];
+  EACH (i, POSITIONS) in_memory(s, Q)[i] = p->state[i] + rho[i];
   momentum_of(p->u, splat(0), in_memory(s, Q), rho, in_memory(s, P));
   gyration(p->u, splat(0), in_memory(s, Q), in_memory(s, P), found);
   copy_reals(POSITIONS, found + POSITIONS, in_memory(s, NOISE));
@@ -78,13 +78,12 @@ FUNCTION void memory_begin(Stepper *s) {
 FUNCTION void memory_wrap(Stepper *s) {
   Particles *p = &s->particles;
   mask wrapped = no_lanes();
-  EACH (i, ANGLES)
-    wrapped = either(wrapped, except(p->live, equal(turns_of(p)[i], p->next_turns[i])));
+  EACH (i, ANGLES) wrapped = either(wrapped, except(p->live, equal(p->turns[i], p->next_turns[i])));
   if (!any(wrapped)) return;
   real zero[POSITIONS], before[POSITIONS], after[POSITIONS];
   EACH (i, POSITIONS) zero[i] = splat(0);
   momentum_of(p->u, step_time(p, 1), in_memory(s, Q), zero, before);
-  recount_turns(p->u, turns_of(p), p->next_turns, in_memory(s, Q));
+  recount_turns(p->u, p->turns, p->next_turns, in_memory(s, Q));
   momentum_of(p->u, step_time(p, 1), in_memory(s, Q), zero, after);
   EACH (i, POSITIONS) {
     real low = in_memory(s, P_LOW)[i];
@@ -344,11 +343,11 @@ FUNCTION void step_finish(Stepper *s) {
     p->next[i] = in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - found[i]);
     p->next[POSITIONS + i] = found[i];
     in_memory(s, NOISE)[i] = found[POSITIONS + i];
-    extrapolate(s, i, state_of(p)[POSITIONS + i], found[i] - s->xi[i], found[i]);
+    extrapolate(s, i, p->state[POSITIONS + i], found[i] - s->xi[i], found[i]);
   }
   if (!COUNTS_WORK) return;
   real before, after;
-  centre_work(p->u, step_time(p, 0), state_of(p), &before);
+  centre_work(p->u, step_time(p, 0), p->state, &before);
   centre_work(p->u, step_time(p, 1), p->next, &after);
   p->work += after - before;
 }

@@ -48,7 +48,7 @@ FUNCTION void stage_point(Stepper *s, const double *shares, int stage, real *poi
       const int j = (stage + later) % STAGES;
       sum = real_fma(splat(shares[stage * STAGES + j]), stage_of(s, j)[i], sum);
     }
-    point[i] = state_of(p)[i] + sum;
+    point[i] = p->state[i] + sum;
   }
 }
 
@@ -118,7 +118,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       busy = true;
       EACH (i, STATE)
         s->iteration.floor[i] =
-            real_fma(splat(POSITION_WEIGHT), real_abs(state_of(p)[i]), splat(TINY));
+            real_fma(splat(POSITION_WEIGHT), real_abs(p->state[i]), splat(TINY));
       if (attempt > 0) clear_stages(s);
       real middle[STATE];
       stage_point(s, SHARE, STAGES / 2, middle);
@@ -143,7 +143,7 @@ FUNCTION void step_finish(Stepper *s) {
   EACH (i, STATE) {
     s->increment[i] = stage_of(s, 0)[i];
     EACH_TERM (stage, STAGES - 1) s->increment[i] += stage_of(s, stage + 1)[i];
-    p->next[i] = add_compensated(state_of(p)[i], &p->memory[i], s->increment[i]);
+    p->next[i] = add_compensated(p->state[i], &p->memory[i], s->increment[i]);
   }
 }
 

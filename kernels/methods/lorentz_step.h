@@ -39,7 +39,7 @@ FUNCTION void step_finish(Stepper *s) {
   if (MEASURES_DEFECT) {
     EACH (i, UNKNOWNS) p_bar[i] = real_fma(splat(2), s->defect.odd[i], p_bar[i]);
   }
-  EACH (i, UNKNOWNS) p->next[i] = state_of(p)[i] + s->xi[i];
+  EACH (i, UNKNOWNS) p->next[i] = p->state[i] + s->xi[i];
   velocity_of(p->u, step_time(p, 1), p->next, p_bar, p->next + UNKNOWNS);
   if (!COUNTS_WORK) return;
   step_work(p->u, step_time(p, 0.5), eta, s->xi, &p->work);

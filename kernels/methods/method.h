@@ -27,8 +27,8 @@ FUNCTION void memory_wrap(Stepper *s);
  * loaded, so it must depend on nothing else but the uniforms. */
 FUNCTION void step_prepare(Stepper *s, real time, const real *state);
 /* The bulk of a step, for several groups of lanes at once. Sets particles.solved. It may read the
- * leading uniforms, the settings, the scales and the memory, but no field except the state and,
- * through step_time(), the steps. */
+ * leading uniforms, the settings, the scales the memory and the state, but of the record only
+ * the steps, through step_time(). */
 FUNCTION void step_solve(Stepper *all, int groups);
 /* Sets particles.next. By now particles.work is set too, if COUNTS_WORK. */
 FUNCTION void step_finish(Stepper *s);

@@ -19,7 +19,7 @@ FUNCTION void step_finish(Stepper *s) {
   real middle[STATE];
   midpoint_of(s, middle);
   add_work(&s->particles, true, 1, 0.5, middle);
-  EACH (i, STATE) s->particles.next[i] = state_of(&s->particles)[i] + s->xi[i];
+  EACH (i, STATE) s->particles.next[i] = s->particles.state[i] + s->xi[i];
 }
 
 #endif

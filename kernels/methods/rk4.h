@@ -19,7 +19,7 @@ FUNCTION const real *step_displacement(const Stepper *s) { return s->sum + FIRST
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     Particles *p = &s->particles;
-    EACH (i, STATE) p->next[i] = state_of(p)[i], s->sum[i] = splat(0);
+    EACH (i, STATE) p->next[i] = p->state[i], s->sum[i] = splat(0);
     p->solved = p->live;
   }
   EACH (stage, 4) {
@@ -32,7 +32,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       add_work(p, stage == 0, weight / 6, fraction, p->next);
       EACH (i, STATE) {
         s->sum[i] = real_fma(splat(weight), k[i], s->sum[i]);
-        if (stage < 3) p->next[i] = real_fma(splat(stage < 2 ? 0.5 : 1), k[i], state_of(p)[i]);
+        if (stage < 3) p->next[i] = real_fma(splat(stage < 2 ? 0.5 : 1), k[i], p->state[i]);
       }
     }
   }
@@ -41,7 +41,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 FUNCTION void step_finish(Stepper *s) {
   EACH (i, STATE) {
     s->sum[i] *= 1.0 / 6;
-    s->particles.next[i] = state_of(&s->particles)[i] + s->sum[i];
+    s->particles.next[i] = s->particles.state[i] + s->sum[i];
   }
 }
 

@@ -1,5 +1,6 @@
 /* The eighth-order formula of Verner's "most efficient" 8(7) pair, RKV87.IIa: J. H. Verner,
- * Numerical Algorithms 53, 383 (2010). The memory holds the state's low parts. */
+ * Numerical Algorithms 53, 383 (2010). The memory holds the state's low parts: what each
+ * variable has lost to rounding. */
 #ifndef GYROMAP_RK8_H
 #define GYROMAP_RK8_H
 #include "particle/work.h"
@@ -65,12 +66,12 @@ FUNCTION double weight_of(int stage) {
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     s->particles.solved = s->particles.live;
-    add_work(&s->particles, true, weight_of(0), 0, state_of(&s->particles));
+    add_work(&s->particles, true, weight_of(0), 0, s->particles.state);
   }
   EACH_TERM (row, STAGES - 1) {
     EACH_GROUP (s, all, groups) {
       real point[STATE], k[STATE];
-      EACH (i, STATE) point[i] = state_of(&s->particles)[i] + row_sum(s, row, i);
+      EACH (i, STATE) point[i] = s->particles.state[i] + row_sum(s, row, i);
       stage_slope(s->particles.u, step_time(&s->particles, TABLEAU[row][0]), point, k);
       if (weight_of(row + 1) != 0)
         add_work(&s->particles, false, weight_of(row + 1), TABLEAU[row][0], point);
@@ -83,7 +84,7 @@ FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
   EACH (i, STATE) {
     s->increment[i] = row_sum(s, STAGES - 1, i);
-    p->next[i] = add_compensated(state_of(p)[i], &p->memory[i], s->increment[i]);
+    p->next[i] = add_compensated(p->state[i], &p->memory[i], s->increment[i]);
   }
 }
 

@@ -15,20 +15,20 @@ enum { DIFFERENCE_ORDER = 6, MOST_SLOW_ITERATIONS = 16 };
 FUNCTION void velocity_difference(Stepper *s, const real *start, real *difference) {
   Particles *p = &s->particles;
   double weight = 1;
-  EACH (i, STATE) state_of(p)[i] = start[i];
+  EACH (i, STATE) p->state[i] = start[i];
   EACH (i, UNKNOWNS) difference[i] = start[UNKNOWNS + i];
   NO_UNROLL for (int n = 1; n <= DIFFERENCE_ORDER; n++) {
-    p->field[FIELD_STEPS] = splat(n - 1);
-    step_prepare(s, step_time(p, 0), state_of(p));
+    QUANTITY(p, STEPS) = splat(n - 1);
+    step_prepare(s, step_time(p, 0), p->state);
     solve_for_xi(s, 1);
     step_finish(s);
     end_lanes(p, except(p->live, p->solved), STATUS_NO_CONVERGENCE);
     weight = -weight * (DIFFERENCE_ORDER - n + 1) / n;
-    EACH (i, STATE) state_of(p)[i] = p->next[i];
+    EACH (i, STATE) p->state[i] = p->next[i];
     EACH (i, UNKNOWNS)
       difference[i] = real_fma(splat(weight), p->next[UNKNOWNS + i], difference[i]);
   }
-  p->field[FIELD_STEPS] = splat(0);
+  QUANTITY(p, STEPS) = splat(0);
 }
 
 /* The difference at `start`, and its Jacobian in v by finite differences. */
@@ -56,7 +56,7 @@ FUNCTION void linearize_difference(Stepper *s, const real *start, real nudge, re
 FUNCTION void move_to_slow_manifold(Stepper *s) {
   Particles *p = &s->particles;
   real start[STATE], given[STATE], correction[UNKNOWNS];
-  EACH (i, STATE) start[i] = given[i] = state_of(p)[i];
+  EACH (i, STATE) start[i] = given[i] = p->state[i];
   const real tolerance = p->setting[SETTING_TOLERANCE], hbar = p->setting[SETTING_HBAR];
   p->setting[SETTING_TOLERANCE] = splat(0);
   /* How well one step determines v: the position's last bits, over hbar^2. */
@@ -81,7 +81,7 @@ FUNCTION void move_to_slow_manifold(Stepper *s) {
   end_lanes(p, p->live, STATUS_NO_CONVERGENCE);
   p->live = found;
   p->setting[SETTING_TOLERANCE] = tolerance;
-  EACH (i, STATE) state_of(p)[i] = choose(found, start[i], given[i]);
+  EACH (i, STATE) p->state[i] = choose(found, start[i], given[i]);
 }
 
 #endif

@@ -41,12 +41,12 @@ FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, re
 }
 
 FUNCTION void wrap_next(Particles *p) {
-  wrap_angles(p->u, state_of(p), turns_of(p), p->next, p->next_turns);
+  wrap_angles(p->u, p->state, p->turns, p->next, p->next_turns);
 }
 
 FUNCTION void take_next(Particles *p, mask where) {
-  EACH (i, STATE) assign(where, &state_of(p)[i], p->next[i]);
-  EACH (i, TURNS) assign(where, &turns_of(p)[i], p->next_turns[i]);
+  EACH (i, STATE) assign(where, &p->state[i], p->next[i]);
+  EACH (i, TURNS) assign(where, &p->turns[i], p->next_turns[i]);
 }
 
 #endif

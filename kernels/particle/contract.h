@@ -52,12 +52,20 @@ CONSTANT(INPUTS, INPUTS >= INPUT_PARAMETERS); /* of a sweep point */
 CONSTANT(OWN_PARAMETERS, true);               /* those of them that differ by particle */
 LIST(own_parameter, OWN_PARAMETERS);
 
+/* ---- The record and the diagnostics ----
+ *
+ * AT_NAME is the offset of each quantity that the run holds, and NAME_ROWS the number of each table
+ * of rows. loop/hooks.h states the lists ON_START() and so on. host/diagnostic/header.c writes this
+ * part. */
+
+CONSTANT(FREQUENT_END,
+         FREQUENT_END <= AT_STATE); /* from AT_STEPS up to here, every step uses them */
+
 /* ---- Options ---- */
 
 SWITCH(DRIVEN); /* the dynamics depend on time */
 SWITCH(HAS_INVARIANT);
-SWITCH(STATISTICS);
-SWITCH(RECORDING);               /* of trajectories */
+SWITCH(STATISTICS);              /* the energy and the invariant are measured at every step */
 SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */
 SWITCH(SMALL_SYSTEM);            /* a step fits in the registers */
@@ -65,8 +73,6 @@ CONSTANT(SINGLE_UNIFORMS, true); /* or 0, where no part of a step is in single p
 SWITCH(LIFTS_ZEROS);             /* some formula reads INPUT_LIFTED_ZERO */
 CONSTANT(STOPS, true);
 CONSTANT(SECTIONS, true);
-SWITCH(SECTIONS_RISE); /* which crossings are recorded */
-SWITCH(SECTIONS_FALL);
 LIST(section_winds, SECTIONS); /* 1 where it is crossed at every whole number: see triggers.h */
 LIST(stop_polygon, STOPS);     /* 1 more than the table, where it is a polygon's distance; or 0 */
 LIST(has_phase, STOPS + SECTIONS); /* 1 where a stop or section holds a sine or its like */
@@ -95,18 +101,11 @@ GENERATED(section_laps, 1,
           SECTIONS); /* (turns): the whole number that they add to one that winds */
 /* (state, turns, Y): for each stop and then each section, what job.h lists */
 GENERATED(trends, 3, (TREND_WIDTH * (STOPS + SECTIONS)));
-GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
-CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
-SWITCH(SWITCHES_IN_TIME); /* the dynamics hold a condition, sign or floor of the time alone */
-GENERATED(work_of_switching, 2, 1); /* (state, another time): of setting those as they are then */
 
 /* ---- At the start ---- */
 
 /* (state): the fast variables at rest, then the change in the first that is a unit distance */
 GENERATED(fast_at_rest, 1, FAST_VARIABLES + 1);
-/* (state): the squares of what the step's and the position's last bits do to the invariant's root
- */
-GENERATED(round_off_sources, 1, 2);
 GENERATED(file_scales, 1, SCALES); /* (state): 0 where the system file gives none */
 
 /* ---- Looking at the flow ---- */
@@ -126,10 +125,6 @@ CONSTANT(CONSTANT_BLOCKS, CONSTANT_BLOCKS <= BLOCKS); /* of more than four */
 LIST(constant_block_size, CONSTANT_BLOCKS);
 CONSTANT(LARGEST_CONSTANT_BLOCK, LARGEST_CONSTANT_BLOCK <= POSITIONS);
 CONSTANT(METRIC_ENTRIES, !METRIC_ENTRIES == !CONSTANT_BLOCKS); /* of their metrics and inverses */
-#if HAS_METRIC
-GENERATED(lowered, 2, FLOWING); /* (state, vector) */
-GENERATED(raised, 2, FLOWING);  /* (state, covector) */
-#endif
 #if CONSTANT_BLOCKS
 GENERATED(constant_forms, 0, METRIC_ENTRIES); /* each one's omega and its inverse, in the scales */
 #endif

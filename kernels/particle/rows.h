@@ -1,43 +1,52 @@
-/* Rows for trajectories, Poincare sections and hits. */
+/* Writing a row: a state and what is observed there, for one of the tables of rows. */
 #ifndef GYROMAP_ROWS_H
 #define GYROMAP_ROWS_H
-#include "particle/angles.h"
+#include "particle/particles.h"
 
-enum { ROW_TURNS = ROW_STATE + STATE + SEEN_COUNT - SEEN_ENERGY, ROW_WIDTH = ROW_TURNS + TURNS };
+enum {
+  ROW_OBSERVABLES = ROW_STATE + STATE,
+  ROW_TURNS = ROW_OBSERVABLES + OBSERVABLES,
+  ROW_WIDTH = ROW_TURNS + TURNS
+};
 
-/* `head` is the row up to ROW_STATE. Returns whether the buffer has filled, so that these particles
- * must pause. */
-FUNCTION bool record(const real *u, mask where, const Job *job, const real *head, const real *state,
-                     const real *turns) {
+typedef struct {
+  int table;
+  real number, detail; /* whose meaning is the table's; the first is whole, and not negative */
+  real step, time;     /* the step is the one that ends at this time or after it */
+  const real *state, *turns;
+} Row;
+
+/* Lanes that find the buffer full pause after this step. */
+FUNCTION void write_row(Record *record, const real *u, mask where, const Job *job, const Row *row) {
   real seen[SEEN_COUNT];
-  observe(u, head[ROW_TIME], state, turns, seen);
+  observe(u, row->time, row->state, row->turns, seen);
+  const real head[ROW_STATE] = {IN_RECORD(record, AT_PARTICLE),
+                                real_fma(splat(MOST_ROW_TABLES), row->number, splat(row->table)),
+                                row->step,
+                                row->time,
+                                row->detail,
+                                seen[SEEN_ENERGY],
+                                seen[SEEN_INVARIANT]};
   bool full = false;
   EACH_LANE (lane) {
     if (!HOLDS(where, lane)) continue;
     const unsigned long long number = COUNT(&job->counters->rows, 1ULL);
-    double *row = job->rows + number * ROW_WIDTH;
-    EACH (i, ROW_STATE) row[i] = LANE(head[i], lane);
-    EACH (i, STATE) row[ROW_STATE + i] = LANE(state[i], lane);
-    EACH (i, SEEN_COUNT - SEEN_ENERGY)
-      row[ROW_STATE + STATE + i] = LANE(seen[SEEN_ENERGY + i], lane);
-    EACH (i, TURNS) row[ROW_TURNS + i] = LANE(turns[i], lane);
+    double *out = job->rows + number * ROW_WIDTH;
+    EACH (i, ROW_STATE) out[i] = LANE(head[i], lane);
+    EACH (i, STATE) out[ROW_STATE + i] = LANE(row->state[i], lane);
+    EACH (i, OBSERVABLES) out[ROW_OBSERVABLES + i] = LANE(seen[SEEN_OBSERVABLES + i], lane);
+    EACH (i, TURNS) out[ROW_TURNS + i] = LANE(row->turns[i], lane);
     full |= number >= job->row_limit;
   }
-  return full;
+  if (RARELY(full)) leave_after(record, where, row->step);
 }
 
-FUNCTION real hit_label(real stop) { return -1.0 - stop; }
-
-/* `label` is the row's ROW_SECTION. */
-FUNCTION bool record_state(Particles *p, mask where, const Job *job, real label) {
-  const real steps = p->field[FIELD_STEPS];
-  const real head[ROW_STATE] = {label, p->field[FIELD_PARTICLE], steps, time_at(p, steps),
-                                work_done(p)};
-  return record(p->u, where, job, head, state_of(p), turns_of(p));
-}
-
-FUNCTION bool record_step(Particles *p, mask where, const Job *job) {
-  return record_state(p, where, job, splat(NOT_A_NUMBER));
+/* A row at the particles' present state. */
+FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
+                          real detail) {
+  const real steps = QUANTITY(p, STEPS);
+  const Row row = {table, number, detail, steps, time_at(p, steps), p->state, p->turns};
+  write_row(p->record, p->u, where, job, &row);
 }
 
 #endif

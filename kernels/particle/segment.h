@@ -9,7 +9,8 @@ typedef struct {
   real from[STATE], turns[TURNS + 1];
   real end[STATE], end_turns[TURNS + 1];
   real to[STATE]; /* the end, but not wrapped */
-  real particle, step, dt;
+  Record *record;
+  real step, dt;
   /* The steps that it takes: 1, or where a step failed and a stop was found along the flow, the
    * time to that. */
   real span;
@@ -18,14 +19,14 @@ typedef struct {
 /* From the state to the next one. */
 FUNCTION void segment_begin(Segment *s, Particles *p, real span) {
   copy_reals(STEPPING_UNIFORMS, p->u, s->u);
-  copy_reals(STATE, state_of(p), s->from);
-  copy_reals(TURNS, turns_of(p), s->turns);
+  copy_reals(STATE, p->state, s->from);
+  copy_reals(TURNS, p->turns, s->turns);
   copy_reals(STATE, p->next, s->end);
   copy_reals(TURNS, p->next_turns, s->end_turns);
   copy_reals(STATE, p->next, s->to);
   recount_turns(s->u, s->end_turns, s->turns, s->to);
-  s->particle = p->field[FIELD_PARTICLE];
-  s->step = p->field[FIELD_STEPS];
+  s->record = RECORD_POINTER(p);
+  s->step = QUANTITY(p, STEPS);
   s->dt = p->setting[SETTING_DT];
   s->span = span;
 }

@@ -93,8 +93,8 @@ typedef struct {
 /* Surveys the particle's state, as the first trial point. */
 FUNCTION void walk_begin(Walk *w, Particles *p) {
   copy_reals(UNIFORMS, p->u, w->u);
-  copy_reals(STATE, state_of(p), w->state);
-  copy_reals(STATE, state_of(p), w->trial);
+  copy_reals(STATE, p->state, w->state);
+  copy_reals(STATE, p->state, w->trial);
   w->time = w->trial_time = step_time(p, 0);
   w->dt = p->setting[SETTING_DT];
   survey(w->u, w->trial_time, w->trial, &w->found);

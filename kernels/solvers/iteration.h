@@ -90,7 +90,7 @@ SEPARATE_FUNCTION void pass_on_noise(const real *u, real time, const real *state
 FUNCTION void raise_floor(Iteration *it, Particles *p) {
   real u[UNIFORMS], state[FLOWING], floor[FLOWING];
   copy_reals(UNIFORMS, p->u, u);
-  copy_reals(FLOWING, state_of(p), state);
+  copy_reals(FLOWING, p->state, state);
   copy_reals(FLOWING, it->floor, floor);
   add_noise(u, step_time(p, 0), state, floor);
   pass_on_noise(u, step_time(p, 0), state, floor);

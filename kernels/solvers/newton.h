@@ -68,7 +68,7 @@ FUNCTION bool renews_jacobian(int iteration) {
 }
 
 FUNCTION void midpoint_of(Solve *s, real *point) {
-  EACH (i, STATE) point[i] = state_of(&s->particles)[i];
+  EACH (i, STATE) point[i] = s->particles.state[i];
   EACH (i, UNKNOWNS)
     point[FIRST_UNKNOWN + i] = real_fma(splat(0.5), s->xi[i], point[FIRST_UNKNOWN + i]);
 }
@@ -76,7 +76,7 @@ FUNCTION void midpoint_of(Solve *s, real *point) {
 FUNCTION void weigh_by_prediction(Solve *s) {
   Particles *p = &s->particles;
   EACH (i, UNKNOWNS) {
-    const real at = in_scale(p, i, state_of(p)[FIRST_UNKNOWN + i]), move = in_scale(p, i, s->xi[i]);
+    const real at = in_scale(p, i, p->state[FIRST_UNKNOWN + i]), move = in_scale(p, i, s->xi[i]);
     const real own = real_fma(POSITION_WEIGHT * at, at, move * move);
     s->weight[i] = (s->scale + TINY) / real_fma(splat(LEAST_SHARE), s->scale, own + TINY);
   }
@@ -86,8 +86,8 @@ FUNCTION void weigh_by_prediction(Solve *s) {
  * no scales relate the unknowns to each other, each is measured by itself: see weigh_apart(). */
 FUNCTION void solve_begin(Solve *s) {
   Particles *p = &s->particles;
-  const real *position = state_of(p) + FIRST_UNKNOWN;
-  predict(p->u, step_time(p, 0.5), state_of(p), s->carry, s->xi);
+  const real *position = p->state + FIRST_UNKNOWN;
+  predict(p->u, step_time(p, 0.5), p->state, s->carry, s->xi);
   const real step = scaled_square(p, s->xi), tolerance = p->setting[SETTING_TOLERANCE];
   s->scale = UNRELATED_UNITS ? splat(1)
                              : real_fma(splat(POSITION_WEIGHT), scaled_square(p, position), step);
@@ -130,7 +130,7 @@ FUNCTION void find_noise(Solve *s) {
   EACH (i, UNKNOWNS) {
     real noise = splat(0);
     EACH (j, UNKNOWNS)
-      noise = real_max(real_abs(s->jacobian.entry[AT(i, j)] * state_of(&s->particles)[j]), noise);
+      noise = real_max(real_abs(s->jacobian.entry[AT(i, j)] * s->particles.state[j]), noise);
     s->weight[i] = real_fma(splat(POSITION_SHARE), noise, splat(TINY));
   }
 }

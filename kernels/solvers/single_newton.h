@@ -23,6 +23,13 @@ GENERATED(single_correction, 3, UNKNOWNS); /* Newton's */
 GENERATED(single_inverse, 3,
           ENTRIES + 1); /* of the Jacobian; the last is positive if it is sound */
 
+/* A GPU then reads anew what it keeps out of its registers: see targets/cuda.cu. */
+#ifdef __CUDACC__
+FUNCTION void unshelve(Particles *p);
+#else
+#define unshelve(p) ((void)0)
+#endif
+
 enum { MOST_ESTIMATES = 8, MOST_POLISHES = 6 };
 /* After a correction of a fiftieth of the step, the next would be near the last bits. */
 #define SETTLED 0x1p-11F
@@ -56,7 +63,7 @@ FUNCTION void ready_singles(Solve *pair) {
   single singles[SINGLE_UNIFORMS];
   EACH (half, PAIRED) {
     copy_reals(ALL_INPUTS, pair[half].particles.in, given[half].in);
-    copy_reals(STATE, state_of(&pair[half].particles), given[half].state);
+    copy_reals(STATE, pair[half].particles.state, given[half].state);
   }
   find_singles(given, singles);
   EACH_TERM (i, SINGLE_UNIFORMS) pair->singles[i] = singles[i];
@@ -75,7 +82,7 @@ FUNCTION void estimate_begin(Solve *pair) {
     unshelve(&pair[half].particles);
     single_units(pair[half].particles.u, unit);
     EACH (i, UNKNOWNS) {
-      given[half][i] = state_of(&pair[half].particles)[i] * unit[PER_LENGTH + i];
+      given[half][i] = pair[half].particles.state[i] * unit[PER_LENGTH + i];
       given[half][UNKNOWNS + i] = pair[half].carry[i] * unit[PER_CARRY + i];
     }
   }
@@ -140,7 +147,7 @@ FUNCTION void polish(Solve *s, int iteration) {
   const real size = scaled_square(p, correction);
   if (iteration == 0) {
     s->scale =
-        real_fma(splat(POSITION_WEIGHT), scaled_square(p, state_of(p)), scaled_square(p, s->xi));
+        real_fma(splat(POSITION_WEIGHT), scaled_square(p, p->state), scaled_square(p, s->xi));
   } else {
     const mask falling = both(iteration == 1 ? wants_round_off(p) : s->active,
                               less(POLISH_FALL * size, s->last_size)),
@@ -161,7 +168,7 @@ SEPARATE_FUNCTION mask solve_problem(const Problem *problem, mask where, real *x
   Solve s;
   Particles *p = &s.particles;
   EACH_TERM (i, STEPPING_UNIFORMS) p->u[i] = problem->u[i];
-  EACH (i, STATE) state_of(p)[i] = problem->position[i % UNKNOWNS];
+  EACH (i, STATE) p->state[i] = problem->position[i % UNKNOWNS];
   copy_reals(CARRIED, problem->carry, s.carry);
   copy_reals(SCALES, problem->per_scale, p->per_scale);
   p->setting[SETTING_TOLERANCE] = problem->tolerance;
@@ -182,7 +189,7 @@ FUNCTION void solve_anew(Solve *s, mask where) {
   EACH_TERM (i, SAVED_SINGLES) saved[i] = s->singles[i];
   unshelve(p);
   EACH_TERM (i, STEPPING_UNIFORMS) problem.u[i] = p->u[i];
-  copy_reals(UNKNOWNS, state_of(p), problem.position);
+  copy_reals(UNKNOWNS, p->state, problem.position);
   copy_reals(CARRIED, s->carry, problem.carry);
   copy_reals(SCALES, p->per_scale, problem.per_scale);
   problem.tolerance = p->setting[SETTING_TOLERANCE];

@@ -1,6 +1,8 @@
 /* The CPU kernel. Each thread keeps up to GROUPS * LANES particles in hand, and gives a lane the
  * next particle as soon as its last one ends. */
+#include "loop/failure.h"
 #include "loop/start.h"
+#include "loop/transfer.h"
 
 typedef struct {
   Stepper group[GROUPS];
@@ -16,6 +18,16 @@ static void workset_open(Workset *work, const Job *job, TakeFunction *take, void
   work->job = job;
   work->take = take;
   work->context = context;
+}
+
+static void load_lane(Particles *p, int lane, const Job *job, long long index) {
+  load_record(p, lane, home_of(job, index), job);
+  load_orbit(p, lane, home_of(job, index), job);
+}
+
+static void store_lane(const Particles *p, int lane, const Job *job, long long index) {
+  store_orbit(p, lane, home_of(job, index));
+  store_record(p, lane, home_of(job, index), job);
 }
 
 /* Returns whether any lane was filled. */
@@ -43,11 +55,9 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
   int busy = 0;
   for (int group = 0; group < groups; group++) {
     Particles *p = &work->group[group].particles;
-    if (any(p->audit_due)) audit(p, p->audit_due);
-    if (any(p->window_due))
-      p->live = except(p->live, close_window(p, p->window_due, &work->job->rules));
-    p->audit_due = p->window_due = no_lanes();
-    if (any(p->failed)) examine_failures(&work->group[group], work->job);
+    if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
+    p->rare_event_due = no_lanes();
+    if (any(p->failed)) examine_failures(p, work->job);
     EACH_LANE (lane) {
       long long *index = &work->index[group][lane];
       if (*index < 0 || HOLDS(p->live, lane)) continue;
@@ -89,8 +99,10 @@ void gyro_start(const Job *job, int groups, TakeFunction *take, void *context) {
   while (fill_idle_lanes(&work, 0)) {
     start(work.group, job);
     EACH_LANE (lane) {
-      if (work.index[0][lane] >= 0)
-        store_start(&work.group->particles, lane, job, work.index[0][lane]);
+      const long long index = work.index[0][lane];
+      if (index < 0) continue;
+      store_lane(&work.group->particles, lane, job, index);
+      store_start(&work.group->particles, lane, home_of(job, index));
       work.index[0][lane] = -1;
     }
   }

@@ -1,17 +1,12 @@
-/* The GPU kernels, compiled by NVRTC: one particle a thread, in registers from load to store.
- * host/compile/gpu_kernel.c chooses CALLS_FORMULAS and ALL_REGISTERS. */
+/* The GPU kernels, compiled by NVRTC: one particle a thread. Its orbit is in registers, and its
+ * record where particle/record.h puts it. host/compile/gpu_kernel.c chooses CALLS_FORMULAS and
+ * ALL_REGISTERS. */
+#include "loop/failure.h"
 #include "loop/start.h"
+#include "loop/transfer.h"
 
 /* 168 registers a thread, or all 255. */
 #define RESIDENT_BLOCKS (FLOWING <= 2 && !ALL_REGISTERS ? 12 : 1)
-
-/* No GPU has the memory for 2^32 particles. */
-FUNCTION unsigned own_thread() { return blockIdx.x * blockDim.x + threadIdx.x; }
-
-FUNCTION void load_particle(Particles *p, const Job *job, long long index) {
-  load_lane(p, 0, job, index);
-  p->live = true;
-}
 
 /* A kernel's argument whose address can be passed on. An older GPU copies it to local memory. */
 #if __CUDA_ARCH__ >= 700
@@ -20,122 +15,75 @@ FUNCTION void load_particle(Particles *p, const Job *job, long long index) {
 #define IN_PLACE
 #endif
 
-/* Rare work takes the particle from memory, in functions of its own. Inlined, it would crowd the
- * step out of the registers. */
-SEPARATE_FUNCTION void audit_stored(const Job *job, long long index) {
+/* No GPU has the memory for 2^32 particles. */
+FUNCTION unsigned own_thread() { return blockIdx.x * blockDim.x + threadIdx.x; }
+
+FUNCTION void open_record(Particles *p, const Job *job) {
+  set_own_home(home_of(job, job->live[own_thread()]));
+  load_record(p, 0, own_home(), job);
+}
+
+FUNCTION void fetch_orbit(Particles *p, const Job *job) {
+  load_orbit(p, 0, own_home(), job);
+  p->live = true;
+}
+
+/* Rare work takes the orbit from memory, in functions of its own. Inlined, it would crowd the step
+ * out of the registers. This one returns whether the particle goes on. */
+SEPARATE_FUNCTION bool rare_events_on_stored(const Job *job) {
   Particles p;
-  load_particle(&p, job, index);
+  fetch_orbit(&p, job);
   apply_inputs(&p);
-  audit(&p, true);
-  store_lane(&p, 0, job, index);
+  run_rare_events(&p, job, true);
+  return p.live;
 }
 
-SEPARATE_FUNCTION bool close_stored(const Job *job, long long index) {
+SEPARATE_FUNCTION void examine_stored(const Job *job) {
   Particles p;
-  load_particle(&p, job, index);
+  fetch_orbit(&p, job);
   apply_inputs(&p);
-  const bool ended = close_window(&p, true, &job->rules);
-  store_lane(&p, 0, job, index);
-  return ended;
+  p.failed = true;
+  examine_failures(&p, job);
+  store_orbit(&p, 0, own_home());
 }
 
-SEPARATE_FUNCTION void examine_stored(const Job *job, long long index) {
-  Stepper s;
-  load_particle(&s.particles, job, index);
-  ready_lanes(&s);
-  s.particles.failed = true;
-  examine_failures(&s, job);
-  store_lane(&s.particles, 0, job, index);
-}
-
-/* The fields that are set aside stay in memory meanwhile. */
-enum { ASIDE_FIELDS = FIELD_STATE - FIRST_ASIDE_FIELD };
-FUNCTION void put_away(Particles *p, const Job *job, long long index) {
-  EACH (i, ASIDE_FIELDS)
-    p->field[FIRST_ASIDE_FIELD + i] = job->fields[(FIRST_ASIDE_FIELD + i) * job->stride + index];
-  store_lane(p, 0, job, index);
-}
-
-/* What step_solve() does not read waits in shared memory meanwhile, which leaves the
- * registers to the solve. The room is such that 8 blocks fit on an A100. */
+/* What step_solve() does not read waits on a shelf in shared memory meanwhile, which leaves the
+ * registers to the solve. With the records, the room is such that 8 blocks fit on an A100. */
 enum {
-  SCHEDULE_SLOTS = 5,
-  FIRST_SHELVED_UNIFORM = SCHEDULE_SLOTS + FIELD_START - ASIDE_FIELDS - STATE_IN_SOLVE,
-  SHELF_ROOM = CALLS_FORMULAS ? 0 : 72,
-  WANTED_SLOTS = FIRST_SHELVED_UNIFORM + STEPPING_UNIFORMS - LEADING_UNIFORMS,
+  SHELVED_STATE = STATE - STATE_IN_SOLVE,
+  CHANGING_SLOTS = SHELVED_STATE + TURNS,
+  WANTED_SLOTS = CHANGING_SLOTS + STEPPING_UNIFORMS - LEADING_UNIFORMS,
+  SHELF_ROOM = CALLS_FORMULAS ? 0 : 73 - sizeof block_records / (BLOCK_THREADS * sizeof(real)),
   SHELF_SLOTS = WANTED_SLOTS < SHELF_ROOM ? WANTED_SLOTS : SHELF_ROOM
 };
+__shared__ real shelf[SHELF_SLOTS + !SHELF_SLOTS][BLOCK_THREADS];
 
 FUNCTION real *shelved(Particles *p, int slot) {
-  real *schedule[SCHEDULE_SLOTS] = {&p->window_end, &p->next_record, &p->next_audit, &p->last_step,
-                                    &p->next_event};
-  if (slot < SCHEDULE_SLOTS) return schedule[slot];
-  const int field = slot - SCHEDULE_SLOTS;
-  if (slot < FIRST_SHELVED_UNIFORM)
-    return &p->field[field < FIRST_ASIDE_FIELD ? field : field + ASIDE_FIELDS + STATE_IN_SOLVE];
-  return &p->u[LEADING_UNIFORMS + slot - FIRST_SHELVED_UNIFORM];
+  if (slot < SHELVED_STATE) return &p->state[STATE_IN_SOLVE + slot];
+  if (slot < CHANGING_SLOTS) return &p->turns[slot - SHELVED_STATE];
+  return &p->u[LEADING_UNIFORMS + slot - CHANGING_SLOTS];
 }
 
-/* Whether an uneventful step changes what a slot holds. */
-FUNCTION bool is_busy(int slot) {
-  const int field = slot - SCHEDULE_SLOTS;
-  return field >= 0 && slot < FIRST_SHELVED_UNIFORM &&
-         (field < FIRST_EVENT_FIELD || field >= FIRST_ASIDE_FIELD);
-}
-
-__shared__ real shelf[SHELF_SLOTS + !SHELF_SLOTS][BLOCK_THREADS];
-__shared__ volatile long long indices[BLOCK_THREADS];
-
-/* The thread's number is read anew, so that no register holds the address during the steps. */
-FUNCTION volatile long long &own_index() {
-  unsigned thread;
-  asm volatile("mov.u32 %0, %%tid.x;" : "=r"(thread));
-  return indices[thread];
-}
-
-/* Likewise the stride, whose multiples would otherwise be computed once and held. */
-FUNCTION long long stride_of(const Job *job) {
-  long long stride = job->stride;
-  asm volatile("" : "+l"(stride));
-  return stride;
-}
-
-FUNCTION void fetch_aside(Particles *p, const Job *job, int first, int last) {
-  const double *fields = job->fields + own_index();
-  EACH (i, last + 1 - first) p->field[first + i] = fields[(first + i) * stride_of(job)];
-}
-
-FUNCTION void put_aside(const Particles *p, const Job *job, int first, int last) {
-  double *fields = job->fields + own_index();
-  EACH (i, last + 1 - first) fields[(first + i) * stride_of(job)] = p->field[first + i];
-}
-
-FUNCTION void shelve(Particles *p, int first, int end) {
+FUNCTION void shelve(Particles *p, int end) {
   EACH (slot, SHELF_SLOTS) {
-    if (slot >= first && slot < end) shelf[slot][threadIdx.x] = *shelved(p, slot);
+    if (slot < end) shelf[slot][threadIdx.x] = *shelved(p, slot);
   }
 }
 
 /* Only the values that are then used are really loaded. */
 FUNCTION void unshelve(Particles *p) {
-  asm volatile("" ::: "memory"); /* or the compiler would hold the shelf in registers after all */
+  asm volatile(
+      "" ::
+          : "memory"); /* or the compiler would hold shared memory in registers after all */
   EACH (slot, SHELF_SLOTS) *shelved(p, slot) = shelf[slot][threadIdx.x];
-}
-
-FUNCTION void shelve_busy(Particles *p) {
-  EACH (slot, SHELF_SLOTS) {
-    if (is_busy(slot)) shelf[slot][threadIdx.x] = *shelved(p, slot);
-  }
 }
 
 /* A warp leaves together for rare work, or the one thread would wait for the others' whole quota.
  */
 FUNCTION void run_until_rare_work(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
-  shelve(p, SCHEDULE_SLOTS, FIRST_SHELVED_UNIFORM); /* early, to make room for ready_lanes() */
   ready_lanes(s);
-  shelve(p, 0, SCHEDULE_SLOTS);
-  shelve(p, FIRST_SHELVED_UNIFORM, SHELF_SLOTS);
+  shelve(p, SHELF_SLOTS);
 #if SINGLE_UNIFORMS
   ready_singles(s);
 #endif
@@ -144,37 +92,36 @@ FUNCTION void run_until_rare_work(Stepper *s, const Job *job) {
     unshelve(p);
     step_finish(s);
     unshelve(p);
-    const bool eventful = accept_step(s, job);
-    if (eventful)
-      shelve(p, 0, FIRST_SHELVED_UNIFORM);
-    else
-      shelve_busy(p);
-  } while (!__any_sync(__activemask(), p->audit_due || p->window_due) && p->live);
+    accept_step(s, job);
+    shelve(p, CHANGING_SLOTS);
+  } while (!__any_sync(__activemask(), p->rare_event_due) && p->live);
   unshelve(p);
 }
 
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
     gyro_advance(const IN_PLACE Job job) {
   if (own_thread() >= job.count) return;
-  own_index() = job.live[own_thread()];
-  for (real last_step = UNBOUNDED;;) {
-    Stepper s;
-    Particles &p = s.particles;
-    load_particle(&p, &job, own_index());
-    p.last_step = real_min(last_step, p.last_step); /* the quota counts from the first load */
+  Stepper s;
+  Particles &p = s.particles;
+  open_record(&p, &job);
+  do {
+    fetch_orbit(&p, &job);
     run_until_rare_work(&s, &job);
-    put_away(&p, &job, own_index());
-    last_step = p.last_step;
-    if (p.failed) return examine_stored(&job, own_index());
-    if (p.audit_due) audit_stored(&job, own_index());
-    if ((p.window_due && close_stored(&job, own_index())) || !p.live) return;
-  }
+    store_orbit(&p, 0, own_home());
+    if (p.failed) examine_stored(&job);
+    if (p.rare_event_due && !rare_events_on_stored(&job)) break;
+  } while (p.live);
+  store_record(&p, 0, own_home(), &job);
 }
 
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS) gyro_start(const Job job) {
   if (own_thread() >= job.count) return;
   Stepper s;
-  load_particle(&s.particles, &job, job.live[own_thread()]);
+  Particles &p = s.particles;
+  open_record(&p, &job);
+  fetch_orbit(&p, &job);
   start(&s, &job);
-  store_start(&s.particles, 0, &job, job.live[own_thread()]);
+  store_orbit(&p, 0, own_home());
+  store_start(&p, 0, own_home());
+  store_record(&p, 0, own_home(), &job);
 }

@@ -3,6 +3,7 @@
 #ifndef GYROMAP_CROSSINGS_H
 #define GYROMAP_CROSSINGS_H
 #include "methods/method.h"
+#include "particle/rows.h"
 #include "triggers/triggers.h"
 
 /* As shares of a step. At worst every fourth iteration halves a bracket. */
@@ -15,7 +16,6 @@ typedef struct {
   Segment segment;
   Interpolant interpolant;
   Sample first, last;
-  real trouble; /* the particle's field `undefined` */
   const Job *job;
   bool is_begun; /* the interpolant, which is costly and often not needed */
 } Path;
@@ -34,6 +34,16 @@ SEPARATE_FUNCTION void point_at_fraction(Path *path, real fraction, real *point,
   path->is_begun = true;
   interpolate(&path->interpolant, s, fraction, point);
   wrap_angles(s->u, s->from, s->turns, point, turns);
+}
+
+/* A row at a fraction of the path. */
+FUNCTION void write_crossing(Path *path, mask where, real fraction, int table, real number,
+                             real detail) {
+  const Segment *s = &path->segment;
+  real point[STATE], turns[TURNS + 1];
+  point_at_fraction(path, fraction, point, turns);
+  const Row row = {table, number, detail, s->step + 1.0, segment_time(s, fraction), point, turns};
+  write_row(s->record, s->u, where, path->job, &row);
 }
 
 /* ---- Pieces ---- */
@@ -101,7 +111,7 @@ FUNCTION mask is_in_doubt(const Scan *scan, const Path *path) {
  * them in which it is too narrow to halve and still in doubt. */
 FUNCTION mask scan_try(Scan *scan, Path *path, mask *undecided) {
   if (++scan->count == MOST_PIECES) {
-    note_trouble(&path->trouble, scan->open, TRIGGERS + scan->trigger);
+    note_trouble(path->segment.record, scan->open, TRIGGERS + scan->trigger);
     scan->width = splat(1);
   }
   const real fraction = real_min(scan->low.fraction + scan->width, splat(1));
@@ -194,7 +204,7 @@ SEPARATE_FUNCTION void narrow_down(Path *path, const Surface *surface, const Sca
     s = real_min(real_max(s, b->low + 0.5 * NARROWEST_BRACKET), b->high - 0.5 * NARROWEST_BRACKET);
     const real value = height_at(path, surface, s);
     const mask undefined = except(open, is_number(value));
-    note_trouble(&path->trouble, undefined, surface->trigger);
+    note_trouble(path->segment.record, undefined, surface->trigger);
     const mask lows = either(both(open, less(value, splat(0))),
                              except(undefined, is_number(b->at_low))),
                highs = except(open, lows);

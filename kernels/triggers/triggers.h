@@ -96,13 +96,16 @@ FUNCTION mask may_be_met(const Job *job, int trigger, mask where, const real *ah
   return either(straddles, either(except(had_value, has_value), except(has_value, had_value)));
 }
 
-/* Sets a bit of the field `undefined`. The host warns of it. */
-FUNCTION void note_trouble(real *bits, mask where, int bit) {
+/* Sets a bit of the quantity `undefined`. The host warns of it. */
+FUNCTION void note_trouble(Record *record, mask where, int bit) {
+#ifdef AT_UNDEFINED
   if (!RARELY(any(where))) return;
+  real *bits = &IN_RECORD(record, AT_UNDEFINED);
   const long long value = 1LL << (bit < UNDEFINED_BITS ? bit : UNDEFINED_BITS - 1);
   EACH_LANE (lane) {
     if (HOLDS(where, lane)) LANE(*bits, lane) = (double)((long long)LANE(*bits, lane) | value);
   }
+#endif
 }
 
 #endif

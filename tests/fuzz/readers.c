@@ -27,7 +27,8 @@ static gyro_status generate(System *system, const char *method_name, const Kerne
   TRY(method_find(method_name, system, &method));
   model_begin(&model, system, &geometry, method->lean_flow);
   method->derive(&model);
-  return source_generate(&model, method, options, &source);
+  TRY(source_derive(&model, method, options));
+  return source_write(&model, method, options, &source);
 }
 
 static gyro_status read_system(Lines *lines) {

@@ -50,7 +50,7 @@ Test(reproducibility, counters_pass_two_to_the_32) {
       "system=figure-eight hbar=0.3 theta0=0.5 start=x=grid(1.7,2.1,6) window=200 record-every=100";
   const gyro_results *plain = RUN("%s steps=4000", orbit);
   gyro_results *early = (gyro_results *)RUN("%s steps=200", orbit);
-  for (int i = 0; i < 6; i++) results_field(early, FIELD_STEPS)[i] += skipped;
+  for (int i = 0; i < 6; i++) results_at(early, AT_STEPS)[i] += skipped;
   cr_assert_eq(results_write(early, "late.h5", NULL), GYRO_OK);
   const gyro_results *late = resume("late.h5", TEXT("steps=%.0f", skipped + 4000));
   int broke = 0;

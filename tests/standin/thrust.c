@@ -25,18 +25,18 @@ static const char *end(const char *error) {
 }
 
 const char *__wrap_device_draw(const Draw *draw, long long first_particle, long long count,
-                               double *field) {
-  const char *error = begin("device_draw", field, count * sizeof *field);
-  return error ? error : end(__real_device_draw(draw, first_particle, count, field));
+                               double *values) {
+  const char *error = begin("device_draw", values, count * sizeof *values);
+  return error ? error : end(__real_device_draw(draw, first_particle, count, values));
 }
 
-const char *__wrap_device_list_running(const FieldView *view, long long count, long long *live,
+const char *__wrap_device_list_running(const BatchView *view, long long count, long long *live,
                                        long long *live_count, double *steps_left) {
   const char *error = begin("device_list_running", live, count * sizeof *live);
   return error ? error : end(__real_device_list_running(view, count, live, live_count, steps_left));
 }
 
-const char *__wrap_device_tally(const FieldView *view, long long count, Bin *bins, Bin *scratch,
+const char *__wrap_device_tally(const BatchView *view, long long count, Bin *bins, Bin *scratch,
                                 long long *bin_count) {
   const char *error = begin("device_tally", bins, count * sizeof *bins);
   /* The real sort takes a second array from the device's free memory. */

@@ -1,6 +1,6 @@
-/* A study, checked and turned into a kernel's source, a sweep and starts. */
+/* A study, checked and turned into a kernel's source, a sweep and starts. run/planning.c makes it.
+ */
 #pragma once
-#include "backend/placement.h"
 #include "ensemble/starts.h"
 #include "ensemble/sweep.h"
 #include "field/equilibrium.h"
@@ -28,18 +28,17 @@ typedef struct {
   Text source;
 } Plan;
 
-gyro_status plan_new_run(Plan *plan, const gyro_study *study);
-gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored);
-/* Needs only the system. With a step as well, it is the very kernel that the study would run. */
-gyro_status plan_kernel_only(Plan *plan, const gyro_study *study);
 void plan_release(Plan *plan);
 
 /* A particle's inputs: its sweep point's, with its own parameters. */
 void plan_inputs(const Plan *plan, const gyro_results *results, int64_t particle, double *inputs);
 
-double plan_time(const gyro_results *results, int64_t particle);
-
-gyro_status plan_placement(const gyro_study *study, Placement *placement);
+/* The host then works on each start after it is drawn. */
+static inline bool plan_computes_starts(const Plan *plan) {
+  return plan->starts.derived.count || shape_is_polar(&plan->shape);
+}
+/* Such a study is about orbits that trade their slow energy with the fast rotation. */
+bool plan_seeks_breakdown(const Plan *plan);
 /* How well a step follows the flow that it must resolve. The fast-slow map takes that by the
  * midpoint rule. */
 static inline int plan_flow_order(const Plan *plan) { return GREATER(plan->model.order, 2); }

@@ -1,5 +1,6 @@
-#include "run/plan.h"
+#include "run/planning.h"
 
+#include "diagnostic/catalogue.h"
 #include "ensemble/checks.h"
 #include "method/catalogue.h"
 #include "results/columns.h"
@@ -62,7 +63,6 @@ static gyro_status read_options(Plan *plan, const gyro_study *study) {
   TRY(study_choice(study, SET_START_VELOCITY, &start_velocity));
   TRY(study_switch(study, SET_STATISTICS, &options->statistics));
   options->slow_start = start_velocity;
-  options->recording = plan->shape.rules.record_every > 0;
   options->stops = all_values(&plan->arena, study, SET_STOP, &options->stop_count);
   options->sections = all_values(&plan->arena, study, SET_SECTION, &options->section_count);
   return options->section_count > MAX_SECTIONS ? REFUSE("there are over %d sections", MAX_SECTIONS)
@@ -160,9 +160,20 @@ static gyro_status build_sweep(Plan *plan, const gyro_study *study) {
   return GYRO_OK;
 }
 
+static bool holds_all(const void *context, const Quantity *quantity) {
+  (void)context, (void)quantity;
+  return true;
+}
+
+/* A system's names must leave room for any column, so that an option never makes one clash. */
+static gyro_status check_columns(Plan *plan, Names *names) {
+  diagnostics_lay_out(&plan->shape, holds_all, NULL);
+  return columns_check(&plan->arena, &plan->shape, names);
+}
+
 static gyro_status build_starts(Plan *plan, const gyro_study *study) {
   Names result_columns = {0};
-  TRY(columns_check(&plan->arena, &plan->shape, &result_columns));
+  TRY(check_columns(plan, &result_columns));
   Names *setting_columns = &plan->starts.setting_columns;
   names_add_all(&plan->arena, setting_columns, (Names){plan->shape.inputs.items, INPUT_COS_THETA0});
   names_add_all(&plan->arena, setting_columns, scale_columns(plan));
@@ -175,17 +186,24 @@ static gyro_status build_starts(Plan *plan, const gyro_study *study) {
   const double particles = (double)plan->starts.per_point * (double)plan->sweep.count;
   if (particles > MAX_PARTICLES)
     return REFUSE("%.3g particles are more than can be stored", particles);
-  return columns_check(&plan->arena, &plan->shape, &result_columns);
+  return check_columns(plan, &result_columns);
 }
 
-static gyro_status generate(Plan *plan) {
+/* A resumed run keeps the layout of its file. */
+static gyro_status generate(Plan *plan, const gyro_results *stored) {
   const Names own = plan->shape.own_parameters;
   int *inputs = NEW(&plan->arena, int, own.count);
   for (int i = 0; i < own.count; i++)
     inputs[i] = INPUT_PARAMETERS + names_find(plan->system.parameters, own.items[i]);
   plan->options.own_parameters = inputs;
   plan->options.own_parameter_count = own.count;
-  return source_generate(&plan->model, plan->method, &plan->options, &plan->source);
+  TRY(source_derive(&plan->model, plan->method, &plan->options));
+  TRY(diagnostics_derive(plan));
+  if (stored)
+    plan->shape.layout = stored->shape.layout;
+  else
+    diagnostics_lay_out(&plan->shape, plan_uses_quantity, plan);
+  return diagnostics_write_header(plan);
 }
 
 static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
@@ -194,7 +212,7 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   if (is_guiding_centre(study)) TRY(guiding_centre_settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
   TRY(read_end_time(plan, study));
-  TRY(generate(plan));
+  TRY(generate(plan, NULL));
   return check_at_starts(&plan->model, &plan->sweep, &plan->starts);
 }
 
@@ -212,7 +230,7 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
   study = plan->study;
   TRY(derive_model(plan, study, NULL));
   return study_find(study, SET_HBAR) || study_find(study, SET_DT) ? plan_whole(plan, study)
-                                                                  : generate(plan);
+                                                                  : generate(plan, NULL);
 }
 
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
@@ -234,21 +252,12 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
       shape->inputs.count == stored->shape.inputs.count && shape->memory == stored->shape.memory &&
       shape->driven == stored->shape.driven && shape->angles.count == stored->shape.angles.count &&
       shape->scales.count == stored->shape.scales.count &&
+      shape->chart.count == stored->shape.chart.count &&
       shape->point_count == stored->shape.point_count;
   for (int i = 0; i < shape->own_parameters.count; i++)
     consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
-  return consistent ? generate(plan)
+  return consistent ? generate(plan, stored)
                     : REFUSE("the file is damaged: its tables do not match its study");
-}
-
-void plan_release(Plan *plan) {
-  system_release(&plan->system);
-  spool_release(&plan->sweep.points);
-  starts_release(&plan->starts);
-  text_release(&plan->source);
-  equilibrium_release(&plan->field);
-  arena_release(&plan->completed.arena);
-  arena_release(&plan->arena);
 }
 
 static gyro_status read_devices(LocatedText text, Placement *p) {
@@ -282,18 +291,4 @@ gyro_status plan_placement(const gyro_study *study, Placement *p) {
   const Entry *devices = study_find(study, SET_DEVICES);
   if (devices && p->wanted == WANT_AUTO) p->wanted = WANT_CUDA;
   return devices ? read_devices(devices->value, p) : GYRO_OK;
-}
-
-void plan_inputs(const Plan *plan, const gyro_results *r, int64_t particle, double *inputs) {
-  const Shape *shape = &r->shape;
-  const double *point = r->points.data + particle / shape->rules.per_point * shape->input_count;
-  for (int k = 0; k < shape->input_count; k++) inputs[k] = point[k];
-  for (int k = 0; k < shape->own_parameters.count; k++)
-    inputs[plan->options.own_parameters[k]] =
-        results_field(r, shape_parameters(shape) + k)[particle];
-}
-
-double plan_time(const gyro_results *r, int64_t particle) {
-  return results_field(r, FIELD_STEPS)[particle] *
-         r->points.data[particle / r->shape.rules.per_point * r->shape.input_count + INPUT_DT];
 }

@@ -1,10 +1,25 @@
-/* Judges each orbit by what kernels/diagnostics/audit.h gathered. docs/accuracy.md states the
- * rules. */
-#include "results/summary.h"
-#include "run/warnings.h"
+/* The audits, and the judgement of each orbit by them. docs/accuracy.md states the rules. */
+#include "diagnostic/diagnostic.h"
 
-#include <math.h>
-#include <stdlib.h>
+static const Quantity ENERGY_SCALE = {"energy_scale", .is_result = true, .initial = NAN,
+                                      .since = 2};
+const Quantity STEP_ANGLE = {"step_angle", .is_result = true, .initial = NAN, .since = 2,
+                             .tallied = TALLIED_STEP_ANGLE};
+static const Quantity STEP_NORM = {"step_norm", .is_result = true, .initial = NAN, .since = 2};
+/* The energy error that rounding explains, and the one that calls for an audit. */
+static const Quantity ENERGY_NOISE = {"energy_noise", .since = 2};
+static const Quantity AUDIT_ABOVE = {"audit_above", .use = USED_EVERY_STEP, .since = 2};
+
+static bool is_wanted(const Plan *plan) {
+  (void)plan;
+  return true;
+}
+
+static bool omits(const Plan *plan, const Quantity *quantity) {
+  if (quantity == &STEP_NORM) return !plan->method->has_metric;
+  return (quantity == &ENERGY_NOISE || quantity == &AUDIT_ABOVE) &&
+         !ENERGY_DIAGNOSTIC.is_wanted(plan);
+}
 
 /* Below this share of the energies in play, an energy error does not tell against the metric. */
 static const double NOTABLE_ERROR = 1e-4;
@@ -14,7 +29,7 @@ static const double PRINTED_ERROR = 0.5, PRINTED_ANGLES = 4;
 static const double UNFIT_RATIO = 8;
 /* The map's term in hbar changes the flow by about hbar times DY's norm. */
 static const double LARGE_DISTORTION = 0.01;
-static const double ADVISED_ANGLE_PER_ORDER = 0.05, SHORT_WINDOW_SHARE = 0.1;
+static const double ADVISED_ANGLE_PER_ORDER = 0.05;
 
 typedef enum {
   UNFIT_METRIC,
@@ -37,24 +52,21 @@ typedef struct {
   Orbit worst;
 } Finding;
 
-static Orbit orbit_of(const gyro_results *r, int64_t i) {
-  const double *inputs = r->points.data + i / r->shape.rules.per_point * r->shape.input_count;
-  const double error =
-      results_field(r, FIELD_ENERGY_ERROR)[i] - results_field(r, FIELD_ENERGY_NOISE)[i];
+typedef struct {
+  Strided error, noise, scale, angle, norm, breakdown_step;
+} Measures;
+
+static Orbit orbit_of(const gyro_results *r, const Measures *m, int64_t i) {
+  const double *inputs = results_point(r, i);
   return (Orbit){.particle = i,
                  .dt = fabs(inputs[INPUT_DT]),
                  .hbar = fabs(inputs[INPUT_HBAR]),
-                 .angle = results_field(r, FIELD_STEP_ANGLE)[i],
-                 .norm = results_field(r, FIELD_STEP_NORM)[i],
-                 .error = error / results_field(r, FIELD_ENERGY_SCALE)[i],
-                 .failed = status_is_failure(results_field(r, FIELD_STATUS)[i]),
-                 .broke_down = results_field(r, FIELD_BREAKDOWN_STEP)[i] > 0};
-}
-
-/* Such a study is about orbits that trade their slow energy with the fast rotation. */
-static bool seeks_breakdown(const Rules *rules) {
-  return rules->stop_on_breakdown ||
-         rules->window != strtoll(SETTINGS[SET_WINDOW].fallback, NULL, 10);
+                 .angle = strided_at(m->angle, i),
+                 .norm = strided_at(m->norm, i),
+                 .error =
+                     (strided_at(m->error, i) - strided_at(m->noise, i)) / strided_at(m->scale, i),
+                 .failed = status_is_failure(results_at(r, AT_STATUS)[i]),
+                 .broke_down = strided_at(m->breakdown_step, i) > 0};
 }
 
 /* Where there was no audit the measures are NaN, and raise no doubt. */
@@ -71,7 +83,7 @@ static Doubt doubt_about(const Plan *plan, const Orbit *o) {
   if (plan->method->may_resonate &&
       o->error > fmax(NOTABLE_ERROR, pow(o->angle / 2, plan->model.order)))
     return RESONANCE;
-  if (plan->as_printed && (o->broke_down || seeks_breakdown(&plan->shape.rules))) return NO_DOUBT;
+  if (plan->as_printed && (o->broke_down || plan_seeks_breakdown(plan))) return NO_DOUBT;
   return o->error > (plan->as_printed ? PRINTED_ERROR : plan->method->largest_error) ? LOST_ENERGY
                                                                                      : NO_DOUBT;
 }
@@ -126,27 +138,15 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
     text_add(text, ". If a formula jumps, smooth it: the flow has no force at a jump");
 }
 
-/* A user who neither seeks a breakdown nor is given one has no use for the window. */
-static void warn_about_windows(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  if (!plan->as_printed && !seeks_breakdown(&r->shape.rules) &&
-      summary_total(r, SUMMARY_BROKE_DOWN) == 0)
-    return;
-  for (int64_t point = 0; point < r->shape.point_count; point++) {
-    const double *row = r->summary.data + point * SUMMARY_WIDTH;
-    if (row[SUMMARY_SHORT_WINDOWS] <= SHORT_WINDOW_SHARE * row[SUMMARY_PARTICLES]) continue;
-    WARN(notes,
-         "the window of %lld steps is too short for the slow motion of %.0f particles, so their "
-         "breakdown times may be false: raise --window",
-         r->shape.rules.window, summary_total(r, SUMMARY_SHORT_WINDOWS));
-    return;
-  }
-}
-
-void warn_about_orbits(const Plan *plan, const gyro_results *r, const Notes *notes) {
+static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  const Measures measures = {
+      results_quantity(r, &ENERGY_ERROR, 0), results_quantity(r, &ENERGY_NOISE, 0),
+      results_quantity(r, &ENERGY_SCALE, 0), results_quantity(r, &STEP_ANGLE, 0),
+      results_quantity(r, &STEP_NORM, 0),    results_quantity(r, &BREAKDOWN_STEP, 0)};
   Finding findings[DOUBT_COUNT] = {0};
   const int64_t particles = shape_particles(&r->shape);
   for (int64_t i = 0; i < particles; i++) {
-    const Orbit orbit = orbit_of(r, i);
+    const Orbit orbit = orbit_of(r, &measures, i);
     const Doubt doubt = doubt_about(plan, &orbit);
     if (doubt == NO_DOUBT) continue;
     Finding *found = &findings[doubt];
@@ -165,5 +165,13 @@ void warn_about_orbits(const Plan *plan, const gyro_results *r, const Notes *not
     explain(plan, doubt, &found->worst, &text);
     WARN(notes, "%s", text.data);
   }
-  warn_about_windows(plan, r, notes);
 }
+
+const Diagnostic AUDIT_DIAGNOSTIC = {
+    .name = "audit",
+    .hooks = {[ON_RARE_EVENT] = true, [ON_ALARM] = true},
+    .is_wanted = is_wanted,
+    .quantities = {&ENERGY_SCALE, &STEP_ANGLE, &STEP_NORM, &ENERGY_NOISE, &AUDIT_ABOVE},
+    .omits = omits,
+    .report = report,
+};

@@ -1,0 +1,31 @@
+#include "diagnostic/diagnostic.h"
+
+const Quantity LARGEST_CHANGE = {"largest_change", "%s_error", .extent = PER_OBSERVABLE,
+                                 .use = USED_EVERY_STEP, .is_result = true};
+static const Quantity FIRST_VALUE = {"first_value", "%s_first", .extent = PER_OBSERVABLE,
+                                     .use = USED_EVERY_STEP};
+
+static bool is_wanted(const Plan *plan) {
+  return plan->options.statistics && plan->shape.observables.count;
+}
+
+static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  const Names names = plan->shape.observables;
+  for (int k = 0; k < names.count; k++) {
+    const Strided change = results_quantity(r, &LARGEST_CHANGE, k);
+    long long count = 0;
+    for (int64_t i = 0; i < shape_particles(&r->shape); i++)
+      count += !isfinite(strided_at(change, i));
+    if (count)
+      WARN(notes, "the observable '%s' had no finite value on part of %lld orbit%s", names.items[k],
+           count, count > 1 ? "s" : "");
+  }
+}
+
+const Diagnostic OBSERVABLES_DIAGNOSTIC = {
+    .name = "observables",
+    .hooks = {[ON_START] = true, [ON_STEP] = true},
+    .is_wanted = is_wanted,
+    .quantities = {&LARGEST_CHANGE, &FIRST_VALUE},
+    .report = report,
+};

@@ -1,0 +1,67 @@
+/* Descriptions of what a run keeps: the quantities in each particle's record, and the tables of
+ * rows. The offsets, the columns and the checkpoint all follow from them. */
+#pragma once
+#include "batch/tally.h"
+
+#include <stdbool.h>
+
+typedef enum { CELL_REAL, CELL_INTEGER, CELL_STATUS } CellType;
+
+/* How many numbers a quantity has. */
+typedef enum {
+  ONE,
+  ONE_IF_DRIVEN,
+  ONE_IF_POLAR,
+  PER_VARIABLE,
+  PER_OBSERVABLE,
+  PER_ANGLE, /* a polar angle is the last */
+  PER_OWN_PARAMETER,
+  PER_SCALE,
+  PER_MEMORY
+} Extent;
+
+/* When the kernel uses it. This orders the record, and tells a GPU what to keep at hand. */
+typedef enum {
+  USED_SELDOM,
+  USED_EVERY_STEP,
+  USED_AS_HEAD, /* at the offsets that kernels/abi/job.h fixes */
+  USED_AS_ORBIT /* the loop moves it itself */
+} Use;
+
+typedef struct {
+  const char *name; /* in capitals, the kernel knows it by this too */
+  const char
+      *column; /* if not the name. "%s" stands for each observable or the like; "" is none. */
+  const char *time_column; /* of a second column, which has the quantity times dt */
+  Extent extent;
+  Use use;
+  CellType type;
+  bool is_result; /* it is in the table `particles`, and not in `checkpoint` */
+  double initial; /* before step 0, and in a file that is too old to have it */
+  int since;      /* the format version that brought it, if that is not 1 */
+  Tallied tallied;
+} Quantity;
+
+/* `at` is one of job.h's ROW_ offsets, and ROW_STATE for the observables too. Once a row is filed
+ * under its table, ROW_LABEL holds the table's own number. */
+typedef struct {
+  int at;
+  Quantity quantity;
+} RowColumn;
+
+/* After its columns come the turns of any angles, and any chart. */
+typedef struct {
+  const char *name; /* in capitals and with _ROWS, the kernel knows it by this too */
+  int since;
+  RowColumn columns[ROW_STATE + 4]; /* up to one that has no name */
+} RowTable;
+
+// clang-format off
+#define PARTICLE_COLUMN {ROW_PARTICLE, {"particle", .type = CELL_INTEGER}}
+#define STEP_COLUMN {ROW_STEP, {"step", .type = CELL_INTEGER}}
+#define TIME_COLUMN {ROW_TIME, {.name = "time"}}
+#define STATE_COLUMNS {ROW_STATE, {"state", .extent = PER_VARIABLE}}
+#define ENERGY_COLUMN {ROW_ENERGY, {.name = "energy"}}
+#define INVARIANT_COLUMN {ROW_INVARIANT, {.name = "invariant"}}
+#define OBSERVABLE_COLUMNS {ROW_STATE, {"observables", "%s", .extent = PER_OBSERVABLE}}
+// clang-format on

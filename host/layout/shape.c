@@ -1,0 +1,124 @@
+#include "layout/shape.h"
+
+#include <assert.h>
+
+static const Quantity PARTICLE = {"particle", .use = USED_AS_HEAD, .type = CELL_INTEGER,
+                                  .is_result = true};
+static const Quantity STATUS = {"status", .use = USED_AS_HEAD, .type = CELL_STATUS,
+                                .is_result = true};
+static const Quantity STEPS = {"steps", .time_column = "time", .use = USED_AS_HEAD,
+                               .type = CELL_INTEGER, .is_result = true};
+
+static const Quantity STATE = {"state", .extent = PER_VARIABLE, .use = USED_AS_ORBIT,
+                               .is_result = true};
+static const Quantity TURNS = {"turns", .extent = PER_ANGLE, .use = USED_AS_ORBIT,
+                               .is_result = true};
+/* These two have no columns but those of the table `starts`. */
+static const Quantity START = {"start", "", .extent = PER_VARIABLE, .use = USED_AS_ORBIT};
+static const Quantity POLAR_START = {"polar_start", "", .extent = ONE_IF_POLAR,
+                                     .use = USED_AS_ORBIT};
+static const Quantity PARAMETERS = {"parameters", "%s", .extent = PER_OWN_PARAMETER,
+                                    .use = USED_AS_ORBIT, .is_result = true};
+static const Quantity SCALES = {"scales", "%s", .extent = PER_SCALE, .use = USED_AS_ORBIT,
+                                .is_result = true};
+static const Quantity MEMORY = {"memory", "memory_%s", .extent = PER_MEMORY, .use = USED_AS_ORBIT};
+
+const Quantity UNDEFINED = {"undefined", .since = 2};
+
+void layout_begin(Shape *s) {
+  static const Quantity *const ALWAYS[] = {[AT_PARTICLE] = &PARTICLE,
+                                           [AT_STATUS] = &STATUS,
+                                           [AT_STEPS] = &STEPS,
+                                           &STATE,
+                                           &TURNS,
+                                           &START,
+                                           &POLAR_START,
+                                           &PARAMETERS,
+                                           &SCALES,
+                                           &MEMORY};
+  s->layout = (Layout){0};
+  for (int i = 0; i < COUNT_OF(ALWAYS); i++) layout_add(s, ALWAYS[i], true);
+}
+
+void layout_add(Shape *s, const Quantity *quantity, bool is_held) {
+  assert(s->layout.place_count < MOST_QUANTITIES);
+  s->layout.places[s->layout.place_count++] = (Place){quantity, is_held ? 0 : NOT_HELD};
+}
+
+void layout_add_rows(Shape *s, const RowTable *table) {
+  assert(s->layout.row_table_count < MOST_ROW_TABLES);
+  s->layout.row_tables[s->layout.row_table_count++] = table;
+}
+
+static void place_all(Shape *s, Use use) {
+  Layout *layout = &s->layout;
+  for (Place *place = layout->places; place < layout->places + layout->place_count; place++) {
+    if (place->offset == NOT_HELD || place->quantity->use != use) continue;
+    place->offset = layout->width;
+    layout->width += shape_extent(s, place->quantity->extent);
+  }
+}
+
+void layout_end(Shape *s) {
+  Layout *layout = &s->layout;
+  place_all(s, USED_AS_HEAD);
+  place_all(s, USED_EVERY_STEP);
+  layout->frequent_end = layout->width;
+  place_all(s, USED_SELDOM);
+  place_all(s, USED_AS_ORBIT);
+  layout->state = shape_offset(s, &STATE);
+  layout->turns = shape_offset(s, &TURNS);
+  layout->start = shape_offset(s, &START);
+  layout->polar_start = shape_offset(s, &POLAR_START);
+  layout->parameters = shape_offset(s, &PARAMETERS);
+  layout->scales = shape_offset(s, &SCALES);
+  layout->memory = shape_offset(s, &MEMORY);
+}
+
+int shape_offset(const Shape *s, const Quantity *quantity) {
+  for (int i = 0; i < s->layout.place_count; i++)
+    if (s->layout.places[i].quantity == quantity) return s->layout.places[i].offset;
+  return NOT_HELD;
+}
+
+int shape_extent(const Shape *s, Extent extent) {
+  switch (extent) {
+  case ONE_IF_DRIVEN: return s->driven;
+  case ONE_IF_POLAR: return shape_is_polar(s);
+  case PER_VARIABLE: return s->state.count;
+  case PER_OBSERVABLE: return s->observables.count;
+  case PER_ANGLE: return s->angles.count + shape_is_polar(s);
+  case PER_OWN_PARAMETER: return s->own_parameters.count;
+  case PER_SCALE: return s->scales.count;
+  case PER_MEMORY: return s->memory;
+  default: return 1;
+  }
+}
+
+double shape_initial(const Shape *s, int offset) {
+  for (const Place *p = s->layout.places; p < s->layout.places + s->layout.place_count; p++)
+    if (p->offset != NOT_HELD && offset >= p->offset &&
+        offset < p->offset + shape_extent(s, p->quantity->extent))
+      return p->quantity->initial;
+  return 0;
+}
+
+int shape_row_table(const Shape *s, const RowTable *table) {
+  int number = 0;
+  while (s->layout.row_tables[number] != table) number++;
+  return number;
+}
+
+BatchView shape_view(const Shape *s) {
+  const Layout *layout = &s->layout;
+  BatchView view = {.rules = s->rules,
+                    .input_count = s->input_count,
+                    .first_position = layout->state + s->first_position,
+                    .first_start_position = layout->start + s->first_position,
+                    .positions = s->positions,
+                    .first_scale = s->scales.count ? layout->scales : 0};
+  for (const Place *p = layout->places; p < layout->places + layout->place_count; p++)
+    if (p->quantity->tallied && p->offset != NOT_HELD)
+      view.tallied[p->quantity->tallied] = p->offset;
+  return view;
+}

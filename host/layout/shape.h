@@ -1,0 +1,71 @@
+/* The sizes and names of one run, and where each quantity lies in its particles' records. */
+#pragma once
+#include "base/names.h"
+#include "layout/quantity.h"
+
+#include <stdint.h>
+
+enum { MOST_QUANTITIES = 96, NOT_HELD = -1 };
+
+typedef struct {
+  const Quantity *quantity;
+  int offset; /* or NOT_HELD */
+} Place;
+
+/* It lists every quantity and table that gyromap knows, whether or not the run holds it. */
+typedef struct {
+  Place places[MOST_QUANTITIES];
+  const RowTable *row_tables[MOST_ROW_TABLES];
+  int place_count, row_table_count;
+  int width;        /* of a record */
+  int frequent_end; /* from AT_STEPS up to here, every step uses them */
+  /* The offsets of the orbit's quantities. A start's polar angle is kept whole, as it was given. */
+  int state, turns, start, polar_start, parameters, scales, memory;
+} Layout;
+
+typedef struct {
+  Names state, observables, own_parameters, inputs, swept;
+  Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */
+  Names angles;    /* the state variables that have a period */
+  Names scales;    /* their columns, or none */
+  int memory;      /* numbers that the method keeps from step to step */
+  int input_count; /* with the inverse of a constant omega, which has no names */
+  int first_position, positions;
+  int stops;
+  bool driven;
+  int64_t point_count;
+  Rules rules;
+  Layout layout;
+} Shape;
+
+/* Its bits are in kernels/abi/job.h. A run needs it for stops, sections and starts from formulas.
+ */
+extern const Quantity UNDEFINED;
+
+/* Once the sizes are set. It begins with the quantities that every run holds. */
+void layout_begin(Shape *shape);
+void layout_add(Shape *shape, const Quantity *quantity, bool is_held);
+void layout_add_rows(Shape *shape, const RowTable *table);
+/* Gives the held quantities their offsets. */
+void layout_end(Shape *shape);
+
+/* Or NOT_HELD. */
+int shape_offset(const Shape *shape, const Quantity *quantity);
+int shape_extent(const Shape *shape, Extent extent);
+/* The value that the number at an offset has before step 0. */
+double shape_initial(const Shape *shape, int offset);
+int shape_row_table(const Shape *shape, const RowTable *table);
+/* With no records or points yet. */
+BatchView shape_view(const Shape *shape);
+
+static inline int64_t shape_particles(const Shape *s) {
+  return s->point_count * s->rules.per_point;
+}
+static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
+static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }
+static inline int shape_row_turns(const Shape *s) {
+  return ROW_STATE + s->state.count + s->observables.count;
+}
+static inline int shape_row_width(const Shape *s) {
+  return shape_row_turns(s) + shape_extent(s, PER_ANGLE);
+}

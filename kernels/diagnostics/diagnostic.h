@@ -1,0 +1,30 @@
+/* What the loop asks of a diagnostic. The file diagnostics/NAME.h defines the hooks that its
+ * description, host/diagnostic/NAME.c, lists. Each is called for the diagnostics in their order.
+ *
+ *   ON_START      void NAME_start(Particles *p, const Job *job, mask where, const real *seen)
+ *                 At step 0. `where` also has the lanes whose start has failed.
+ *   ON_STEP       void NAME_step(Particles *p, const Job *job, const Step *step)
+ *                 After each step of the lanes p->live, while p->state is still the old state.
+ *   ON_EVENT      double NAME_first_event(const Job *job, double particle, double steps)
+ *                 The first step after these at which one particle has an event.
+ *                 real NAME_event(Particles *p, const Job *job, mask where)
+ *                 After such a step. It returns the step of the next event.
+ *   ON_RARE_EVENT The same two, for an event that is costly, and so is taken outside the loop.
+ *   ON_ALARM      mask NAME_alarm(const Particles *p)
+ *                 After each step: the lanes that need their rare event now.
+ *   ON_CROSSING   void NAME_crossing(Path *path, mask where)
+ *                 For a step in which a trigger may have been met: see triggers/crossings.h.
+ *   ON_HALT       mask NAME_halts(Particles *p, mask where, real step, const real *state, const
+ * real *turns) After a failed step: the lanes whose orbit it ends at this point of the flow.
+ *
+ * A diagnostic keeps its numbers in the record, and never changes the state. */
+#ifndef GYROMAP_DIAGNOSTIC_H
+#define GYROMAP_DIAGNOSTIC_H
+#include "particle/particles.h"
+
+typedef struct {
+  real seen[SEEN_COUNT];    /* what observe() gives at p->next */
+  const real *displacement; /* of each of the POSITIONS */
+} Step;
+
+#endif

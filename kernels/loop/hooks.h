@@ -1,0 +1,85 @@
+/* Calling the diagnostics in use. For each hook of diagnostics/diagnostic.h, the generated header
+ * has a list such as ON_STEP(X), which stands for X(energy) X(breakdown) and so on. */
+#ifndef GYROMAP_HOOKS_H
+#define GYROMAP_HOOKS_H
+#include "diagnostics/diagnostic.h"
+#include "triggers/crossings.h"
+
+/* On this second reading, it only includes their files. */
+#define INCLUDE_DIAGNOSTICS
+#include "system.h"
+
+// NOLINTBEGIN(bugprone-macro-parentheses): these expand to statements and to terms
+#define CALL_START(name) name##_start(p, job, where, seen);
+FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where,
+                              const real *seen){ON_START(CALL_START)}
+
+#define CALL_STEP(name) name##_step(p, job, step);
+FUNCTION void run_step_hooks(Particles *p, const Job *job, const Step *step){ON_STEP(CALL_STEP)}
+
+#define CALL_CROSSING(name) name##_crossing(path, where);
+FUNCTION void run_crossing_hooks(Path *path, mask where) {
+  ON_CROSSING(CALL_CROSSING)
+}
+
+#define PLUS_ONE(name) +1
+enum { CAN_HALT = 0 ON_HALT(PLUS_ONE) };
+
+#define CALL_HALTS(name)                                                                           \
+  halted = either(halted, name##_halts(p, except(where, halted), step, state, turns));
+FUNCTION mask run_halt_hooks(Particles *p, mask where, real step, const real *state,
+                             const real *turns) {
+  mask halted = no_lanes();
+  ON_HALT(CALL_HALTS)
+  return halted;
+}
+
+/* ---- Events ---- */
+
+#define CALL_FIRST_EVENT(name)                                                                     \
+  LANE(DUE_STEP(p, name), lane) = name##_first_event(job, particle, steps);
+FUNCTION void schedule_lane(Particles *p, int lane, const Job *job, double particle, double steps){
+    ON_EVENT(CALL_FIRST_EVENT) ON_RARE_EVENT(CALL_FIRST_EVENT)}
+
+FUNCTION void find_next_event(Particles *p) {
+  real next = DUE_STEP(p, last_step);
+  EACH_TERM (i, SCHEDULES - FIRST_EVENT_SCHEDULE)
+    next = real_min(next, IN_SCHEDULE(p->record, FIRST_EVENT_SCHEDULE + i));
+  DUE_STEP(p, next_event) = next;
+}
+
+#define OR_ALARM(name) due = either(due, name##_alarm(p));
+FUNCTION mask any_event_is_due(const Particles *p) {
+  mask due = equal(QUANTITY(p, STEPS), DUE_STEP(p, next_event));
+  ON_ALARM(OR_ALARM)
+  return due;
+}
+
+#define IS_SCHEDULED(name) equal(QUANTITY(p, STEPS), DUE_STEP(p, name))
+#define OR_SCHEDULED(name) due = either(due, IS_SCHEDULED(name));
+FUNCTION mask rare_event_is_due(const Particles *p) {
+  mask due = no_lanes();
+  ON_RARE_EVENT(OR_SCHEDULED)
+  ON_ALARM(OR_ALARM)
+  return due;
+}
+
+#define FIND_DUE(name) mask name##_is_due = both(where, IS_SCHEDULED(name));
+#define ADD_ALARM(name) name##_is_due = either(name##_is_due, both(where, name##_alarm(p)));
+#define CALL_EVENT(name)                                                                           \
+  if (any(name##_is_due))                                                                          \
+    assign(name##_is_due, &DUE_STEP(p, name), name##_event(p, job, name##_is_due));
+
+FUNCTION void run_events(Particles *p, const Job *job,
+                         mask where){ON_EVENT(FIND_DUE) ON_EVENT(CALL_EVENT)}
+
+/* They may end lanes. */
+COLD_FUNCTION void run_rare_events(Particles *p, const Job *job, mask where) {
+  ON_RARE_EVENT(FIND_DUE)
+  ON_ALARM(ADD_ALARM)
+  ON_RARE_EVENT(CALL_EVENT)
+  find_next_event(p);
+}
+// NOLINTEND(bugprone-macro-parentheses)
+
+#endif

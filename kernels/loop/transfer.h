@@ -1,0 +1,70 @@
+/* Moving a particle between its home in the batch and a lane. Its record moves once in a launch. A
+ * GPU moves its orbit more often: that is the state, the turns and the method's memory. */
+#ifndef GYROMAP_TRANSFER_H
+#define GYROMAP_TRANSFER_H
+#include "loop/hooks.h"
+
+FUNCTION double *at_home(Home home, int offset) { return home.at + offset * home.stride; }
+
+FUNCTION double target_at(Home home, const Job *job) {
+  return target_of(&job->rules, point_of(job, *at_home(home, AT_PARTICLE)));
+}
+
+FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
+  EACH (i, LOADED)
+    LANE(IN_RECORD(p->record, FIRST_LOADED + i), lane) = *at_home(home, FIRST_LOADED + i);
+  const double steps = *at_home(home, AT_STEPS), last = steps + job->quota,
+               target = target_at(home, job);
+  LANE(DUE_STEP(p, last_step), lane) = last < target ? last : target;
+  schedule_lane(p, lane, job, *at_home(home, AT_PARTICLE), steps);
+}
+
+FUNCTION void store_record(const Particles *p, int lane, Home home, const Job *job) {
+  const double steps = LANE(QUANTITY(p, STEPS), lane);
+  COUNT(&job->counters->steps, (unsigned long long)(steps - *at_home(home, AT_STEPS)));
+  EACH (i, LOADED)
+    *at_home(home, FIRST_LOADED + i) = LANE(IN_RECORD(p->record, FIRST_LOADED + i), lane);
+  if (*at_home(home, AT_STATUS) == STATUS_RUNNING && steps == target_at(home, job))
+    *at_home(home, AT_STATUS) = STATUS_FINISHED;
+}
+
+/* It is taken from the start, so that a restart does not change it. */
+FUNCTION double reach_of(Home home) {
+  double reach = SCALES ? 1 : 0;
+  EACH (i, POSITIONS) {
+    const double at = *at_home(home, AT_START + i);
+    reach += (at < 0 ? -at : at) / (SCALES ? *at_home(home, AT_SCALES + i) : 1);
+  }
+  return reach > 0 ? reach : 1;
+}
+
+/* With its inputs. */
+FUNCTION void load_orbit(Particles *p, int lane, Home home, const Job *job) {
+  EACH (i, STATE) LANE(p->state[i], lane) = *at_home(home, AT_STATE + i);
+  EACH (i, TURNS) LANE(p->turns[i], lane) = *at_home(home, AT_TURNS + i);
+  EACH_OF_MANY (i, MEMORY) LANE(p->memory[i], lane) = *at_home(home, AT_MEMORY + i);
+  const double *inputs = point_of(job, *at_home(home, AT_PARTICLE));
+  EACH (i, INPUTS) LANE(p->in[i], lane) = inputs[i];
+  EACH (i, OWN_PARAMETERS) LANE(p->in[own_parameter(i)], lane) = *at_home(home, AT_PARAMETERS + i);
+  EACH (i, SCALES) LANE(p->in[FIRST_SCALE + i], lane) = *at_home(home, AT_SCALES + i);
+  LANE(p->in[INPUT_LIFTED_ZERO], lane) = LIFTED_ZERO;
+  LANE(p->in[INPUT_REACH], lane) = SINGLE_UNIFORMS ? reach_of(home) : 1;
+  LANE(p->in[INPUT_TABLES], lane) = (double)(long long)job->tables;
+}
+
+FUNCTION void store_orbit(const Particles *p, int lane, Home home) {
+  EACH (i, STATE) *at_home(home, AT_STATE + i) = LANE(p->state[i], lane);
+  EACH (i, TURNS) *at_home(home, AT_TURNS + i) = LANE(p->turns[i], lane);
+  EACH_OF_MANY (i, MEMORY) *at_home(home, AT_MEMORY + i) = LANE(p->memory[i], lane);
+}
+
+/* After step 0. The angles are stored as they were given. */
+FUNCTION void store_start(const Particles *p, int lane, Home home) {
+  real given[STATE], none[ANGLES + 1] = {splat(0)};
+  copy_reals(STATE, p->state, given);
+  recount_turns(p->u, p->turns, none, given);
+  EACH (i, STATE) *at_home(home, AT_START + i) = LANE(given[i], lane);
+  EACH (i, SCALES) *at_home(home, AT_SCALES + i) = LANE(p->in[FIRST_SCALE + i], lane);
+}
+
+#endif
