@@ -5,4 +5,4 @@ typedef struct {
   const char *name, *text;
 } EmbeddedFile;
 
-extern const EmbeddedFile embedded_kernels[], embedded_systems[], embedded_fields[];
+extern const EmbeddedFile embedded_kernels[], embedded_systems[], embedded_templates[];

@@ -1,5 +1,6 @@
 #include "field/boozer.h"
 
+#include "field/boozmn.h"
 #include "field/templates.h"
 
 #include <complex.h>
@@ -191,20 +192,25 @@ static void describe(const Boozmn *f, double psi0, Equilibrium *e) {
       table_value(&e->tables, SERIES_B, TORUS, point, NULL));
 }
 
-gyro_status boozer_build(const Boozmn *f, Equilibrium *e) {
+static gyro_status build(const Boozmn *f, Equilibrium *e) {
   SCOPED_ARENA arena = {0};
   const double psi0 = -f->toroidal_flux / (2 * M_PI); /* VMEC's (s, theta, zeta) is left-handed */
   TRY(tables_begin(&e->tables, TABLES));
   TRY(fit_profiles(&arena, f, psi0, e));
   for (int which = 0; which < SERIES_COUNT; which++) TRY(fit_series(f, which, e));
   describe(f, psi0, e);
-  add_template(&e->system, "boozer.ini");
   bool axisymmetric = true;
   for (int k = 0; k < f->modes; k++) axisymmetric &= f->n[k] == 0;
   if (axisymmetric) text_add(&e->system, "[observables]\np_phi = p_zeta\n\n");
   text_add(&e->system, "# From the file\n[parameters]\n");
   add_value(&e->system, "psi0", psi0);
-  e->first_fact = "psi0";
-  e->loss = "s > 1";
+  return GYRO_OK;
+}
+
+gyro_status boozer_load(const FieldFile *file, Equilibrium *e) {
+  SCOPED_ARENA arena = {0};
+  Boozmn contents = {0};
+  TRY_IN(boozmn_read(&arena, &file->netcdf, &contents), "%s", file->path);
+  TRY_IN(build(&contents, e), "%s", file->path);
   return GYRO_OK;
 }

@@ -1,6 +1,5 @@
 /* The tables of boozer.ini, from a boozmn file. */
 #pragma once
-#include "field/boozmn.h"
 #include "field/equilibrium.h"
 
-gyro_status boozer_build(const Boozmn *file, Equilibrium *e);
+gyro_status boozer_load(const FieldFile *file, Equilibrium *e);

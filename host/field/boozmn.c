@@ -4,8 +4,6 @@
 
 #include <math.h>
 #include <netcdf.h>
-#include <netcdf_mem.h>
-#include <pthread.h>
 
 enum { MOST_PERIODS = 1000, HIGHEST_HARMONIC = 256 };
 /* netCDF's mark for a value that was never written is far above this. */
@@ -13,22 +11,10 @@ static const double LARGEST_VALUE = 1e30;
 /* Between two surfaces, in s; and beyond the first or the last, over the gap beside it. */
 static const double WIDEST_GAP = 0.25, WIDEST_END = 2;
 
-/* netCDF serves one thread at a time. */
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-
 typedef struct {
   Arena *arena;
-  int file; /* or -1 */
+  int file;
 } Reader;
-
-static void reader_release(Reader *r) {
-  if (r->file >= 0) nc_close(r->file);
-  pthread_mutex_unlock(&lock);
-}
-
-static bool has(const Reader *r, const char *name) {
-  return nc_inq_varid(r->file, name, &(int){0}) == NC_NOERR;
-}
 
 static gyro_status find_variable(const Reader *r, const char *name, int *variable, double *size) {
   int rank, dimensions[NC_MAX_VAR_DIMS];
@@ -148,33 +134,9 @@ static gyro_status read_series(const Reader *r, Boozmn *f) {
   return GYRO_OK;
 }
 
-static gyro_status check_kind(const Reader *r) {
-  if (has(r, "bmnc_b")) return GYRO_OK;
-  if (has(r, "rmnc"))
-    return REFUSE("this is a VMEC wout file; convert it to Boozer coordinates with booz_xform, on "
-                  "all surfaces and with the flux: "
-                  "in Python, b = booz_xform.Booz_xform(); b.read_wout(path, True); b.run(); "
-                  "b.write_boozmn('boozmn.nc')");
-  if (has(r, "nextcur") || has(r, "br_001"))
-    return REFUSE(
-        "this is an mgrid file, which holds the field of coils and no equilibrium; give a "
-        "G-EQDSK or boozmn file");
-  return has(r, "nfp_b") ? GYRO_OK
-                         : REFUSE("this netCDF or HDF5 file is no boozmn file of booz_xform, which "
-                                  "would have the array 'bmnc_b'");
-}
-
-/* From memory, because netCDF reads the missing end of a file on disk as zeros, and takes some
- * paths for addresses on a network. */
-gyro_status boozmn_read(Arena *arena, const Text *bytes, Boozmn *f) {
-  pthread_mutex_lock(&lock);
-  SCOPED(reader_release) Reader r = {arena, -1};
-  int file, asymmetric;
-  if (nc_open_mem("field", NC_NOWRITE, bytes->length, bytes->data, &file) != NC_NOERR)
-    return REFUSE("netCDF cannot open it: it is truncated or damaged%s",
-                  *bytes->data == 'C' ? "" : ", or is an HDF5 file of another kind");
-  r.file = file;
-  TRY(check_kind(&r));
+gyro_status boozmn_read(Arena *arena, const NetcdfFile *file, Boozmn *f) {
+  Reader r = {arena, file->id};
+  int asymmetric;
   TRY(read_count(&r, "nfp_b", 1, MOST_PERIODS, &f->periods));
   TRY(read_count(&r, "lasym__logical__", -1, 1, &asymmetric));
   f->symmetric = !asymmetric;

@@ -1,6 +1,6 @@
 /* The boozmn files of booz_xform. */
 #pragma once
-#include "base/text.h"
+#include "field/netcdf_file.h"
 #include "table/tables.h"
 
 enum { SERIES_B, SERIES_R, SERIES_Z, SERIES_SHIFT, SERIES_COUNT }; /* the last is phi - zeta */
@@ -17,4 +17,4 @@ typedef struct {
   double *profiles;                                  /* by surface and profile */
 } Boozmn;
 
-gyro_status boozmn_read(Arena *arena, const Text *bytes, Boozmn *file);
+gyro_status boozmn_read(Arena *arena, const NetcdfFile *file, Boozmn *contents);

@@ -1,10 +1,10 @@
-/* The parts of a guiding-centre system that are files in this folder. */
+/* Writing a system's text from templates: the .ini files of host/field and host/particle. */
 #pragma once
 #include "base/embedded.h"
 #include "base/text.h"
 
 static inline void add_template(Text *system, const char *name) {
-  for (const EmbeddedFile *file = embedded_fields; file->name; file++)
+  for (const EmbeddedFile *file = embedded_templates; file->name; file++)
     if (text_equal(file->name, name)) text_add(system, "%s\n", file->text);
 }
 

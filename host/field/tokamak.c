@@ -113,7 +113,7 @@ static void measure(const Builder *b) {
   b->e->wavenumber = 3 * fmax(1 / fmax(inner, 0.1 * outer), twist);
 }
 
-gyro_status tokamak_build(Geqdsk *file, int cocos, const Notes *notes, Equilibrium *e) {
+static gyro_status build(Geqdsk *file, int cocos, const Notes *notes, Equilibrium *e) {
   SCOPED(builder_release) Builder b = {.cocos = cocos, .e = e};
   TRY(flux_build(&b.flux, file, notes));
   b.boundary = outline_from(&b.arena, &b.flux, file->boundary, "boundary", notes);
@@ -125,13 +125,20 @@ gyro_status tokamak_build(Geqdsk *file, int cocos, const Notes *notes, Equilibri
   TRY(fit_excess(&b));
   TRY(wall_build(&b.flux, &b.boundary, WALL, notes, e));
   TRY(surfaces_fit(&b.flux, &e->tables, SURFACE));
-  add_template(&e->system, "tokamak.ini");
   text_add(&e->system, "# From the file, as COCOS %d\n[parameters]\n", b.cocos);
   add_value(&e->system, "R_axis", b.flux.R_axis);
   add_value(&e->system, "Z_axis", b.flux.Z_axis);
   add_value(&e->system, "F_edge", F_at(&b, b.flux.sibry));
   add_value(&e->system, "flux_edge", flux_factor(&b) * (b.flux.sibry - b.flux.psi_axis));
-  e->first_fact = "R_axis";
-  e->loss = "wall(R, Z) > 0";
+  return GYRO_OK;
+}
+
+gyro_status tokamak_load(const FieldFile *file, Equilibrium *e) {
+  SCOPED_ARENA arena = {0};
+  SCOPED_LINES lines = {0};
+  Geqdsk contents = {0};
+  lines_open_memory(&lines, file->path, file->bytes.data, file->bytes.length);
+  TRY(geqdsk_read(&arena, &lines, &contents));
+  TRY_IN(build(&contents, file->cocos, file->notes, e), "%s", file->path);
   return GYRO_OK;
 }

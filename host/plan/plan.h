@@ -12,6 +12,7 @@ typedef struct {
   Arena arena;
   const gyro_study *study; /* the one that was given, or that one completed for a field */
   gyro_study completed;
+  const struct ParticleModel *particle; /* or NULL, where the system takes no field file */
   Equilibrium field;
   bool chooses_step;
   System system;

@@ -3,7 +3,7 @@
 #include "compile/cpu_kernel.h"
 #include "compile/gpu_kernel.h"
 #include "method/catalogue.h"
-#include "run/guiding_centre.h"
+#include "particle/catalogue.h"
 #include "run/planning.h"
 
 #include <stdlib.h>
@@ -32,11 +32,11 @@ static void describe_systems(Text *text) {
       text_add(text, "%s %s = %g", p ? "," : "", system.parameters.items[p], system.defaults[p]);
     text_add(text, "\n");
   }
-  text_add(text,
-           "  %-16sGuiding centres in the equilibrium that --field names\n%18sstate: R, Z, phi, "
-           "vpar; or s, theta, zeta, vpar\n"
-           "%18sparameters: mass, charge, mu; or kinetic_energy, pitch for vpar and mu\n",
-           GUIDING_CENTRE, "", "");
+  for (int i = 0; PARTICLE_MODELS[i]; i++) {
+    char *lines = arena_copy(&arena, PARTICLE_MODELS[i]->summary);
+    for (const char *name = PARTICLE_MODELS[i]->name; lines; name = "")
+      text_add(text, "  %-16s%s\n", name, strsep(&lines, "\n"));
+  }
 }
 
 static void describe_methods(Text *text) {

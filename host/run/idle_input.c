@@ -1,7 +1,7 @@
 /* A setting that repeats its default is passed over, since an exported study holds them all. */
 #include "backend/placement.h"
 #include "diagnostic/catalogue.h"
-#include "run/guiding_centre.h"
+#include "particle/catalogue.h"
 #include "run/warnings.h"
 
 #include <stdlib.h>
@@ -27,14 +27,15 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   const bool on_gpu =
       wanted == WANT_CUDA || (wanted == WANT_AUTO && study_find(study, SET_DEVICES));
   const char *lacking = arena_format(&plan->arena, "the method '%s' has no", method->name);
+  const char *models = names_join(&plan->arena, particle_model_names(&plan->arena));
   const struct {
     SettingId id;
     bool idle;
     const char *subject, *cause;
   } checks[] = {
-      {SET_FIELD, !is_guiding_centre(study), "the system is not", GUIDING_CENTRE},
-      {SET_COCOS, !is_guiding_centre(study), "the system is not", GUIDING_CENTRE},
-      {SET_SPECIES, !is_guiding_centre(study), "the system is not", GUIDING_CENTRE},
+      {SET_FIELD, !plan->particle, "the system is not", models},
+      {SET_COCOS, !plan->particle, "the system is not", models},
+      {SET_SPECIES, !plan->particle, "the system is not", models},
       {SET_THETA0, !method->rotates, lacking, "rotation angle"},
       {SET_TOLERANCE, !method->implicit, lacking, "implicit solve"},
       {SET_START_VELOCITY, no_fast, lacking, "v"},

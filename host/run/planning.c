@@ -3,25 +3,27 @@
 #include "diagnostic/catalogue.h"
 #include "ensemble/checks.h"
 #include "method/catalogue.h"
+#include "particle/catalogue.h"
 #include "results/columns.h"
-#include "run/guiding_centre.h"
 
 #include <string.h>
 #include <unistd.h>
 
 static gyro_status load_system(Plan *plan, const gyro_study *study) {
   plan->study = study;
-  if (is_guiding_centre(study))
-    return study->table_count ? REFUSE(GUIDING_CENTRE " takes its tables from --field")
-                              : guiding_centre_load(plan, study);
+  plan->particle = particle_model_of(study);
+  if (plan->particle)
+    return study->table_count ? REFUSE("%s takes its tables from --field", plan->particle->name)
+                              : particle_model_load(plan, study);
   const Entry *entry = study_find(study, SET_SYSTEM);
-  const Names builtin = builtin_system_names(&plan->arena);
+  const Names builtin = builtin_system_names(&plan->arena),
+              models = particle_model_names(&plan->arena);
   if (!entry)
-    return REFUSE("no system is set: give --system with a file or one of %s, " GUIDING_CENTRE,
-                  names_join(&plan->arena, builtin));
-  if (!entry->contents && text_equal(entry->value.text, GUIDING_CENTRE) &&
+    return REFUSE("no system is set: give --system with a file or one of %s, %s",
+                  names_join(&plan->arena, builtin), names_join(&plan->arena, models));
+  if (!entry->contents && names_find(models, entry->value.text) >= 0 &&
       access(study_input_path(&plan->arena, entry), F_OK) != 0)
-    return REFUSE("the system " GUIDING_CENTRE " needs --field, with a G-EQDSK or boozmn file");
+    return REFUSE("the system %s needs --field, with a G-EQDSK or boozmn file", entry->value.text);
   const bool is_builtin = names_find(builtin, entry->value.text) >= 0;
   const char *name = is_builtin ? entry->value.text : study_input_path(&plan->arena, entry);
   TRY(entry->contents ? system_parse(&plan->system, name, entry->contents)
@@ -209,7 +211,7 @@ static gyro_status generate(Plan *plan, const gyro_results *stored) {
 static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   TRY(build_sweep(plan, study));
   TRY(build_starts(plan, study));
-  if (is_guiding_centre(study)) TRY(guiding_centre_settle(plan));
+  if (plan->particle) TRY(plan->particle->settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
   TRY(read_end_time(plan, study));
   TRY(generate(plan, NULL));
@@ -234,6 +236,8 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
 }
 
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
+  plan->study = study;
+  plan->particle = particle_model_of(study);
   TRY(system_parse(&plan->system, gyro_results_attribute(stored, "system_name"),
                    gyro_results_attribute(stored, "system")));
   if (!tables_are_sound(&stored->splines, plan->system.table_names.count, plan->system.table_forms))

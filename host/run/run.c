@@ -3,6 +3,7 @@
 #include "base/guard.h"
 #include "diagnostic/catalogue.h"
 #include "file/format.h"
+#include "particle/particle.h"
 #include "results/summary.h"
 #include "run/runner.h"
 #include "run/warnings.h"
@@ -254,7 +255,9 @@ static gyro_status continue_stored(Run *run, const char *path) {
 
 static gyro_status conclude(Run *run, gyro_status status, gyro_results **results) {
   if (status == GYRO_OK) {
-    note_errors_in_field(&run->plan, run->results, run->study);
+    const ParticleModel *particle = run->plan.particle;
+    if (particle && particle->report)
+      particle->report(&run->plan, run->results, &run->study->notes);
     warn_about_extremes(&run->plan, run->results, &run->study->notes);
     warn_about_failures(&run->plan, run->results, &run->study->notes);
     diagnostics_report(&run->plan, run->results, &run->study->notes);

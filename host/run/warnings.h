@@ -8,5 +8,3 @@ void warn_about_input(Plan *plan, const gyro_study *study);
 void warn_about_failures(Plan *plan, const gyro_results *results, const Notes *notes);
 /* extremes.c: units in which the generated formulas overflow or underflow. */
 void warn_about_extremes(const Plan *plan, const gyro_results *results, const Notes *notes);
-/* field_errors.c: a guiding centre's errors, without their units. */
-void note_errors_in_field(Plan *plan, const gyro_results *results, const gyro_study *study);

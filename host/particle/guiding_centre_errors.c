@@ -1,6 +1,5 @@
 #include "diagnostic/diagnostic.h"
-#include "run/guiding_centre.h"
-#include "run/warnings.h"
+#include "particle/guiding_centre.h"
 
 #include <math.h>
 
@@ -20,16 +19,15 @@ static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t cou
       dt * pow(0.1 * LARGEST_ERROR / error, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)));
 }
 
-void note_errors_in_field(Plan *plan, const gyro_results *r, const gyro_study *study) {
+void guiding_centre_report(Plan *plan, const gyro_results *r, const Notes *notes) {
   const Names parameters = plan->system.parameters;
   const int charge = names_find(parameters, "charge"),
             flux = GREATER(names_find(parameters, "flux_edge"), names_find(parameters, "psi0")),
             momentum = names_find(r->shape.observables, "p_phi");
-  if (!is_guiding_centre(study) || charge < 0 || flux < 0) return;
+  if (charge < 0 || flux < 0) return;
   if (!plan->options.statistics) {
     if (plan->chooses_step)
-      WARN(&study->notes,
-           "with --statistics off, nothing tells where the default step is too long");
+      WARN(notes, "with --statistics off, nothing tells where the default step is too long");
     return;
   }
   double *inputs = NEW(&plan->arena, double, plan->shape.input_count), in_energy = 0,
@@ -55,7 +53,6 @@ void note_errors_in_field(Plan *plan, const gyro_results *r, const gyro_study *s
   text_add(&text, "the largest error of the energy is %.2g of itself", in_energy);
   if (momentum >= 0)
     text_add(&text, ", and that of p_phi is %.2g of the charge times the edge's flux", in_momentum);
-  inform(&study->notes, "%s", text.data);
-  if (doubtful)
-    warn_about_step(plan, r, doubtful, worst, fmax(in_energy, in_momentum), &study->notes);
+  inform(notes, "%s", text.data);
+  if (doubtful) warn_about_step(plan, r, doubtful, worst, fmax(in_energy, in_momentum), notes);
 }

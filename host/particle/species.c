@@ -1,4 +1,4 @@
-#include "field/species.h"
+#include "particle/species.h"
 
 #include "field/templates.h"
 
@@ -15,5 +15,5 @@ void species_write(int species, Text *system) {
   add_value(system, "mass", SPECIES[species].mass);
   add_value(system, "charge", SPECIES[species].charges * JOULES_PER_EV);
   add_value(system, "kinetic_energy", SPECIES[species].energy);
-  add_template(system, "particle.ini");
+  text_add(system, "\n");
 }

@@ -1,8 +1,7 @@
-#include "run/guiding_centre.h"
+#include "particle/guiding_centre.h"
 
-#include "field/cocos.h"
-#include "field/species.h"
 #include "formula/evaluate.h"
+#include "particle/species.h"
 
 #include <float.h>
 #include <string.h>
@@ -13,61 +12,6 @@ static const double STEP_ANGLE = 1;
 static const double WIDE_ORBIT = 0.3;
 static const double LIGHT_SPEED = 299792458, NOTABLY_RELATIVISTIC = 0.15;
 enum { SAMPLES = 1024 };
-
-bool is_guiding_centre(const gyro_study *study) {
-  const Entry *system = study_find(study, SET_SYSTEM);
-  return system && !system->contents && text_equal(system->value.text, GUIDING_CENTRE) &&
-         study_find(study, SET_FIELD);
-}
-
-gyro_status field_load(Equilibrium *e, const gyro_study *study) {
-  SCOPED_ARENA arena = {0};
-  uint64_t cocos = 0;
-  TRY(study_integer(study, SET_COCOS, 1, 18, &cocos));
-  if (cocos && !is_cocos((int)cocos))
-    return REFUSE_AT(study_value(study, SET_COCOS), "a COCOS is from 1 to 8, or from 11 to 18");
-  return equilibrium_load(e, study_input_path(&arena, study_find(study, SET_FIELD)), (int)cocos,
-                          &study->notes);
-}
-
-/* As if the last of the study's own. */
-static void append(gyro_study *study, SettingId id, const char *text) {
-  APPEND(&study->arena, study->entries, study->entry_count,
-         (Entry){id, {.text = ""}, {text, GUIDING_CENTRE, 0, 1}, NULL, NULL});
-}
-
-static void complete_study(Plan *plan, const gyro_study *given) {
-  gyro_study *study = &plan->completed;
-  *study = *given;
-  study->arena = (Arena){0};
-  study->entries = NULL;
-  study->entry_count = 0;
-  bool has_loss = false;
-  for (const Entry *e = given->entries; e < given->entries + given->entry_count; e++) {
-    APPEND(&study->arena, study->entries, study->entry_count, *e);
-    has_loss |= e->id == SET_STOP && text_equal(e->value.text, plan->field.loss);
-  }
-  if (!has_loss) append(study, SET_STOP, plan->field.loss);
-  if (!study_find(study, SET_METHOD)) append(study, SET_METHOD, "rk8");
-  plan->chooses_step = !study_find(study, SET_DT) && !study_find(study, SET_HBAR);
-  if (plan->chooses_step) append(study, SET_DT, "1");
-  plan->study = study;
-}
-
-gyro_status guiding_centre_load(Plan *plan, const gyro_study *study) {
-  Equilibrium *e = &plan->field;
-  int species = 0;
-  if (study_find(study, SET_SPECIES)) TRY(study_choice(study, SET_SPECIES, &species));
-  TRY(field_load(e, study));
-  if (e->assumption.length)
-    inform(&study->notes, "%s: %s", study_value(study, SET_FIELD).text, e->assumption.data);
-  species_write(species, &e->system);
-  TRY(system_parse(&plan->system, GUIDING_CENTRE, e->system.data));
-  plan->system.tables = e->tables;
-  e->tables = (Tables){0};
-  complete_study(plan, study);
-  return GYRO_OK;
-}
 
 static bool is_given(const Plan *plan, const char *name) {
   const System *s = &plan->system;
@@ -92,8 +36,8 @@ static gyro_status check_starts(const Plan *plan) {
   if (is_given(plan, "vpar") && !is_given(plan, "mu") && !is_given(plan, "kinetic_energy"))
     return REFUSE("with vpar, give mu or kinetic_energy too");
   const Names parameters = plan->system.parameters;
-  for (int i = names_find(parameters, plan->field.first_fact); i < names_find(parameters, "mass");
-       i++)
+  for (int i = names_find(parameters, plan->field.source->first_fact);
+       i < names_find(parameters, "mass"); i++)
     if (is_given(plan, parameters.items[i]))
       WARN(&plan->study->notes,
            "'%s' is a fact of the field file, whose tables do not follow it, so with another value "
@@ -169,17 +113,7 @@ static Motion fastest_motion(Plan *plan) {
   return most;
 }
 
-/* A whole part of the end time, if there is one. Otherwise it is rounded down to two digits. */
-static const char *step_text(Arena *arena, double step, double end_time) {
-  SCOPED_TEXT text = {0};
-  text_add_number(&text, end_time);
-  if (end_time != 0) return arena_format(arena, "%s/%.0f", text.data, ceil(fabs(end_time) / step));
-  const double exponent = floor(log10(step));
-  const int tenths = (int)(10 * step / pow(10, exponent));
-  return arena_format(arena, "%d.%de%.0f", tenths / 10, tenths % 10, exponent);
-}
-
-gyro_status guiding_centre_settle(Plan *plan) {
+static gyro_status settle(Plan *plan) {
   const Notes *notes = &plan->study->notes;
   const Equilibrium *e = &plan->field;
   TRY(check_starts(plan));
@@ -201,15 +135,24 @@ gyro_status guiding_centre_settle(Plan *plan) {
     return REFUSE("no particle can start: one has %s", most.fault ? most.fault : "no speed");
   if (most.fault) WARN(notes, "a start has %s", most.fault);
   if (!plan->chooses_step) return GYRO_OK;
-  double end_time = 0;
-  if (study_find(plan->study, SET_TIME))
-    TRY(parse_constant(study_value(plan->study, SET_TIME), &end_time));
-  Entry *dt = &plan->completed.entries[plan->completed.entry_count - 1];
-  dt->value.text = step_text(&plan->arena, step, end_time);
-  inform(notes, "the step is dt = %s s, for %s particles of up to %.4g eV", dt->value.text,
+  TRY(particle_set_step(plan, step));
+  inform(notes, "the step is dt = %s s, for %s particles of up to %.4g eV",
+         study_value(plan->study, SET_DT).text,
          is_given(plan, "mass")                 ? "these"
          : study_find(plan->study, SET_SPECIES) ? study_value(plan->study, SET_SPECIES).text
                                                 : "alpha",
          most.energy / JOULES_PER_EV);
   return GYRO_OK;
 }
+
+const ParticleModel GUIDING_CENTRE_MODEL = {
+    .name = "guiding-centre",
+    .summary = "Guiding centres in the equilibrium that --field names\n"
+               "state: R, Z, phi, vpar; or s, theta, zeta, vpar\n"
+               "parameters: mass, charge, mu; or kinetic_energy, pitch for vpar and mu",
+    .template = "particle/guiding-centre.ini",
+    .velocities = "vpar",
+    .method = "rk8",
+    .settle = settle,
+    .report = guiding_centre_report,
+};

@@ -1,0 +1,15 @@
+/* An open netCDF file. The library serves one thread at a time, so others wait until it is
+ * released. */
+#pragma once
+#include "base/text.h"
+
+/* Zero it first, and release it whatever happened. */
+typedef struct {
+  int id;
+  bool is_open, holds_lock;
+} NetcdfFile;
+
+bool is_netcdf(const Text *bytes);
+gyro_status netcdf_open(NetcdfFile *file, const Text *bytes);
+bool netcdf_has(const NetcdfFile *file, const char *array);
+void netcdf_release(NetcdfFile *file);
