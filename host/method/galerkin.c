@@ -52,6 +52,7 @@ static int add_lagrangian(const Terms *t) {
   const Expr *F = gradient_of(t, action);
   if (!t->theta) F = vector_add(s, F, number(-1), matrix_apply(s, t->omega, t->vector));
   add_pair(t, "lagrangian", 2, theta_or_zero(t), F);
+  model_add_call(t->model, PART_MOVE, NO_PART);
   const Expr *outputs = t->model->functions[t->model->function_count - 1].outputs;
   add_work(t, "path_work", action);
   return operation_count(s->g, 2 * s->n, outputs);
@@ -115,6 +116,7 @@ static void add_rotation(const Terms *t) {
       matrix_add(s, t->inverse_omega, scale(-1, c), t->model->geometry->inverse_metric);
   const Expr factor = divide(g, number(-2), add(g, number(1), multiply(g, c, c)));
   add_pair(t, "rotation", 3, vector_scale(s, factor, matrix_apply(s, inverse, residual)), kick);
+  model_add_call(t->model, PART_MOVE, NO_PART);
   add_work(t, "rotation_work", S);
 }
 

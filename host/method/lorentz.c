@@ -303,6 +303,7 @@ static void derive(Model *m) {
   const int carried = derive_step(&terms, carry);
   add_hermite(m, n);
   model_add_function(m, "depart", 1, carried, carry);
+  model_add_call(m, NO_PART, PART_CARRY);
 }
 
 const Method LORENTZ_METHOD = {.name = "lorentz",

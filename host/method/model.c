@@ -2,6 +2,8 @@
 
 #include "abi/job.h"
 
+#include <string.h>
+
 Expr model_input(const Model *m, int input) { return variable(m->space.g, GROUP_INPUT, input); }
 
 void model_add_function(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
@@ -14,6 +16,14 @@ void model_add_function(Model *m, const char *name, int arguments, int count, co
 void model_add_written(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
   model_add_function(m, name, arguments, count, outputs);
   m->functions[m->function_count - 1].as_written = true;
+}
+
+void model_add_call(Model *m, StepPart takes, StepPart gives) {
+  const StepCall call = {m->functions[m->function_count - 1], takes, gives};
+  APPEND(m->space.arena, m->calls, m->call_count, call);
+  if (gives != PART_CARRY) return;
+  memmove(m->calls + 1, m->calls, (size_t)(m->call_count - 1) * sizeof call);
+  m->calls[0] = call;
 }
 
 void model_add_constant(Model *m, const char *name, int value) {

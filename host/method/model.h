@@ -17,6 +17,14 @@ typedef struct {
   double *values;
 } NumberList;
 
+/* What a function of the step takes after the state, or gives. */
+typedef enum { NO_PART, PART_MOVE, PART_CARRY, PART_COUNT } StepPart;
+
+typedef struct {
+  Function function;
+  StepPart takes, gives; /* a third argument is the carry */
+} StepCall;
+
 typedef struct {
   System *system;
   const Geometry *geometry;
@@ -54,7 +62,8 @@ typedef struct {
   Constant *constants;
   Function *functions;
   NumberList *tables;
-  int constant_count, function_count, table_count;
+  StepCall *calls; /* in order, they mimic a step on the host */
+  int call_count, constant_count, function_count, table_count;
   int solve_functions, step_operations; /* see model_end_solve() */
   bool needs_registers; /* so that the system is not small, however few its operations */
 } Model;
@@ -66,6 +75,9 @@ void model_add_function(Model *model, const char *name, int arguments, int count
 /* The same, for a user's formulas that take no part in the step. */
 void model_add_written(Model *model, const char *name, int arguments, int count,
                        const Expr *outputs);
+/* The function that was added last is the next that a step calls, or the first if it gives the
+ * carry. */
+void model_add_call(Model *model, StepPart takes, StepPart gives);
 void model_add_constant(Model *model, const char *name, int value);
 /* Returns the table, to be filled. */
 double *model_add_table(Model *model, const char *name, int count);

@@ -30,9 +30,12 @@ void add_solve(Model *m, const SolveFormulas *f) {
   /* The single uniforms then fill a GPU's registers, and the others are fetched when needed. */
   if (f->begins_in_single) model_end_solve(m, operations), add_single_solve(m, f);
   model_add_function(m, "predict", 2, n, f->prediction);
+  model_add_call(m, PART_CARRY, PART_MOVE);
   model_add_function(m, "residual", 3, n, f->residual);
+  model_add_call(m, PART_MOVE, NO_PART);
   model_add_function(m, "residual_jacobian", 3, n * n,
                      f->jacobian ? f->jacobian : jacobian_by_xi(m, f));
+  model_add_call(m, PART_MOVE, NO_PART);
   if (f->contracted_omega) model_add_function(m, "contract_omega", 2, n, f->contracted_omega);
   if (f->drive_size) model_add_function(m, "drive_size", 2, n, f->drive_size);
   if (!f->begins_in_single) model_end_solve(m, operations);

@@ -37,6 +37,7 @@ static gyro_status add_observation(Model *m, const Method *method) {
                          observables[i]));
   use_whole_angles(m, s->observables.count, observables);
   model_add_function(m, "observe_dynamics", 1, SEEN_OBSERVABLES, seen);
+  model_add_call(m, NO_PART, NO_PART);
   model_add_written(m, "observables", 2, s->observables.count, observables);
   return GYRO_OK;
 }

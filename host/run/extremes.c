@@ -8,12 +8,6 @@
 
 enum { MOST_SAMPLED = 9 };
 
-static const Function *function_named(const Model *m, const char *name) {
-  for (int i = 0; i < m->function_count; i++)
-    if (text_equal(m->functions[i].name, name)) return &m->functions[i];
-  return NULL;
-}
-
 /* A constant block's metric is known to the kernel alone. It is of moderate size, as 1 is. */
 static double *inputs_of(Arena *arena, const Plan *plan, const gyro_results *r, int64_t i) {
   const Geometry *geometry = &plan->geometry;
@@ -33,27 +27,21 @@ static bool step_is_within_range(const Plan *plan, const gyro_results *r, int64_
   const Model *m = &plan->model;
   const double *inputs = inputs_of(&arena, plan, r, i);
   const double time = results_time(r, i);
-  const Function *depart = function_named(m, "depart");
-  double *state = NEW(&arena, double, m->state_count),
-         *carry = NEW(&arena, double, depart ? depart->count : m->state_count),
-         *xi = NEW(&arena, double, m->state_count);
+  double *state = NEW(&arena, double, m->state_count), *parts[PART_COUNT];
   for (int k = 0; k < m->state_count; k++) state[k] = results_at(r, r->shape.layout.state + k)[i];
-  const struct {
-    const char *name;
-    const double *second;
-    double *result;
-  } calls[] = {{"observe_dynamics", NULL, NULL}, {"resolved_flow", NULL, xi},
-               {"lagrangian", xi, NULL},         {"rotation", xi, NULL},
-               {"depart", NULL, carry},          {"predict", carry, xi},
-               {"residual", xi, NULL},           {"residual_jacobian", xi, NULL}};
-  for (int k = 0; k < COUNT_OF(calls); k++) {
-    const Function *f = function_named(m, calls[k].name);
-    if (f &&
-        !evaluate_within_range(
-            m->space.g, (const double *[GROUP_COUNT]){inputs, state, calls[k].second, carry, &time},
-            f->count, f->outputs,
-            calls[k].result ? calls[k].result : NEW(&arena, double, f->count)))
+  for (int part = 0; part < PART_COUNT; part++) parts[part] = NEW(&arena, double, m->state_count);
+  /* The flow gives the move, unless the method predicts it. */
+  const StepCall flow = {{.count = m->flowing, .outputs = m->resolved_flow}, NO_PART, PART_MOVE};
+  for (int k = -1; k < m->call_count; k++) {
+    const StepCall *call = k < 0 ? &flow : &m->calls[k];
+    const Function *f = &call->function;
+    double *found = NEW(&arena, double, GREATER(f->count, m->state_count));
+    if (!evaluate_within_range(m->space.g,
+                               (const double *[GROUP_COUNT]){inputs, state, parts[call->takes],
+                                                             parts[PART_CARRY], &time},
+                               f->count, f->outputs, found))
       return false;
+    parts[call->gives] = found;
   }
   return true;
 }
