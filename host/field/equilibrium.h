@@ -5,9 +5,9 @@
  *   B          the field's strength
  *   A_k        the components of the vector potential
  *   h_k, B_k   two factors of the field's components; h_k is a scale factor, or 1
- *   P_k        the momentum's components along dx_k, from its components p_k in the basis
  *
- * The particle model defines p_k. The order of the definitions decides how they are rounded. */
+ * The particle model defines p_k, the components of the canonical momentum. The order of the
+ * definitions decides how they are rounded. */
 #pragma once
 #include "field/netcdf_file.h"
 #include "table/tables.h"
@@ -28,6 +28,7 @@ typedef struct {
   const char *refusal; /* where it cannot be read; nothing else is then set */
   gyro_status (*load)(const FieldFile *file, Equilibrium *e);
   const char *template, *coordinates;
+  const char *one_form;   /* its components along the coordinates, from p_k */
   const char *loss;       /* the stop that holds beyond the wall */
   const char *first_fact; /* from this parameter up to the particle's, they come from the file */
   bool takes_cocos;

@@ -59,6 +59,17 @@ static void complete_study(Plan *plan, const gyro_study *given) {
   plan->study = study;
 }
 
+static void write_system(const ParticleModel *model, const Equilibrium *e, int species,
+                         Text *text) {
+  text_add(text, "[system]\ncoordinates = %s", e->source->coordinates);
+  for (const char *const *v = model->velocities; *v; v++) text_add(text, ", %s", *v);
+  text_add(text, "\none_form = %s", e->source->one_form);
+  for (const char *const *v = model->velocities; *v; v++) text_add(text, ", 0");
+  text_add(text, "\n\n%s", e->system.data);
+  species_write(species, text);
+  add_template(text, model->template);
+}
+
 gyro_status particle_model_load(Plan *plan, const gyro_study *study) {
   Equilibrium *e = &plan->field;
   int species = 0;
@@ -67,10 +78,7 @@ gyro_status particle_model_load(Plan *plan, const gyro_study *study) {
   if (e->assumption.length)
     inform(&study->notes, "%s: %s", study_value(study, SET_FIELD).text, e->assumption.data);
   SCOPED_TEXT text = {0};
-  text_add(&text, "[system]\ncoordinates = %s, %s\n\n%s", e->source->coordinates,
-           plan->particle->velocities, e->system.data);
-  species_write(species, &text);
-  add_template(&text, plan->particle->template);
+  write_system(plan->particle, e, species, &text);
   TRY(system_parse(&plan->system, plan->particle->name, text.data));
   plan->system.tables = e->tables;
   e->tables = (Tables){0};

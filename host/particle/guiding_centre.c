@@ -151,7 +151,7 @@ const ParticleModel GUIDING_CENTRE_MODEL = {
                "state: R, Z, phi, vpar; or s, theta, zeta, vpar\n"
                "parameters: mass, charge, mu; or kinetic_energy, pitch for vpar and mu",
     .template = "particle/guiding-centre.ini",
-    .velocities = "vpar",
+    .velocities = {"vpar"},
     .method = "rk8",
     .settle = settle,
     .report = guiding_centre_report,

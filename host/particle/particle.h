@@ -6,8 +6,8 @@
 typedef struct ParticleModel {
   const char *name, *summary; /* the lines that `gyromap info` prints */
   const char *template;
-  const char *velocities; /* the coordinates that follow the field's three */
-  const char *method;     /* its default */
+  const char *velocities[4]; /* the coordinates that follow the field's three, up to a NULL */
+  const char *method;        /* its default */
   /* Checks the starts, once they are built. With plan->chooses_step, it calls particle_set_step().
    */
   gyro_status (*settle)(Plan *plan);
