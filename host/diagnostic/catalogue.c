@@ -3,6 +3,10 @@
 #define AS_ADDRESS(id) &id##_DIAGNOSTIC,
 const Diagnostic *const DIAGNOSTICS[] = {EACH_DIAGNOSTIC(AS_ADDRESS) NULL};
 
+_Static_assert(COUNT_OF(DIAGNOSTICS) - 1 <= MOST_ROW_TABLES &&
+                   COUNT_OF(DIAGNOSTICS) * MOST_OWN_QUANTITIES <= MOST_QUANTITIES,
+               "a layout has no room for them all");
+
 void diagnostics_lay_out(Shape *shape, HoldsQuantity *holds, const void *context) {
   layout_begin(shape);
   layout_add(shape, &UNDEFINED, holds(context, &UNDEFINED));

@@ -16,7 +16,7 @@ typedef struct {
   const char *name;
   bool hooks[HOOK_COUNT]; /* those that its kernel file defines */
   bool (*is_wanted)(const Plan *plan);
-  const Quantity *quantities[MOST_OWN_QUANTITIES];
+  const Quantity *quantities[MOST_OWN_QUANTITIES + 1];       /* up to a NULL */
   bool (*omits)(const Plan *plan, const Quantity *quantity); /* in this run */
   const RowTable *rows;
   int (*rows_a_step)(const Plan *plan); /* the most that one particle writes, if that is not 1 */

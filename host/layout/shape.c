@@ -1,7 +1,5 @@
 #include "layout/shape.h"
 
-#include <assert.h>
-
 static const Quantity PARTICLE = {"particle", .use = USED_AS_HEAD, .type = CELL_INTEGER,
                                   .is_result = true};
 static const Quantity STATUS = {"status", .use = USED_AS_HEAD, .type = CELL_STATUS,
@@ -41,12 +39,10 @@ void layout_begin(Shape *s) {
 }
 
 void layout_add(Shape *s, const Quantity *quantity, bool is_held) {
-  assert(s->layout.place_count < MOST_QUANTITIES);
   s->layout.places[s->layout.place_count++] = (Place){quantity, is_held ? 0 : NOT_HELD};
 }
 
 void layout_add_rows(Shape *s, const RowTable *table) {
-  assert(s->layout.row_table_count < MOST_ROW_TABLES);
   s->layout.row_tables[s->layout.row_table_count++] = table;
 }
 

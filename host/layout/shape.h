@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum { MOST_QUANTITIES = 96, NOT_HELD = -1 };
+enum { MOST_QUANTITIES = 288, NOT_HELD = -1 };
 
 typedef struct {
   const Quantity *quantity;

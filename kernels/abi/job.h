@@ -63,7 +63,7 @@ enum {
   ROW_INVARIANT,
   ROW_STATE
 };
-enum { MOST_ROW_TABLES = 8 };
+enum { MOST_ROW_TABLES = 16 };
 
 typedef struct {
   long long per_point; /* particles at each sweep point */
