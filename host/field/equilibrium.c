@@ -10,10 +10,9 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* A file is of the first kind that it matches. A G-EQDSK file has no mark, and is any other text.
- */
+/* A file is of the first kind that it matches. G-EQDSK has no mark, so it is any other text. */
 static const FieldSource SOURCES[] = {
-    {.arrays = {"bmnc_b", "nfp_b"},
+    {.arrays = {"bmnc_b"},
      .load = boozer_load,
      .template = "field/boozer.ini",
      .coordinates = "polar_x, polar_y, zeta",
