@@ -24,8 +24,8 @@ typedef struct {
   gyro_status (*derive)(Plan *plan);
   void (*review)(const Plan *plan, const Notes *notes); /* warns about the input of a new run */
   void (*reopen)(gyro_results *results);                /* readies a stored run for more steps */
-  void (*report)(const Plan *plan, const gyro_results *results,
-                 const Notes *notes); /* at the end */
+  /* Warns about what a finished run has measured. */
+  void (*report)(const Plan *plan, const gyro_results *results, const Notes *notes);
 } Diagnostic;
 
 /* Hooks are called in this order. */

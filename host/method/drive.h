@@ -5,7 +5,7 @@
 Expr time_derivative(const Model *model, Expr in);
 /* Adds work_rate(), for a method that integrates it as one more component of the flow. */
 void add_work_rate(Model *model);
-/* Adds work_of_switching(), for kernels/diagnostics/statistics.h. */
+/* Adds work_of_switching(), for kernels/diagnostics/energy.h. */
 void add_work_of_switching(Model *model);
 /* The most radians that a sine, cosine or tangent that holds the time goes through in a step. */
 Expr drive_angle(const Model *model);

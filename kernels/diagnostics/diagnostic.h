@@ -14,8 +14,9 @@
  *                 After each step: the lanes that need their rare event now.
  *   ON_CROSSING   void NAME_crossing(Path *path, mask where)
  *                 For a step in which a trigger may have been met: see triggers/crossings.h.
- *   ON_HALT       mask NAME_halts(Particles *p, mask where, real step, const real *state, const
- * real *turns) After a failed step: the lanes whose orbit it ends at this point of the flow.
+ *   ON_HALT       mask NAME_halts(Particles *p, mask where, real step, const real *state,
+ *                                 const real *turns)
+ *                 After a failed step: the lanes whose orbit it ends at this point of the flow.
  *
  * A diagnostic keeps its numbers in the record, and never changes the state. */
 #ifndef GYROMAP_DIAGNOSTIC_H

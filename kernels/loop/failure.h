@@ -64,8 +64,7 @@ FUNCTION void follow_to_end(Diagnosis *q, Particles *p, mask open) {
   }
 }
 
-/* A stop at the very edge of the domain holds only beyond it, so the flow is carried straight on.
- */
+/* A stop at the very edge of the domain holds only beyond it, so the flow is extrapolated. */
 FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
   Walk *w = &q->walk;
   mask open = q->ends;

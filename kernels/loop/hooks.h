@@ -11,16 +11,15 @@
 
 // NOLINTBEGIN(bugprone-macro-parentheses): these expand to statements and to terms
 #define CALL_START(name) name##_start(p, job, where, seen);
-FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where,
-                              const real *seen){ON_START(CALL_START)}
+FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where, const real *seen) {
+  ON_START(CALL_START);
+}
 
 #define CALL_STEP(name) name##_step(p, job, step);
-FUNCTION void run_step_hooks(Particles *p, const Job *job, const Step *step){ON_STEP(CALL_STEP)}
+FUNCTION void run_step_hooks(Particles *p, const Job *job, const Step *step) { ON_STEP(CALL_STEP); }
 
 #define CALL_CROSSING(name) name##_crossing(path, where);
-FUNCTION void run_crossing_hooks(Path *path, mask where) {
-  ON_CROSSING(CALL_CROSSING)
-}
+FUNCTION void run_crossing_hooks(Path *path, mask where) { ON_CROSSING(CALL_CROSSING); }
 
 #define PLUS_ONE(name) +1
 enum { CAN_HALT = 0 ON_HALT(PLUS_ONE) };
@@ -30,7 +29,7 @@ enum { CAN_HALT = 0 ON_HALT(PLUS_ONE) };
 FUNCTION mask run_halt_hooks(Particles *p, mask where, real step, const real *state,
                              const real *turns) {
   mask halted = no_lanes();
-  ON_HALT(CALL_HALTS)
+  ON_HALT(CALL_HALTS);
   return halted;
 }
 
@@ -38,8 +37,10 @@ FUNCTION mask run_halt_hooks(Particles *p, mask where, real step, const real *st
 
 #define CALL_FIRST_EVENT(name)                                                                     \
   LANE(DUE_STEP(p, name), lane) = name##_first_event(job, particle, steps);
-FUNCTION void schedule_lane(Particles *p, int lane, const Job *job, double particle, double steps){
-    ON_EVENT(CALL_FIRST_EVENT) ON_RARE_EVENT(CALL_FIRST_EVENT)}
+FUNCTION void schedule_lane(Particles *p, int lane, const Job *job, double particle, double steps) {
+  ON_EVENT(CALL_FIRST_EVENT);
+  ON_RARE_EVENT(CALL_FIRST_EVENT);
+}
 
 FUNCTION void find_next_event(Particles *p) {
   real next = DUE_STEP(p, last_step);
@@ -51,7 +52,7 @@ FUNCTION void find_next_event(Particles *p) {
 #define OR_ALARM(name) due = either(due, name##_alarm(p));
 FUNCTION mask any_event_is_due(const Particles *p) {
   mask due = equal(QUANTITY(p, STEPS), DUE_STEP(p, next_event));
-  ON_ALARM(OR_ALARM)
+  ON_ALARM(OR_ALARM);
   return due;
 }
 
@@ -59,8 +60,8 @@ FUNCTION mask any_event_is_due(const Particles *p) {
 #define OR_SCHEDULED(name) due = either(due, IS_SCHEDULED(name));
 FUNCTION mask rare_event_is_due(const Particles *p) {
   mask due = no_lanes();
-  ON_RARE_EVENT(OR_SCHEDULED)
-  ON_ALARM(OR_ALARM)
+  ON_RARE_EVENT(OR_SCHEDULED);
+  ON_ALARM(OR_ALARM);
   return due;
 }
 
@@ -70,14 +71,16 @@ FUNCTION mask rare_event_is_due(const Particles *p) {
   if (any(name##_is_due))                                                                          \
     assign(name##_is_due, &DUE_STEP(p, name), name##_event(p, job, name##_is_due));
 
-FUNCTION void run_events(Particles *p, const Job *job,
-                         mask where){ON_EVENT(FIND_DUE) ON_EVENT(CALL_EVENT)}
+FUNCTION void run_events(Particles *p, const Job *job, mask where) {
+  ON_EVENT(FIND_DUE);
+  ON_EVENT(CALL_EVENT);
+}
 
 /* They may end lanes. */
 COLD_FUNCTION void run_rare_events(Particles *p, const Job *job, mask where) {
-  ON_RARE_EVENT(FIND_DUE)
-  ON_ALARM(ADD_ALARM)
-  ON_RARE_EVENT(CALL_EVENT)
+  ON_RARE_EVENT(FIND_DUE);
+  ON_ALARM(ADD_ALARM);
+  ON_RARE_EVENT(CALL_EVENT);
   find_next_event(p);
 }
 // NOLINTEND(bugprone-macro-parentheses)
