@@ -79,6 +79,7 @@ typedef struct {
   PtxTable *tables;
   int table_count;
   size_t local_size;
+  size_t shared_size, common_shared_size; /* a kernel's own variables follow the common ones */
 } PtxModule;
 
 typedef struct {

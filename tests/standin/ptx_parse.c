@@ -20,6 +20,8 @@ typedef struct {
   int at, *label_places;
   Symbol *symbols;
   int symbol_count;
+  Names shared; /* variables that all functions see, at these addresses */
+  size_t *shared_at;
   bool failed;
 } Parser;
 
@@ -77,7 +79,8 @@ static int operand(Parser *p, const char *token) {
     const long index = isdigit(token[length]) ? strtol(token + length, NULL, 10) : s->count;
     if (index < s->count) return s->slot + (int)index;
   }
-  const int table = names_find(p->tables, token);
+  const int table = names_find(p->tables, token), shared = names_find(p->shared, token);
+  if (shared >= 0 && p->shared_at) return new_slot(p, p->shared_at[shared]);
   if (table < 0) return reject(p, "unknown operand", token);
   return new_slot(p, (uint64_t)p->module->tables[table].bytes);
 }
@@ -110,6 +113,18 @@ static void parse_variable(Parser *p, int space) {
   const size_t size = parse_extent(p, &name);
   declare(p, name, new_slot(p, p->function->size[space]), 0);
   p->function->size[space] += space == SPACE_PARAM ? (size + 7) / 8 * 8 : (size + 31) / 32 * 32;
+}
+
+static void parse_shared(Parser *p) {
+  const char *name;
+  const size_t size = parse_extent(p, &name);
+  int count = p->shared.count;
+  expect(p, ";");
+  if (p->module->shared_size != p->module->common_shared_size)
+    reject(p, "a shared variable after a kernel's own", name);
+  APPEND(&p->module->arena, p->shared_at, count, p->module->shared_size);
+  names_add(&p->module->arena, &p->shared, name);
+  p->module->shared_size = p->module->common_shared_size += (size + 31) / 32 * 32;
 }
 
 static void parse_table(Parser *p) {
@@ -235,11 +250,12 @@ static void parse_function(Parser *p, PtxFunction *f) {
   if (accept(p, ".maxntid")) f->most_threads = take_number(p);
   while (going(p) && !accept(p, "{")) take(p);
   f->size[SPACE_LOCAL] = p->module->local_size;
+  f->size[SPACE_SHARED] = p->module->common_shared_size;
   parse_block(p);
+  p->module->shared_size = GREATER(p->module->shared_size, f->size[SPACE_SHARED]);
   f->frame_bytes = f->size[SPACE_LOCAL] - p->module->local_size;
   p->module->local_size = f->size[SPACE_LOCAL];
-  for (int space = 0; space < SPACE_COUNT; space++)
-    f->memory[space] = NEW(arena, unsigned char, f->size[space]);
+  f->memory[SPACE_PARAM] = NEW(arena, unsigned char, f->size[SPACE_PARAM]);
   f->executions = NEW(arena, uint32_t, f->length);
   f->warp_executions = NEW(arena, uint32_t, f->length);
   APPEND(arena, p->module->functions, p->module->function_count, *f);
@@ -272,11 +288,15 @@ bool ptx_parse(PtxModule *module, const char *text) {
       take(&p);
     else if (accept(&p, ".global"))
       parse_table(&p);
+    else if (accept(&p, ".shared"))
+      parse_shared(&p);
     else
       expect(&p, ".visible");
   }
-  unsigned char *local = NEW(&module->arena, unsigned char, module->local_size);
+  unsigned char *local = NEW(&module->arena, unsigned char, module->local_size),
+                *shared = NEW(&module->arena, unsigned char, module->shared_size);
   for (int f = 0; f < module->function_count; f++) {
+    module->functions[f].memory[SPACE_SHARED] = shared;
     module->functions[f].memory[SPACE_LOCAL] = local;
     module->functions[f].size[SPACE_LOCAL] = module->local_size;
   }
