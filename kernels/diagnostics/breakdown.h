@@ -38,11 +38,7 @@ FUNCTION real step_weight(const Particles *p, const Job *job) {
   return weight;
 }
 
-FUNCTION mask in_first_window(const Particles *p, const Job *job) {
-  return both(p->live, less(DUE_STEP(p, breakdown) * job->rules.per_window, splat(1.5)));
-}
-
-FUNCTION void breakdown_step(Particles *p, const Job *job, const Step *step) {
+FUNCTION void breakdown_step(Particles *p, const Job *job, Step *step) {
   const real invariant = step->seen[SEEN_INVARIANT];
   real travel = QUANTITY(p, TRAVEL);
   EACH (i, POSITIONS) {
@@ -50,10 +46,12 @@ FUNCTION void breakdown_step(Particles *p, const Job *job, const Step *step) {
     travel = real_fma(move, move, travel);
   }
   assign(p->live, &QUANTITY(p, TRAVEL), travel);
+  step->window_weight = step_weight(p, job);
   assign(p->live, &QUANTITY(p, WINDOW_SUM), QUANTITY(p, WINDOW_SUM) + invariant);
   assign(p->live, &QUANTITY(p, WEIGHTED_SUM),
-         real_fma(step_weight(p, job), invariant, QUANTITY(p, WEIGHTED_SUM)));
-  const mask first = in_first_window(p, job);
+         real_fma(step->window_weight, invariant, QUANTITY(p, WEIGHTED_SUM)));
+  const mask first = step->in_first_window =
+      both(p->live, less(DUE_STEP(p, breakdown) * job->rules.per_window, splat(1.5)));
   if (!any(first)) return;
   assign(first, &QUANTITY(p, WINDOW_LOW), real_min(invariant, QUANTITY(p, WINDOW_LOW)));
   assign(first, &QUANTITY(p, WINDOW_HIGH), real_max(invariant, QUANTITY(p, WINDOW_HIGH)));

@@ -3,7 +3,7 @@
  *
  *   ON_START      void NAME_start(Particles *p, const Job *job, mask where, const real *seen)
  *                 At step 0. `where` also has the lanes whose start has failed.
- *   ON_STEP       void NAME_step(Particles *p, const Job *job, const Step *step)
+ *   ON_STEP       void NAME_step(Particles *p, const Job *job, Step *step)
  *                 After each step of the lanes p->live, while p->state is still the old state.
  *   ON_EVENT      double NAME_first_event(const Job *job, double particle, double steps)
  *                 The first step after these at which one particle has an event.
@@ -26,6 +26,9 @@
 typedef struct {
   real seen[SEEN_COUNT];    /* what observe() gives at p->next */
   const real *displacement; /* of each of the POSITIONS */
+  /* The diagnostic `breakdown` leaves these for those after it. */
+  real window_weight;
+  mask in_first_window;
 } Step;
 
 #endif

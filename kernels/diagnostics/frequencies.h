@@ -75,13 +75,12 @@ FUNCTION void count_slow_turns(Particles *p, mask where, const real *found, real
 }
 
 FUNCTION void frequencies_step(Particles *p, const Job *job, const Step *step) {
-  const mask first = in_first_window(p, job);
+  const mask first = step->in_first_window;
   if (!any(first)) return;
-  const real weight = step_weight(p, job);
   real found[PHASOR_COUNT];
   phasors(p->u, step_time(p, 1), p->next, found);
-  count_fast_turns(p, first, found, weight);
-  count_slow_turns(p, first, found, weight);
+  count_fast_turns(p, first, found, step->window_weight);
+  count_slow_turns(p, first, found, step->window_weight);
 }
 
 FUNCTION double frequencies_first_event(const Job *job, double particle, double steps) {

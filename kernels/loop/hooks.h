@@ -16,7 +16,7 @@ FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where, const re
 }
 
 #define CALL_STEP(name) name##_step(p, job, step);
-FUNCTION void run_step_hooks(Particles *p, const Job *job, const Step *step) { ON_STEP(CALL_STEP); }
+FUNCTION void run_step_hooks(Particles *p, const Job *job, Step *step) { ON_STEP(CALL_STEP); }
 
 #define CALL_CROSSING(name) name##_crossing(path, where);
 FUNCTION void run_crossing_hooks(Path *path, mask where) { ON_CROSSING(CALL_CROSSING); }
