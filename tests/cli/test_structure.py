@@ -6,24 +6,110 @@ from pathlib import Path
 import pytest
 from support import ROOT, run
 
-# A folder of host/ includes only those before it.
-LAYERS = (
-    "base input table formula system field method study ensemble tally results file compile "
-    "backend run"
-)
+MANUAL = (ROOT / "docs/development.md").read_text()
+
+
+def folders_in_table(heading, prefix):
+    """In the manual's order. A folder includes only those before it."""
+    rows = MANUAL.split(f"| {heading} |")[1].split("\n\n")[0].splitlines()
+    return re.findall(rf"`{prefix}(\w+)`", "".join(row.split("|")[1] for row in rows))
+
+
+HOST_LAYERS = folders_in_table("Folder", "host/")
+KERNEL_LAYERS = folders_in_table("Folder of `kernels`", "")
+SHARED_WITH_HOST = KERNEL_LAYERS[: KERNEL_LAYERS.index("particle")]
+KERNELS = ROOT / "kernels"
+KERNEL_FLAGS = f"-DSLEEF(f)=sleef_##f -I. -I{KERNELS}"
+
+ROTOR = f"--system {ROOT}/tests/systems/rotor.ini --dt 0.1"
+# With their lanes. Together they use every header.
+STUDIES = {
+    "--system tokamak --dt 1": 1,
+    f"--system {ROOT}/tests/systems/constant.ini": 1,
+    "--system figure-eight --dt 0.1 --start-velocity slow": 8,
+    "--system hidden-gravity": 4,
+    "--system figure-eight --method midpoint": 1,
+    f"{ROTOR} --method rk4 --stop p>3 --section phi --record-every 1": 1,
+    "--system figure-eight --method rk8": 1,
+    "--system figure-eight --method gauss": 1,
+    f"{ROTOR} --method galerkin": 1,
+}
 
 
 def includes(path):
     return re.findall(r'^#include "([^"]+)"', path.read_text(), re.MULTILINE)
 
 
+def generate(study):
+    run(f"gyromap compile {study} --source system.h")
+    return Path("system.h").read_text()
+
+
+def included_folders(path):
+    return {name.split("/")[0] for name in includes(path) if "/" in name}
+
+
 def test_no_module_includes_a_later_one():
-    layers = LAYERS.split()
-    assert {folder.name for folder in (ROOT / "host").iterdir()} == {*layers, "cli"}
+    assert {folder.name for folder in (ROOT / "host").iterdir()} == set(HOST_LAYERS)
     for path in ROOT.glob("host/*/*.[ch]"):
         own = path.parent.name
-        allowed = {"cli"} if own == "cli" else {*layers[: layers.index(own) + 1], "abi", "batch", "simd", "math", "tables"}
-        assert {name.split("/")[0] for name in includes(path) if "/" in name} <= allowed, path
+        earlier = [] if own == "cli" else SHARED_WITH_HOST + HOST_LAYERS[: HOST_LAYERS.index(own)]
+        assert included_folders(path) <= {own, *earlier}, path
+
+
+def test_no_folder_of_the_kernels_includes_a_later_one():
+    assert {folder.name for folder in KERNELS.iterdir()} == set(KERNEL_LAYERS)
+    for path in KERNELS.glob("*/*"):
+        allowed = KERNEL_LAYERS[: KERNEL_LAYERS.index(path.parent.name) + 1]
+        assert included_folders(path) <= set(allowed), path
+
+
+def test_each_header_of_the_kernels_compiles_by_itself():
+    checked = set()
+
+    def compile_alone(paths, compiler):
+        for path in paths - checked:
+            run(f"{compiler} -fsyntax-only -Werror=implicit-function-declaration -xc {path}")
+        checked.update(paths)
+
+    compile_alone(set(KERNELS.glob("batch/*.h")), f"cc -I{KERNELS}")
+    for study, lanes in STUDIES.items():
+        generate(study)
+        compiler = f"cc -march=skylake-avx512 -DLANES={lanes} {KERNEL_FLAGS}"
+        used = run(f"{compiler} -MM {KERNELS}/targets/cpu.c").stdout.split()
+        compile_alone(set(map(Path, used)) & set(KERNELS.glob("*/*.h")), compiler)
+    assert checked == set(KERNELS.glob("*/*.h"))
+
+
+def test_a_diagnostic_lists_the_hooks_that_it_defines():
+    suffixes = {
+        "start": "START",
+        "step": "STEP",
+        "event": "EVENT",
+        "alarm": "ALARM",
+        "crossing": "CROSSING",
+        "halts": "HALT",
+    }
+    files = [path for path in KERNELS.glob("diagnostics/*") if path.stem != "diagnostic"]
+    assert len(files) >= 8
+    for path in files:
+        defined = re.findall(rf"^FUNCTION \w+ {path.stem}_(\w+)\(", path.read_text(), re.MULTILINE)
+        description = (ROOT / f"host/diagnostic/{path.stem}.c").read_text()
+        listed = re.findall(r"\[ON_(?:RARE_)?(\w+)\] = true", description)
+        assert {suffixes[name] for name in defined if name in suffixes} == set(listed), path
+
+
+def test_a_diagnostic_knows_nothing_of_its_target():
+    for path in KERNELS.glob("diagnostics/*"):
+        assert not re.search("__CUDACC__|threadIdx|__shared__|Home|IN_RECORD", path.read_text()), (
+            path
+        )
+
+
+def test_general_code_names_no_particle_model():
+    for path in ROOT.glob("host/*/*"):
+        is_general = path.parent != ROOT / "host/particle" and path.name != "settings.h"
+        assert not (is_general and re.search("guiding|vpar", path.read_text(), re.IGNORECASE)), path
 
 
 def test_no_files_call_each_other_in_a_cycle():
@@ -49,28 +135,17 @@ def test_only_a_method_s_own_file_names_it():
         assert not set(includes(path)) & set(methods), path
 
 
-@pytest.mark.parametrize(
-    "study",
-    [
-        "--system tokamak --dt 1",
-        f"--system {ROOT}/tests/systems/constant.ini",
-        "--system hidden-gravity",
-        "--system figure-eight --method midpoint",
-        "--system figure-eight --method rk4",
-        "--system figure-eight --method rk8",
-        "--system figure-eight --method gauss",
-        "--system figure-eight --method galerkin",
-    ],
-)
+@pytest.mark.parametrize("study", STUDIES)
 def test_the_contract_covers_the_generated_header(study):
-    run(f"gyromap compile {study} --source system.h")
-    kernels = "".join(path.read_text() for path in ROOT.glob("kernels/*/*.h"))
+    kernels = "".join(path.read_text() for path in KERNELS.glob("*/*.h"))
     stated = re.findall(r"^(?:CONSTANT|SWITCH|GENERATED|LIST|TABLE)\((\w+)", kernels, re.MULTILINE)
+    stated += [f"AT_{name}" for name in re.findall(r"\bQUANTITY(?:_AT)?\(\w+, (\w+)", kernels)]
+    stated += re.findall(r"\b(AT_\w+|ON_\w+|\w+_ROWS)\b", kernels)
     macros = re.findall(
-        r"^#define (\w+?)(?:_ARRAYS|_OUTPUTS|_LENGTH)? ", Path("system.h").read_text(), re.MULTILINE
+        r"^#define (\w+?)(?:_ARRAYS|_OUTPUTS|_LENGTH)?[ (]", generate(study), re.MULTILINE
     )
     assert len(macros) > 50
-    assert set(macros) - set(stated) == {"METHOD_FILE", "FORMULA"}
+    assert set(macros) - set(stated) == {"METHOD_FILE", "FORMULA", "AT_POLAR_START"}
 
 
 @pytest.mark.parametrize(
@@ -83,7 +158,7 @@ def test_the_contract_covers_the_generated_header(study):
 )
 def test_a_header_that_breaks_the_contract_does_not_compile(old, new, complaint):
     run("gyromap compile --system figure-eight --dt 0.1 --source system.h")
-    line = f"cc -fsyntax-only -DLANES=1 -DSLEEF(f)=sleef_##f -I. -I{ROOT}/kernels {ROOT}/kernels/targets/cpu.c"
+    line = f"cc -fsyntax-only -DLANES=1 {KERNEL_FLAGS} {KERNELS}/targets/cpu.c"
     run(line)
     Path("system.h").write_text(Path("system.h").read_text().replace(old, new))
     assert complaint in run(line, status=1).stderr

@@ -110,7 +110,7 @@ def main():
     ]
     with ThreadPoolExecutor(2) as pool:
         found = list(pool.map(lambda study: compare(old, new, study), studies))
-    for study, problems in zip(studies, found):
+    for study, problems in zip(studies, found, strict=True):
         if problems:
             print(study, *problems, sep="\n  ")
     print(f"{sum(not problems for problems in found)} of {len(studies)} studies have the same bits")
