@@ -96,6 +96,9 @@ Test(old_files, format_four) {
     EXPECT_NEAR(cell(r, "hits", "x", row), 1.1, 1e-14);
 }
 
+/* It is of rk8, and so holds nothing of the invariant. */
+Test(old_files, format_five) { expect_resumes_as_a_new_run(copy_in("format-5", "5"), ""); }
+
 /* The values are those that its own release reaches. With chosen scales, `a` is 8e-6 lower. */
 Test(old_files, format_one_keeps_its_unscaled_metric) {
   copy_in("format-1-dt", "1");
