@@ -14,7 +14,7 @@ import mpmath as mp
 import oracle
 from mpmath import matrix, mpf
 
-SYSTEMS = Path(__file__).resolve().parents[1] / "kernels" / "systems"
+SYSTEMS = Path(__file__).resolve().parents[1] / "systems"
 FUNCTIONS = {name: getattr(mp, name) for name in ("sqrt", "exp", "log", "sin", "cos", "tan", "pi")}
 SAVED_STEPS = (0, 1, 2, 8)
 FAST_SLOW_CASES = ((0.1, 2.0), (0.03, 0.9), (0.1, float(mp.pi)))  # hbar, theta0
