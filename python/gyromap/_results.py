@@ -32,7 +32,7 @@ ATTRIBUTES = """
     format format_version version study system system_name method order method_memory steps
     end_time window particles_per_point driven watches_breakdown state observables own_parameters
     inputs swept scales angles chart spline_values field wall first_position positions hardware
-    output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps
+    output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
 """
 UNREAD: Any = None
 
