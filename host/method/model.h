@@ -34,9 +34,9 @@ typedef struct {
   bool lean_flow; /* see methods.h */
 
   /* Set for the system, and changed by the method. */
+  bool has_invariant;
   int state_count;
   Expr energy, invariant;
-  bool has_invariant;
   int unknowns;               /* how many of its variables a step works on together */
   int memory;                 /* how many numbers it keeps from step to step, besides the state */
   int first_fast, fast_count; /* the part that oscillates about the slow manifold */
