@@ -1,4 +1,5 @@
 /* The kernels' own splines, on one lane. */
+#include "table/plane.h"
 #include "table/tables.h"
 
 #include <math.h>
@@ -29,7 +30,13 @@ double table_value(const Tables *tables, int table, TableForm form, const double
   for (int axis = 0; axis < form.axes && orders; axis++)
     total += by[MOST_AXES - form.axes + axis] = orders[axis];
   double found[TAPS * TAPS * TAPS];
-  table_evaluate(tables->values.data, table, tables_form(tables, table, form), total, point, found);
+  form = tables_form(tables, table, form);
+  const bool is_plane =
+      form.axes == 2 && !form.polygon && !(form.periodic | form.uneven | form.centred);
+  if (is_plane && total <= 1)
+    plane_evaluate(tables->values.data, table, total, point, found);
+  else
+    table_evaluate(tables->values.data, table, form, total, point, found);
   return found[derivative_place(total, by[0], by[1], by[2])];
 }
 
