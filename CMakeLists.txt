@@ -43,6 +43,9 @@ if(GYROMAP_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   target_compile_options(gyromap_options INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
   target_link_options(gyromap_options INTERFACE ${sanitizers})
+  # Otherwise the splines' small arrays stay in memory, and a field takes seconds to load.
+  set_source_files_properties(host/table/plane.c host/table/values.c host/table/polygon.c PROPERTIES
+                              COMPILE_OPTIONS "-O2;-fno-sanitize-address-use-after-scope")
 endif()
 target_link_libraries(gyromap_options INTERFACE m)
 
@@ -88,9 +91,14 @@ if(GYROMAP_HAS_CUDA)
   target_compile_definitions(gyromap_cuda PRIVATE NVRTC_FOLDER="${GYROMAP_NVRTC_FOLDER}"
                              NVRTC_SONAME="libnvrtc.so.${CUDAToolkit_VERSION_MAJOR}")
   target_link_libraries(gyromap_cuda PRIVATE gyromap_options)
-  add_library(gyromap_device_ops STATIC kernels/batch/device_ops.cu)
-  target_include_directories(gyromap_device_ops PRIVATE kernels)
-  target_compile_options(gyromap_device_ops PRIVATE --fmad=false --threads=0)
+  if(GYROMAP_DEVICE_OPS) # from another build of this checkout: no sanitizer reaches it
+    add_library(gyromap_device_ops STATIC IMPORTED)
+    set_target_properties(gyromap_device_ops PROPERTIES IMPORTED_LOCATION "${GYROMAP_DEVICE_OPS}")
+  else()
+    add_library(gyromap_device_ops STATIC kernels/batch/device_ops.cu)
+    target_include_directories(gyromap_device_ops PRIVATE kernels)
+    target_compile_options(gyromap_device_ops PRIVATE --fmad=false --threads=0)
+  endif()
   set(gpu_libraries gyromap_cuda gyromap_device_ops CUDA::cudart_static)
 else()
   add_library(gyromap_cuda OBJECT host/backend/cuda_absent.c)

@@ -59,14 +59,3 @@ Test(cpu, the_cache_spares_the_compiler_and_survives_damage) {
   expect_same_bits(first, RUN(QUICK));
   expect_holds(notes_given(), "Not a directory");
 }
-
-#ifdef __SANITIZE_ADDRESS__
-Test(cpu, the_kernel_itself_is_clean_under_the_sanitizers) {
-  const char *run = "system=figure-eight hbar=0.05,0.5 start=x=uniform(1.6,2.2) particles=37 "
-                    "steps=500 window=50 record-every=7 "
-                    "section=y backend=cpu";
-  const gyro_results *plain = RUN("%s", run);
-  setenv("GYROMAP_CC", "cc -fsanitize=address,undefined -fno-sanitize-recover=all", 1);
-  expect_same_bits(plain, RUN("%s lanes=%d", run, LESSER(2, cpu_widest_lanes())));
-}
-#endif

@@ -42,7 +42,7 @@ const char *test_backend(void) {
 double affordable(double full, double interpreted) {
   const char *effort = getenv("GYROMAP_TEST_EFFORT");
   if (effort && text_equal(effort, "full")) return full;
-  return standin_reset || (effort && text_equal(effort, "brief")) ? interpreted : full;
+  return standin_reset ? interpreted : full;
 }
 
 static void on_note(void *context, const char *message) { text_add(context, "%s\n", message); }

@@ -13,7 +13,7 @@ void harness_end(void);
 
 /* "cpu", or "cuda" on the stand-in and with GYROMAP_TEST_BACKEND=cuda. */
 const char *test_backend(void);
-/* How long a run this back end can afford: GYROMAP_TEST_EFFORT is brief, full or unset. */
+/* How long a run this back end can afford: with GYROMAP_TEST_EFFORT=full, the longer. */
 double affordable(double full, double interpreted);
 
 extern Arena scratch;

@@ -1,0 +1,40 @@
+/* A kernel is compiled at run time, and so has no sanitizers unless its compiler is told. */
+#include "compile/cpu_kernel.h"
+#include "support/harness.h"
+
+#include <stdlib.h>
+
+#ifdef __SANITIZE_ADDRESS__
+SUITE(sanitized_kernels);
+
+/* With every diagnostic, and a last group that is not full. */
+#define EIGHT                                                                                      \
+  "system=figure-eight start=x=uniform(1.6,2.2) particles=37 steps=500 window=50 record-every=7 "  \
+  "section=y stop=y>1.2 "
+
+static void expect_clean(const char *run) {
+  const gyro_results *plain = RUN("%s backend=cpu", run);
+  setenv("GYROMAP_CC", "cc -fsanitize=address,undefined -fno-sanitize-recover=all", 1);
+  expect_same_bits(plain, RUN("%s backend=cpu lanes=%d", run, LESSER(2, cpu_widest_lanes())));
+}
+
+Test(sanitized_kernels, lorentz) { expect_clean(EIGHT "hbar=0.05,0.5"); }
+Test(sanitized_kernels, midpoint) { expect_clean(EIGHT "method=midpoint dt=0.1,3"); }
+Test(sanitized_kernels, rk8) { expect_clean(EIGHT "method=rk8 dt=0.1,3"); }
+Test(sanitized_kernels, gauss) { expect_clean(EIGHT "method=gauss order=4 dt=0.1,3"); }
+Test(sanitized_kernels, galerkin) { expect_clean(EIGHT "method=galerkin order=4 dt=0.1,3"); }
+
+Test(sanitized_kernels, fast_slow) {
+  expect_clean("system=hidden-gravity hbar=0.1 start=q=uniform(0.5,1) particles=5 steps=200 "
+               "window=50");
+}
+
+/* Some orbits leave the table. */
+Test(sanitized_kernels, rk4_with_a_table) {
+  write_file("well.csv", "x,V\n-3,4.5\n-2,2\n-1,0.5\n0,0\n1,0.5\n2,2\n3,4.5\n");
+  write_file("well.ini", "[system]\ncoordinates = x, p\none_form = p, 0\n"
+                         "hamiltonian = p^2/2 + V(x)\n[tables]\nV = well.csv, x\n"
+                         "[start]\nx = 0\np = 1\n");
+  expect_clean("system=well.ini method=rk4 dt=0.1 start=p=grid(1,4,7) steps=100");
+}
+#endif
