@@ -83,7 +83,7 @@ static void expect_same_orbit(const Physics *p, const gyro_results *plain, const
                isnan(PARTICLE(plain, "breakdown_step", 0)));
 }
 
-static void try_methods(Physics p, bool briefly_all) {
+static void try_methods(Physics p, bool all_on_standin) {
   const char *methods[] = {TEXT("method=lorentz window=%d", p.steps / 2),
                            TEXT("method=lorentz window=%d start-velocity=slow", p.steps / 2),
                            "method=midpoint",
@@ -91,8 +91,8 @@ static void try_methods(Physics p, bool briefly_all) {
                            "method=galerkin",
                            "method=gauss",
                            "method=rk8"};
-  /* Each takes a kernel, so a brief run tries most systems with the first alone. */
-  const int count = (int)affordable(COUNT_OF(methods), briefly_all ? COUNT_OF(methods) : 1);
+  /* Each takes a kernel, so the stand-in tries most systems with the first alone. */
+  const int count = (int)affordable(COUNT_OF(methods), all_on_standin ? COUNT_OF(methods) : 1);
   const Units ones = {{1, 1, 1, 1, 1, 1}, 1, 1};
   unsigned short seed[3] = {2021, 12, 15};
   write_system(&p);
