@@ -93,7 +93,8 @@ if(GYROMAP_HAS_CUDA)
   target_link_libraries(gyromap_cuda PRIVATE gyromap_options)
   if(GYROMAP_DEVICE_OPS) # from another build of this checkout: no sanitizer reaches it
     add_library(gyromap_device_ops STATIC IMPORTED)
-    set_target_properties(gyromap_device_ops PROPERTIES IMPORTED_LOCATION "${GYROMAP_DEVICE_OPS}")
+    set_target_properties(gyromap_device_ops PROPERTIES IMPORTED_LOCATION "${GYROMAP_DEVICE_OPS}"
+                          IMPORTED_LINK_INTERFACE_LANGUAGES CXX)
   else()
     add_library(gyromap_device_ops STATIC kernels/batch/device_ops.cu)
     target_include_directories(gyromap_device_ops PRIVATE kernels)
