@@ -24,11 +24,11 @@
 #include "particle/particles.h"
 
 typedef struct {
-  real seen[SEEN_COUNT];    /* what observe() gives at p->next */
-  const real *displacement; /* of each of the POSITIONS */
-  /* The diagnostic `breakdown` leaves these for those after it. */
+  real seen[SEEN_COUNT]; /* what observe() gives at p->next */
+  /* The diagnostic `breakdown` leaves these two for those after it. */
   real window_weight;
   mask in_first_window;
+  const real *displacement; /* of each of the POSITIONS */
 } Step;
 
 #endif

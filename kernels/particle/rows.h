@@ -10,10 +10,10 @@ enum {
 };
 
 typedef struct {
-  int table;
   real number, detail; /* whose meaning is the table's; the first is whole, and not negative */
   real step, time;     /* the step is the one that ends at this time or after it */
   const real *state, *turns;
+  int table;
 } Row;
 
 /* Lanes that find the buffer full pause after this step. */
@@ -45,7 +45,7 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
 FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
                           real detail) {
   const real steps = QUANTITY(p, STEPS);
-  const Row row = {table, number, detail, steps, time_at(p, steps), p->state, p->turns};
+  const Row row = {number, detail, steps, time_at(p, steps), p->state, p->turns, table};
   write_row(p->record, p->u, where, job, &row);
 }
 
