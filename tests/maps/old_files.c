@@ -96,7 +96,8 @@ Test(old_files, format_four) {
     EXPECT_NEAR(cell(r, "hits", "x", row), 1.1, 1e-14);
 }
 
-/* It is of rk8, and so holds nothing of the invariant. */
+/* It is of rk8, and so holds nothing of the invariant. Its system is algebraic, so every back end
+ * gives the same energy error, and its step is long, so that error is more than round-off. */
 Test(old_files, format_five) { expect_resumes_as_a_new_run(copy_in("format-5", "5"), ""); }
 
 /* The values are those that its own release reaches. With chosen scales, `a` is 8e-6 lower. */
