@@ -15,6 +15,12 @@ import gyromap
 pytestmark = pytest.mark.filterwarnings("error::gyromap.GyromapWarning")
 
 
+@pytest.fixture(autouse=True)
+def optimised_kernels(monkeypatch):
+    if os.environ.get("GYROMAP_CC") == "quick-cc":
+        monkeypatch.delenv("GYROMAP_CC")
+
+
 def example(name):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/examples.md").read_text(), re.DOTALL)
     Path("docs").symlink_to(ROOT / "docs")

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-SUITE(cpu);
+OPTIMISED_SUITE(cpu);
 
 static void expect_same_everywhere(const char *run) {
   const gyro_results *widest = RUN("%s backend=cpu", run);

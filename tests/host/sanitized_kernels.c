@@ -1,11 +1,13 @@
-/* A kernel is compiled at run time, and so has no sanitizers unless its compiler is told. */
+/* A kernel is compiled at run time, and so has no sanitizers unless its compiler is told.
+ * Each instrumented kernel is hardly optimised, and must give the bits of the usual one. */
 #include "compile/cpu_kernel.h"
 #include "support/harness.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 #ifdef __SANITIZE_ADDRESS__
-SUITE(sanitized_kernels);
+OPTIMISED_SUITE(sanitized_kernels);
 
 /* With every diagnostic, and a last group that is not full. */
 #define EIGHT                                                                                      \
@@ -14,7 +16,8 @@ SUITE(sanitized_kernels);
 
 static void expect_clean(const char *run) {
   const gyro_results *plain = RUN("%s backend=cpu", run);
-  setenv("GYROMAP_CC", "cc -fsanitize=address,undefined -fno-sanitize-recover=all", 1);
+  cr_assert_eq(symlink(TESTS "/tools/quick-cc", "quick-cc"), 0);
+  setenv("GYROMAP_CC", "./quick-cc -fsanitize=address,undefined -fno-sanitize-recover=all", 1);
   expect_same_bits(plain, RUN("%s backend=cpu lanes=%d", run, LESSER(2, cpu_widest_lanes())));
 }
 

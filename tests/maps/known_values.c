@@ -2,7 +2,7 @@
 #include "cli/references.h"
 #include "support/oracle.h"
 
-SUITE(known_values);
+OPTIMISED_SUITE(known_values);
 
 static void check_reference(const char *name) {
   const ReferenceFile *file = embedded_references;

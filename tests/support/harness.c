@@ -26,6 +26,12 @@ void harness_begin(void) {
   text_add_bytes(&notes, "", 0);
 }
 
+void harness_begin_optimised(void) {
+  const char *compiler = getenv("GYROMAP_CC");
+  if (compiler && text_equal(compiler, "quick-cc")) unsetenv("GYROMAP_CC");
+  harness_begin();
+}
+
 void harness_end(void) {
   folder_remove(folder);
   for (int i = 0; i < study_count; i++) gyro_study_release(studies[i]);

@@ -8,7 +8,10 @@
 #include <string.h>
 
 #define SUITE(name) TestSuite(name, .init = harness_begin, .fini = harness_end)
+/* Its kernels are compiled as a user's are, also where the others take tests/tools/quick-cc. */
+#define OPTIMISED_SUITE(name) TestSuite(name, .init = harness_begin_optimised, .fini = harness_end)
 void harness_begin(void);
+void harness_begin_optimised(void);
 void harness_end(void);
 
 /* "cpu", or "cuda" on the stand-in and with GYROMAP_TEST_BACKEND=cuda. */
