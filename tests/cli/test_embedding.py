@@ -59,6 +59,7 @@ def test_each_allocation_may_fail_in_reading_and_blaming():
 def test_a_results_file_survives_each_failed_allocation():
     starve("run output=out.h5 force=yes")
     starve("resume")
+    starve("open")
     assert sorted(path.name for path in Path().glob("out.h5*")) == ["out.h5"]
 
 

@@ -1,6 +1,6 @@
 /* Uses the whole public API again and again, and fails another allocation each time:
  *
- *   starve run|resume|inspect|share [SETTING=VALUE ...]
+ *   starve run|resume|open|inspect|share [SETTING=VALUE ...]
  *
  * It replaces malloc, so the C library's allocations fail too. Those of HDF5, NVRTC and the dynamic
  * loader are spared, as they do not all survive it. Every try must end in the right results or in a
@@ -118,9 +118,13 @@ static gyro_status resume(gyro_study *study) {
   gyro_results *results = NULL;
   gyro_status status = gyro_study_set(study, "backend", "cpu");
   if (status == GYRO_OK) status = gyro_resume(study, "out.h5", &results);
-  gyro_results_release(results);
-  results = NULL;
-  if (status == GYRO_OK) status = gyro_results_open("out.h5", &results);
+  return keep_table(status, results);
+}
+
+static gyro_status open_results(gyro_study *study) {
+  (void)study;
+  gyro_results *results = NULL;
+  const gyro_status status = gyro_results_open("out.h5", &results);
   return keep_table(status, results);
 }
 
@@ -189,6 +193,7 @@ static bool names_the_cause(void) {
 int main(int count, char **given) {
   if (count < 2) return 2;
   gyro_status (*scenario)(gyro_study *) = strcmp(given[1], "resume") == 0    ? resume
+                                          : strcmp(given[1], "open") == 0    ? open_results
                                           : strcmp(given[1], "inspect") == 0 ? inspect
                                           : strcmp(given[1], "share") == 0   ? share
                                                                              : run;
