@@ -98,14 +98,18 @@ static gyro_status check_format(Reader *r) {
 }
 
 /* Returns false unless the dataset has that rank, and the file is large enough to hold it. */
-static bool get_size(const Reader *r, const char *name, int rank, hsize_t *size) {
-  HANDLE dataset = H5Dopen2(r->file, name, H5P_DEFAULT);
+static bool dataset_size(const Reader *r, hid_t dataset, int rank, hsize_t *size) {
   HANDLE space = H5Dget_space(dataset);
   hsize_t bytes = 0;
   return H5Sget_simple_extent_ndims(space) == rank &&
          H5Sget_simple_extent_dims(space, size, NULL) >= 0 &&
          H5Fget_filesize(r->file, &bytes) >= 0 &&
          (hsize_t)H5Sget_simple_extent_npoints(space) / 1024 <= bytes;
+}
+
+static bool get_size(const Reader *r, const char *name, int rank, hsize_t *size) {
+  HANDLE dataset = H5Dopen2(r->file, name, H5P_DEFAULT);
+  return dataset_size(r, dataset, rank, size);
 }
 
 static int count_stops(const Reader *r) {
@@ -183,9 +187,9 @@ static gyro_status read_column(const Reader *r, const Table *table, const Column
     return GYRO_OK;
   }
   hsize_t rows;
-  if (!get_size(r, name, 1, &rows) || (!table->derived && rows != (hsize_t)table->rows))
-    return DAMAGED(r, "%s is missing or has the wrong size", name);
   HANDLE dataset = H5Dopen2(r->file, name, H5P_DEFAULT);
+  if (!dataset_size(r, dataset, 1, &rows) || (!table->derived && rows != (hsize_t)table->rows))
+    return DAMAGED(r, "%s is missing or has the wrong size", name);
   for (int64_t first = 0; first < (int64_t)rows; first += CHUNK_ROWS) {
     const int64_t count = LESSER((int64_t)rows - first, CHUNK_ROWS);
     if (!transfer_rows(dataset, first, count, buffer, false))
