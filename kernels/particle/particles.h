@@ -27,8 +27,9 @@
 /* With single precision, they are even in number. */
 #define GROUPS (SINGLE_UNIFORMS ? 6 : SMALL_SYSTEM ? 4 : UNKNOWNS <= MOST_OVERLAPPED ? 2 : 1)
 #endif
-/* Ordering by latency pays while the values fit in registers. Older GCCs reset the other flags. */
-#if SMALL_SYSTEM && !defined(__clang__)
+/* Ordering by latency pays while the values fit in registers. Older GCCs reset the other flags, so
+ * a compiler that is to optimise less must say so. */
+#if SMALL_SYSTEM && !defined(__clang__) && !defined(OPTIMISES_LITTLE)
 #pragma GCC optimize("O2,schedule-insns,sched-pressure,fp-contract=off,no-tree-vectorize")
 #endif
 #endif
