@@ -10,7 +10,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-SUITE(backend);
+OPTIMISED_SUITE(backend);
 
 #define PLAIN                                                                                      \
   "system=figure-eight hbar=0.1 start=x=uniform(1.6,2.2) start=y=uniform(-0.2,0.2) window=10"

@@ -16,10 +16,18 @@ static const char SPILLS[] =
     "entry function 'gyro_advance': 8 bytes stack frame, 8 bytes spill stores";
 #define REAL(name) ((__typeof__(name) *)__real_dlsym(nvrtc, #name))
 
+/* Where the CPU's kernels take tests/tools/quick-cc, NVRTC optimises less too, if it can. */
+static bool is_hurried(void) {
+  const char *compiler = getenv("GYROMAP_CC");
+  int major = 0, minor = 0;
+  REAL(nvrtcVersion)(&major, &minor);
+  return major >= 13 && compiler && text_equal(compiler, "quick-cc");
+}
+
 /* The version is part of a kernel's key in the cache, which keeps these apart from real ones. */
 static nvrtcResult version(int *major, int *minor) {
   const nvrtcResult result = REAL(nvrtcVersion)(major, minor);
-  *minor += 100 * (1 + (int)standin.sabotage);
+  *minor += 100 * (1 + (int)standin.sabotage) + 10000 * is_hurried();
   return result;
 }
 
@@ -41,7 +49,8 @@ static nvrtcResult create(nvrtcProgram *program, const char *source, const char 
 
 static nvrtcResult compile(nvrtcProgram program, int count, const char *const *given) {
   SCOPED_ARENA arena = {0};
-  const char **options = NEW(&arena, const char *, count);
+  const char **options = NEW(&arena, const char *, count + 1);
+  options[count] = "--Ofast-compile=mid";
   feigns_spills = false;
   for (int i = 0; i < count; i++) {
     feigns_spills |=
@@ -50,7 +59,7 @@ static nvrtcResult compile(nvrtcProgram program, int count, const char *const *g
     if (standin.sabotage == CONTRACTION)
       options[i] = replaced(&arena, options[i], "fmad=false", "fmad=true");
   }
-  return REAL(nvrtcCompileProgram)(program, count, options);
+  return REAL(nvrtcCompileProgram)(program, count + is_hurried(), options);
 }
 
 static nvrtcResult log_size(nvrtcProgram program, size_t *size) {

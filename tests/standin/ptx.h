@@ -47,6 +47,7 @@ typedef struct {
 enum { SLOT_TRUE, SLOT_TID, SLOT_NTID, SLOT_CTAID, FIRST_FREE_SLOT };
 enum { SPACE_PARAM, SPACE_LOCAL, SPACE_SHARED, SPACE_COUNT };
 #define GENERIC_PARAMETERS (1ULL << 62) /* the generic address of the kernel's parameters */
+#define GENERIC_SHARED (1ULL << 61)     /* and of the block's shared memory */
 
 /* No function is recursive, so each has one frame. Constants have slots too. Local memory is one
  * array for all functions, and a generic address is the same number as a local one. */

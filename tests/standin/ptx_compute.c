@@ -150,8 +150,8 @@ bool ptx_compute(const PtxInstruction *in, uint64_t *slots, bool *carry) {
   uint64_t *result = &slots[in->slot[0]];
   switch (in->opcode) {
   case PTX_cvta:
-    *result = x[0] + (HAS(in, param) ? GENERIC_PARAMETERS : 0);
-    return HAS(in, global) || HAS(in, local) || HAS(in, param);
+    *result = x[0] + (HAS(in, param) ? GENERIC_PARAMETERS : HAS(in, shared) ? GENERIC_SHARED : 0);
+    return HAS(in, global) || HAS(in, local) || !HAS(in, to);
   case PTX_mov: move(in, slots); return in->operands <= 3;
   case PTX_selp: *result = x[2] ? x[0] : x[1]; return true;
   case PTX_setp: *result = compare(in, x[0], x[1]); return in->operands == 3;

@@ -33,6 +33,8 @@ static unsigned char *locate(Thread *t, const PtxFunction *f, const PtxInstructi
   if (!HAS(in, global) && in->opcode == PTX_ld &&
       address - GENERIC_PARAMETERS <= t->kernel->size[SPACE_PARAM] - size)
     return t->kernel->memory[SPACE_PARAM] + (address - GENERIC_PARAMETERS);
+  if (!HAS(in, global) && address - GENERIC_SHARED < f->size[SPACE_SHARED])
+    return f->memory[SPACE_SHARED] + (address - GENERIC_SHARED);
   t->global_accesses++;
   bool allowed = t->may_access(address, size);
   for (int i = 0; i < t->module->table_count && in->opcode == PTX_ld; i++)
