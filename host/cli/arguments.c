@@ -26,10 +26,11 @@ static const char **own_flag(Arguments *arguments, const char *name) {
 }
 
 /* The library lets a later value replace an earlier one, which on a command line is more often a
- * slip. Of --param and --start, each name counts by itself. */
+ * slip. Of --param, --start and --observe, each name counts by itself. */
 static void warn_if_repeated(Arguments *arguments, const char *name, const char *value) {
   if (strcmp(name, "stop") == 0 || strcmp(name, "section") == 0) return;
-  const bool named = strcmp(name, "param") == 0 || strcmp(name, "start") == 0;
+  const bool named =
+      strcmp(name, "param") == 0 || strcmp(name, "start") == 0 || strcmp(name, "observe") == 0;
   const size_t key = named ? strcspn(value, "=") + 1 : 0;
   Flag *flag = arguments->flags, *end = flag + arguments->flag_count;
   while (flag < end && (strcmp(flag->name, name) != 0 || strncmp(flag->value, value, key) != 0))

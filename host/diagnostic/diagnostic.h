@@ -5,7 +5,8 @@
 
 /* kernels/diagnostics/diagnostic.h says what each is. */
 #define EACH_HOOK(X)                                                                               \
-  X(ON_START) X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_CROSSING) X(ON_HALT)
+  X(ON_START)                                                                                      \
+  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_CROSSING) X(ON_HALT) X(ON_END)
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
 

@@ -4,6 +4,8 @@ const Quantity LARGEST_CHANGE = {"largest_change", "%s_error", .extent = PER_OBS
                                  .use = USED_EVERY_STEP, .is_result = true};
 static const Quantity FIRST_VALUE = {"first_value", "%s_first", .extent = PER_OBSERVABLE,
                                      .use = USED_EVERY_STEP};
+static const Quantity LAST_VALUE = {"last_value",      "%s_end",       .extent = PER_OBSERVABLE,
+                                    .is_result = true, .initial = NAN, .since = 6};
 
 static bool is_wanted(const Plan *plan) {
   return plan->options.statistics && plan->shape.observables.count;
@@ -24,8 +26,8 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
 
 const Diagnostic OBSERVABLES_DIAGNOSTIC = {
     .name = "observables",
-    .hooks = {[ON_START] = true, [ON_STEP] = true},
+    .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_END] = true},
     .is_wanted = is_wanted,
-    .quantities = {&LARGEST_CHANGE, &FIRST_VALUE},
+    .quantities = {&LARGEST_CHANGE, &FIRST_VALUE, &LAST_VALUE},
     .report = report,
 };

@@ -30,6 +30,8 @@ static gyro_status add_observation(Model *m, const Method *method) {
       [SEEN_ENERGY] = m->energy,
       [SEEN_INVARIANT] = m->has_invariant ? m->invariant : number(NAN)};
   Expr *observables = seen + SEEN_OBSERVABLES;
+  system_define(s, "energy", m->energy);
+  if (m->has_invariant) system_define(s, "invariant", m->invariant);
   TRY(system_read_rest(s, observables));
   for (int i = 0; i < s->observables.count; i++)
     TRY(check_state_used(m, method,

@@ -87,8 +87,6 @@ static void add_trends(Model *m, int stops, int count, const Expr *formulas) {
 gyro_status add_triggers(Model *m, const Method *method, const KernelOptions *options) {
   const int stops = options->stop_count, count = stops + options->section_count;
   Expr *formulas = NEW(m->space.arena, Expr, count);
-  system_define(m->system, "energy", m->energy);
-  if (m->has_invariant) system_define(m->system, "invariant", m->invariant);
   TRY(add_stops(m, method, stops, options->stops, formulas));
   TRY(add_sections(m, method, options->section_count, options->sections, formulas + stops));
   add_trends(m, stops, count, formulas);

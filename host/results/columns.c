@@ -323,9 +323,6 @@ gyro_status columns_check(Arena *arena, const Shape *shape, Names *names) {
     if (table == &empty.tables[TABLE_PARTICLES] || table >= &empty.tables[FIRST_ROW_TABLE])
       names_add_all(arena, names, own);
   }
-  return twice
-             ? REFUSE(
-                   "'%s' is also the name of a column of the results; rename it in the system file",
-                   twice)
-             : GYRO_OK;
+  return twice ? REFUSE("'%s' is also the name of a column of the results; give it another", twice)
+               : GYRO_OK;
 }

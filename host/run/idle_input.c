@@ -52,6 +52,8 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_ON_BREAKDOWN, !plan->options.statistics, "--statistics is", "off"},
       {SET_ON_BREAKDOWN, rules->target < 2 * (double)rules->window, "finding a breakdown takes",
        "two windows of steps; raise --steps or lower --window"},
+      {SET_OBSERVE, !plan->options.statistics && !diagnostics_rows_a_step(plan), "--statistics is",
+       "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
       {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},
       {SET_RECORD_PARTICLES, rules->record_particles && !rules->record_every, "--record-every is",

@@ -104,6 +104,8 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(read_rules(plan, study));
   TRY(read_options(plan, study));
   if (plan->method->partner_format) system_rename_partners(system, plan->method->partner_format);
+  for (const Entry *e = NULL; (e = study_next(study, SET_OBSERVE, e));)
+    TRY(system_add_observable(system, e->name, e->value));
   TRY(geometry_derive(system, plan->method->has_metric, scaling_of(plan, stored), &plan->geometry));
   model_begin(&plan->model, system, &plan->geometry, plan->method->lean_flow);
   TRY(read_order(plan, study));

@@ -38,6 +38,7 @@
     .fallback = "continue") \
   X(STATISTICS, "statistics", "on|off", "energy error, observables and breakdown", \
     .fallback = "on") \
+  X(OBSERVE, "observe", "NAME=FORMULA", "one more observable; repeatable", .takes = TAKES_NAMED) \
   X(STOP, "stop", "'A > B'", "ends a particle when this holds; repeatable", .takes = TAKES_MANY) \
   X(SECTION, "section", "FORMULA", "records where this passes through zero; repeatable", \
     .takes = TAKES_MANY) \

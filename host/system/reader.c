@@ -171,10 +171,7 @@ static gyro_status declare_entry(System *s, int section, const IniEntry *entry) 
   if (section == SYSTEM || section == START) return GYRO_OK;
   TRY(system_declare(s, &s->defined, entry->key, entry->key.text));
   system_set_last_definition(s, (Definition){.formula = entry->value});
-  if (section == OBSERVABLES) names_add(&s->arena, &s->observables, entry->key.text);
-  if (s->observables.count > MAX_OBSERVABLES)
-    return REFUSE_AT(entry->key, "there are over %d observables", MAX_OBSERVABLES);
-  return GYRO_OK;
+  return section == OBSERVABLES ? system_add_observable(s, entry->key, entry->key) : GYRO_OK;
 }
 
 /* Formulas of [system], which may use the coordinates or positions but no other state variable. */

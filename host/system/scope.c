@@ -1,6 +1,7 @@
 #include "system/scope.h"
 
 #include "abi/job.h"
+#include "base/limits.h"
 #include "formula/calculus.h"
 #include "formula/removable.h"
 
@@ -61,6 +62,20 @@ gyro_status system_declare(System *s, Names *kind, LocatedText where, const char
 void system_set_last_definition(System *s, Definition definition) {
   int index = s->defined.count - 1;
   APPEND(&s->arena, s->definitions, index, definition);
+}
+
+gyro_status system_add_observable(System *s, LocatedText name, LocatedText formula) {
+  const bool is_defined = names_find(s->defined, name.text) >= 0 &&
+                          text_equal(text_trim(arena_copy(&s->arena, formula.text)), name.text);
+  if (is_defined && names_find(s->observables, name.text) >= 0) return GYRO_OK;
+  if (s->observables.count == MAX_OBSERVABLES)
+    return REFUSE_AT(name, "there are over %d observables", MAX_OBSERVABLES);
+  if (!is_defined) {
+    TRY(system_declare(s, &s->defined, name, name.text));
+    system_set_last_definition(s, (Definition){.formula = formula});
+  }
+  names_add(&s->arena, &s->observables, name.text);
+  return GYRO_OK;
 }
 
 void system_define(System *s, const char *name, Expr value) {

@@ -101,6 +101,8 @@ gyro_status system_read_rest(System *system, Expr *observables);
 gyro_status system_read_scales(System *system, Expr *scales);
 /* And those of [periodic]. */
 gyro_status system_read_periods(System *system, Expr *periods);
+/* As under [observables]. NAME=NAME makes one of a definition. */
+gyro_status system_add_observable(System *system, LocatedText name, LocatedText formula);
 /* Gives a name a meaning in formulas parsed from now on, unless the file already did. */
 void system_define(System *system, const char *name, Expr value);
 /* Whether the formulas of [system] do. */

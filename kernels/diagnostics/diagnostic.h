@@ -17,6 +17,9 @@
  *   ON_HALT       mask NAME_halts(Particles *p, mask where, real step, const real *state,
  *                                 const real *turns)
  *                 After a failed step: the lanes whose orbit it ends at this point of the flow.
+ *   ON_END        void NAME_end(Particles *p, const Job *job, mask where)
+ *                 At the last state, if that is after step 0. A run may then be extended, so what
+ *                 it sets must not carry over into later steps.
  *
  * A diagnostic keeps its numbers in the record, and never changes the state. */
 #ifndef GYROMAP_DIAGNOSTIC_H

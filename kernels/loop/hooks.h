@@ -22,7 +22,10 @@ FUNCTION void run_step_hooks(Particles *p, const Job *job, Step *step) { ON_STEP
 FUNCTION void run_crossing_hooks(Path *path, mask where) { ON_CROSSING(CALL_CROSSING); }
 
 #define PLUS_ONE(name) +1
-enum { CAN_HALT = 0 ON_HALT(PLUS_ONE) };
+enum { CAN_HALT = 0 ON_HALT(PLUS_ONE), HAS_END_HOOKS = 0 ON_END(PLUS_ONE) };
+
+#define CALL_END(name) name##_end(p, job, where);
+COLD_FUNCTION void run_end_hooks(Particles *p, const Job *job, mask where) { ON_END(CALL_END); }
 
 #define CALL_HALTS(name)                                                                           \
   halted = either(halted, name##_halts(p, except(where, halted), step, state, turns));

@@ -19,6 +19,12 @@ FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
   schedule_lane(p, lane, job, *at_home(home, AT_PARTICLE), steps);
 }
 
+/* Of a lane that has left the loop, which it also does to wait for the next launch. */
+FUNCTION bool has_ended(const Particles *p, int lane, Home home, const Job *job) {
+  return LANE(QUANTITY(p, STATUS), lane) != STATUS_RUNNING ||
+         LANE(QUANTITY(p, STEPS), lane) == target_at(home, job);
+}
+
 FUNCTION void store_record(const Particles *p, int lane, Home home, const Job *job) {
   const double steps = LANE(QUANTITY(p, STEPS), lane);
   COUNT(&job->counters->steps, (unsigned long long)(steps - *at_home(home, AT_STEPS)));

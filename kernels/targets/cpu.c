@@ -50,6 +50,17 @@ static bool fill_idle_lanes(Workset *work, int group) {
   return filled;
 }
 
+static void end_particles(Workset *work, int group) {
+  Particles *p = &work->group[group].particles;
+  real ended = splat(0);
+  EACH_LANE (lane) {
+    const long long index = work->index[group][lane];
+    LANE(ended, lane) = index >= 0 && !HOLDS(p->live, lane) &&
+                        has_ended(p, lane, home_of(work->job, index), work->job);
+  }
+  if (any(less(splat(0), ended))) run_end_hooks(p, work->job, less(splat(0), ended));
+}
+
 /* Returns how many groups, from the first, still hold a live particle. */
 static __attribute__((noinline)) int exchange_particles(Workset *work, int groups) {
   int busy = 0;
@@ -58,6 +69,7 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
     if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
     p->rare_event_due = no_lanes();
     if (any(p->failed)) examine_failures(p, work->job);
+    if (HAS_END_HOOKS) end_particles(work, group);
     EACH_LANE (lane) {
       long long *index = &work->index[group][lane];
       if (*index < 0 || HOLDS(p->live, lane)) continue;

@@ -38,6 +38,14 @@ SEPARATE_FUNCTION bool rare_events_on_stored(const Job *job) {
   return p.live;
 }
 
+SEPARATE_FUNCTION void end_stored(const Job *job) {
+  Particles p;
+  if (!has_ended(&p, 0, own_home(), job)) return;
+  fetch_orbit(&p, job);
+  apply_inputs(&p);
+  run_end_hooks(&p, job, true);
+}
+
 SEPARATE_FUNCTION void examine_stored(const Job *job) {
   Particles p;
   fetch_orbit(&p, job);
@@ -111,6 +119,7 @@ extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
     if (p.failed) examine_stored(&job);
     if (p.rare_event_due && !rare_events_on_stored(&job)) break;
   } while (p.live);
+  if (HAS_END_HOOKS) end_stored(&job);
   store_record(&p, 0, own_home(), &job);
 }
 

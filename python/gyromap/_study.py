@@ -70,6 +70,9 @@ class Study:
         elif name == "param":
             for parameter, values in named(value, name):
                 self.set(name, f"{parameter}={as_list(self.plain(parameter, values), parameter)}")
+        elif name == "observe":
+            for observable, formula in named(value, name):
+                self.set(name, f"{observable}={as_text(formula, observable)}")
         elif name == "tables":
             for table, arrays in named(value, name):
                 set_table(self.pointer, table, arrays, self.doubts)
@@ -107,6 +110,7 @@ def run(
     start:    by name, a number, a formula such as "uniform(0, 1)", or an array with a value for
               each particle
     param:    by name, a number, or a list to sweep
+    observe:  by name, the formula of one more observable
     tables:   by name, (nodes of each axis..., values), in place of that table's file
     progress: called with the share that is done, in place of the bar
     quiet:    hides the bar and the notes, but no warning

@@ -89,6 +89,7 @@ def test_a_diagnostic_lists_the_hooks_that_it_defines():
         "alarm": "ALARM",
         "crossing": "CROSSING",
         "halts": "HALT",
+        "end": "END",
     }
     files = [path for path in KERNELS.glob("diagnostics/*") if path.stem != "diagnostic"]
     assert len(files) >= 8

@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._results import Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 5
+FORMAT_VERSION = 6
 EVERY_ROW = slice(None)
 STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
 
