@@ -1,8 +1,7 @@
 /* The audits, and the judgement of each orbit by them. docs/accuracy.md states the rules. */
 #include "diagnostic/diagnostic.h"
 
-static const Quantity ENERGY_SCALE = {"energy_scale", .is_result = true, .initial = NAN,
-                                      .since = 2};
+const Quantity ENERGY_SCALE = {"energy_scale", .is_result = true, .initial = NAN, .since = 2};
 const Quantity STEP_ANGLE = {"step_angle", .is_result = true, .initial = NAN, .since = 2,
                              .tallied = TALLIED_STEP_ANGLE};
 static const Quantity STEP_NORM = {"step_norm", .is_result = true, .initial = NAN, .since = 2};
@@ -21,8 +20,6 @@ static bool omits(const Plan *plan, const Quantity *quantity) {
          !ENERGY_DIAGNOSTIC.is_wanted(plan);
 }
 
-/* Below this share of the energies in play, an energy error does not tell against the metric. */
-static const double NOTABLE_ERROR = 1e-4;
 /* With --hbar the map itself is the subject, and its orbits rightly stray from the flow's. */
 static const double PRINTED_ERROR = 0.5, PRINTED_ANGLES = 4;
 /* A metric is unfit where DY is this much larger in it than the flow's own rate. */
@@ -72,7 +69,7 @@ static Orbit orbit_of(const gyro_results *r, const Measures *m, int64_t i) {
 /* Where there was no audit the measures are NaN, and raise no doubt. */
 static Doubt doubt_about(const Plan *plan, const Orbit *o) {
   const bool distorted = plan->method->takes_hbar && o->hbar * o->norm > LARGE_DISTORTION;
-  const bool harmed = o->failed || o->error > fmax(NOTABLE_ERROR, o->angle * o->angle);
+  const bool harmed = o->failed || o->error > fmax(NOTABLE_ENERGY, o->angle * o->angle);
   const bool resolved =
       !(o->angle > plan_longest_angle(plan) * (plan->as_printed ? PRINTED_ANGLES : 1));
   if (resolved && o->norm > UNFIT_RATIO * o->angle && (distorted || (o->norm > 1 && harmed)))
@@ -81,7 +78,7 @@ static Doubt doubt_about(const Plan *plan, const Orbit *o) {
   if (distorted && o->hbar >= 1) return LARGE_HBAR;
   if (!resolved) return LONG_STEP;
   if (plan->method->may_resonate &&
-      o->error > fmax(NOTABLE_ERROR, pow(o->angle / 2, plan->model.order)))
+      o->error > fmax(NOTABLE_ENERGY, pow(o->angle / 2, plan->model.order)))
     return RESONANCE;
   if (plan->as_printed && (o->broke_down || plan_seeks_breakdown(plan))) return NO_DOUBT;
   return o->error > (plan->as_printed ? PRINTED_ERROR : plan->method->largest_error) ? LOST_ENERGY

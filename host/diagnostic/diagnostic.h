@@ -37,6 +37,6 @@ typedef struct {
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 
 /* What is read outside its own description. */
-extern const Quantity ENERGY_ERROR, START_ENERGY, LARGEST_CHANGE, BREAKDOWN_STEP, STEP_ANGLE,
-    STOPPED_BY;
+extern const Quantity ENERGY_ERROR, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE, BREAKDOWN_STEP,
+    STEP_ANGLE, STOPPED_BY;
 extern const RowTable HITS;

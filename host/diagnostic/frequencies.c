@@ -17,7 +17,9 @@ static const Quantity SLOW_REAL = {"slow_real", .since = 3};
 static const Quantity SLOW_IMAGINARY = {"slow_imaginary", .since = 3};
 
 /* It takes its window and its weights from the breakdown estimator. */
-static bool is_wanted(const Plan *plan) { return BREAKDOWN_DIAGNOSTIC.is_wanted(plan); }
+static bool is_wanted(const Plan *plan) {
+  return plan->model.has_invariant && BREAKDOWN_DIAGNOSTIC.is_wanted(plan);
+}
 
 static bool omits(const Plan *plan, const Quantity *quantity) {
   return quantity == &ANGLE_HALF_TURNS && plan->model.slow_angle == plan->model.angle_count;

@@ -165,8 +165,8 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
 /* Before format 5 every run held them all. One that is newer than the file takes its default. */
 static bool is_stored(const void *context, const Quantity *quantity) {
   const Reader *r = context;
-  return r->version < 5 || quantity->since > r->version ||
-         names_find(r->quantities, quantity->name) >= 0;
+  if (quantity->since > r->version) return !quantity->is_of_new_setting;
+  return r->version < 5 || names_find(r->quantities, quantity->name) >= 0;
 }
 
 static gyro_status read_layout(Reader *r, Shape *s) {

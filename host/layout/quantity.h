@@ -36,9 +36,10 @@ typedef struct {
   Extent extent;
   Use use;
   CellType type;
-  bool is_result; /* it is in the table `particles`, and not in `checkpoint` */
-  double initial; /* before step 0, and in a file that is too old to have it */
-  int since;      /* the format version that brought it, if that is not 1 */
+  bool is_result;         /* it is in the table `particles`, and not in `checkpoint` */
+  double initial;         /* before step 0, and in a file that is too old to have it */
+  int since;              /* the format version that brought it, if that is not 1 */
+  bool is_of_new_setting; /* which came with it, so an older file has no use for it */
   Tallied tallied;
 } Quantity;
 

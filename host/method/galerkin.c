@@ -250,6 +250,7 @@ const Method GALERKIN_METHOD = {
     .has_metric = true,
     .takes_order = true,
     .lacks_slow_start = true,
+    .starts_at_rest = true,
     .may_resonate = true,
     .lean_flow = true,
     .order = 8,

@@ -13,6 +13,7 @@ typedef struct {
   bool takes_hbar; /* apart from dt */
   bool takes_order;           /* from --order */
   bool lacks_slow_start;      /* though it has fast variables */
+  bool starts_at_rest;        /* unless they are given, only its errors drive those */
   bool may_resonate;          /* its rotation keeps a long step stable only away from resonances */
   int order;                  /* or its default */
   const char *partner_format; /* of the variables that it adds, where they are not the system's v */

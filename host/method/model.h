@@ -25,6 +25,9 @@ typedef struct {
   StepPart takes, gives; /* a third argument is the carry */
 } StepCall;
 
+/* The invariant whose breakdown is watched. */
+typedef enum { WATCHES_NONE, WATCHES_OWN, WATCHES_FORMULA } Watched;
+
 typedef struct {
   System *system;
   const Geometry *geometry;
@@ -34,7 +37,7 @@ typedef struct {
   bool lean_flow; /* see methods.h */
 
   /* Set for the system, and changed by the method. */
-  bool has_invariant;
+  bool has_invariant; /* of the method's own */
   int state_count;
   Expr energy, invariant;
   int unknowns;               /* how many of its variables a step works on together */
@@ -50,6 +53,9 @@ typedef struct {
   Expr *file_scales;          /* 0 where there is none; set when the source is generated */
 
   /* Also set then. */
+  Watched watches;
+  Expr watched;
+  LocatedText watched_text; /* as the user gave it; otherwise its text is NULL */
   int angle_count, *angles; /* the state variables that have a period */
   Expr *periods;
   int *section_winds, *stop_polygons, *has_phase; /* see kernels/particle/contract.h */

@@ -3,6 +3,7 @@
 #include "abi/job.h"
 #include "method/angles.h"
 #include "method/drive.h"
+#include "method/invariant.h"
 #include "method/phasors.h"
 #include "method/survey.h"
 #include "method/triggers.h"
@@ -23,7 +24,7 @@ static Expr least_margin(const Model *m) {
   return least;
 }
 
-static gyro_status add_observation(Model *m, const Method *method) {
+static gyro_status add_observation(Model *m, const Method *method, const KernelOptions *options) {
   System *s = m->system;
   Expr seen[SEEN_OBSERVABLES + MAX_OBSERVABLES] = {
       [SEEN_MARGIN] = least_margin(m),
@@ -31,7 +32,7 @@ static gyro_status add_observation(Model *m, const Method *method) {
       [SEEN_INVARIANT] = m->has_invariant ? m->invariant : number(NAN)};
   Expr *observables = seen + SEEN_OBSERVABLES;
   system_define(s, "energy", m->energy);
-  if (m->has_invariant) system_define(s, "invariant", m->invariant);
+  TRY(choose_invariant(m, method, options->invariant));
   TRY(system_read_rest(s, observables));
   for (int i = 0; i < s->observables.count; i++)
     TRY(check_state_used(m, method,
@@ -110,6 +111,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"OWN_PARAMETERS", options->own_parameter_count},
       {"DRIVEN", m->system->driven},
       {"HAS_INVARIANT", m->has_invariant},
+      {"WATCHES_A_FORMULA", m->watches == WATCHES_FORMULA},
       {"SMALL_SYSTEM",
        m->unknowns <= 2 && !m->needs_registers && m->step_operations <= SMALL_RESIDUAL},
       {"SINGLE_UNIFORMS", m->singles.uniform_count},
@@ -157,9 +159,10 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   TRY(add_scale_functions(m));
   m->rare_count = m->function_count - m->first_rare;
   TRY(add_angles(m));
-  TRY(add_observation(m, method));
+  TRY(add_observation(m, method, options));
   TRY(add_triggers(m, method, options));
   add_phasors(m, method);
+  if (m->watches == WATCHES_FORMULA) add_invariant_formula(m);
   return GYRO_OK;
 }
 

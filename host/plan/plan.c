@@ -21,6 +21,6 @@ void plan_inputs(const Plan *plan, const gyro_results *r, int64_t particle, doub
 
 bool plan_seeks_breakdown(const Plan *plan) {
   const Rules *rules = &plan->shape.rules;
-  return rules->stop_on_breakdown ||
+  return rules->stop_on_breakdown || rules->breakdown_share > 0 ||
          rules->window != strtoll(SETTINGS[SET_WINDOW].fallback, NULL, 10);
 }

@@ -47,7 +47,12 @@ static gyro_status read_rules(Plan *plan, const gyro_study *study) {
                               .stop_on_breakdown = on_breakdown,
                               .target = (double)plan->steps,
                               .per_window = 1 / (double)window};
-  return GYRO_OK;
+  const LocatedText share = study_value(study, SET_BREAKDOWN_AT);
+  if (!share.text) return GYRO_OK;
+  TRY(parse_constant(share, &plan->shape.rules.breakdown_share));
+  return plan->shape.rules.breakdown_share > 0
+             ? GYRO_OK
+             : REFUSE_AT(share, "expected a positive share of the mean, such as 0.1");
 }
 
 static LocatedText *all_values(Arena *arena, const gyro_study *study, SettingId id, int *count) {
@@ -65,6 +70,7 @@ static gyro_status read_options(Plan *plan, const gyro_study *study) {
   TRY(study_choice(study, SET_START_VELOCITY, &start_velocity));
   TRY(study_switch(study, SET_STATISTICS, &options->statistics));
   options->slow_start = start_velocity;
+  options->invariant = study_value(study, SET_INVARIANT);
   options->stops = all_values(&plan->arena, study, SET_STOP, &options->stop_count);
   options->sections = all_values(&plan->arena, study, SET_SECTION, &options->section_count);
   return options->section_count > MAX_SECTIONS ? REFUSE("there are over %d sections", MAX_SECTIONS)

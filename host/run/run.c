@@ -90,6 +90,8 @@ static void set_attributes(Run *run) {
   if (shape->rules.end_time != 0) text_add_number(&end_time, shape->rules.end_time);
   results_set_text(r, "end_time", end_time.length ? end_time.data : "");
   results_set_integer(r, "window", shape->rules.window);
+  const char *invariant = run->plan.model.watched_text.text;
+  results_set_text(r, "invariant", invariant ? invariant : "");
   results_set_integer(r, "watches_breakdown", BREAKDOWN_DIAGNOSTIC.is_wanted(&run->plan));
 }
 

@@ -34,6 +34,10 @@
   X(PARTICLES, "particles", "N", "how many are drawn for each sweep point", .fallback = "1") \
   X(SEED, "seed", "N", "the random stream", .fallback = "0") \
   X(WINDOW, "window", "N", "the breakdown estimator's window in steps", .fallback = "10000") \
+  X(INVARIANT, "invariant", "FORMULA", \
+    "the quantity whose breakdown is watched [the system's, or the method's own]") \
+  X(BREAKDOWN_AT, "breakdown-at", "F", \
+    "breakdown is a change by this share of the first mean [by the first amplitude]") \
   X(ON_BREAKDOWN, "on-breakdown", "continue|stop", "what a particle does when it breaks down", \
     .fallback = "continue") \
   X(STATISTICS, "statistics", "on|off", "energy error, observables and breakdown", \

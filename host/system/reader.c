@@ -31,11 +31,12 @@ enum {
   POSITIONS,
   POTENTIAL,
   COUPLING,
+  INVARIANT, /* from here on, they are optional for either kind */
   KEY_COUNT
 };
-static const char *KEYS[KEY_COUNT] = {"coordinates",    "hamiltonian", "one_form",
-                                      "magnetic_field", "metric",      "polar",
-                                      "positions",      "potential",   "coupling"};
+static const char *KEYS[KEY_COUNT] = {"coordinates", "hamiltonian", "one_form",  "magnetic_field",
+                                      "metric",      "polar",       "positions", "potential",
+                                      "coupling",    "invariant"};
 
 typedef struct {
   System *system;
@@ -74,7 +75,8 @@ static gyro_status check_keys(Reader *r) {
   if (!keys[POSITIONS] && !keys[COORDINATES])
     return REFUSE("%s: [system] needs 'coordinates', or 'positions' for a fast-slow system",
                   s->name);
-  for (int key = 0; key < KEY_COUNT; key++) {
+  if (keys[INVARIANT]) s->invariant = keys[INVARIANT]->value;
+  for (int key = 0; key < INVARIANT; key++) {
     const bool belongs = (key < POSITIONS) == s->kind->has_omega;
     if (keys[key] && !belongs)
       return REFUSE_AT(keys[key]->key, "'%s' does not go with '%s'", KEYS[key],

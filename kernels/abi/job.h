@@ -39,6 +39,9 @@ enum {
   SETTING_COUNT
 };
 enum { SEEN_MARGIN, SEEN_ENERGY, SEEN_INVARIANT, SEEN_OBSERVABLES };
+/* Those of invariant_noise(), for a formula I: its own round-off in rounding units, the sum of
+ * |z dI/dz|, and its slope across a map's slow manifold. */
+enum { NOISE_OF_FORMULA, NOISE_OF_STATE, NOISE_OF_FAST, NOISE_COUNT };
 /* Those of phasors(): two complex numbers, the angle by which the first should rotate in a step,
  * and the cotangent of half of it. */
 enum { PHASOR_FAST, PHASOR_SLOW = 2, PHASOR_ANGLE = 4, PHASOR_COTANGENT, PHASOR_COUNT };
@@ -68,10 +71,16 @@ enum { MOST_ROW_TABLES = 16 };
 typedef struct {
   long long per_point; /* particles at each sweep point */
   long long window, record_every, record_particles, stop_on_breakdown;
-  double target;     /* steps in all; with an end time, the most that a sweep point takes */
-  double end_time;   /* or 0 */
-  double per_window; /* 1 / window */
+  double target;          /* steps in all; with an end time, the most that a sweep point takes */
+  double end_time;        /* or 0 */
+  double per_window;      /* 1 / window */
+  double breakdown_share; /* of the first window's mean, by which a later one must differ; or 0 */
 } Rules;
+
+/* An invariant whose first mean is over this multiple of its start was not there at the start. */
+#define MOST_GROWTH_FROM_START 4.0
+/* Below this share of the energies in play, an error of the energy does not tell against a map. */
+#define NOTABLE_ENERGY 1e-4
 
 typedef struct {
   unsigned long long rows, steps;

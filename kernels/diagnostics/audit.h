@@ -43,10 +43,6 @@ SEPARATE_FUNCTION void measure_in_metric(const Walk *w, real *norm, real *speed)
 }
 #endif
 
-FUNCTION void raise_to(mask where, real *largest, real value) {
-  assign(both(where, is_finite(value)), largest, real_max(*largest, value)); /* which may be NaN */
-}
-
 FUNCTION double audit_first_event(const Job *job, double particle, double steps) {
   double power = 1;
   while (power <= steps) power *= AUDIT_SPACING;

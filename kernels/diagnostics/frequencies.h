@@ -11,8 +11,6 @@ GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
 CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
 
 #define HALF_TURN 3.141592653589793
-/* The mean of (s (1 - s))^8, which is 8! 8! / 17!. */
-#define MEAN_WEIGHT (1.0 / 218790)
 /* With fewer turns in a window, where they fall in it would change the count by over a thousandth.
  */
 #define FEWEST_TURNS 5
@@ -95,7 +93,11 @@ FUNCTION real frequencies_event(Particles *p, const Job *job, mask where) {
                least = (2 * HALF_TURN * FEWEST_TURNS) / window;
   const real fast = unit * QUANTITY(p, FAST_HALF_TURNS), dt = p->setting[SETTING_DT],
              slow = unit * real_abs(QUANTITY(p, SLOW_HALF_TURNS));
-  const mask oscillates = both(where, is_above_round_off(p));
+  real seen[SEEN_OBSERVABLES];
+  observe_dynamics(p->u, step_time(p, 0), p->state, seen);
+  const mask oscillates =
+      both(where, is_above_round_off(p, WATCHES_ITS_OWN ? QUANTITY(p, INVARIANT_MEAN)
+                                                        : seen[SEEN_INVARIANT]));
   assign(both(oscillates, less(splat(least), real_min(2 * HALF_TURN - fast, fast))),
          &QUANTITY(p, FAST_ANGLE),
          real_fma(splat(2 * HALF_TURN), real_floor(found[PHASOR_ANGLE] * (0.5 / HALF_TURN)), fast));

@@ -63,8 +63,9 @@ CONSTANT(FREQUENT_END,
 
 /* ---- Options ---- */
 
-SWITCH(DRIVEN); /* the dynamics depend on time */
-SWITCH(HAS_INVARIANT);
+SWITCH(DRIVEN);                  /* the dynamics depend on time */
+SWITCH(HAS_INVARIANT);           /* the method has one of its own */
+SWITCH(WATCHES_A_FORMULA);       /* in place of that */
 SWITCH(STATISTICS);              /* the energy and the invariant are measured at every step */
 SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */
@@ -95,8 +96,11 @@ GENERATED(observe_dynamics, 1,
           SEEN_OBSERVABLES);            /* (state): omega's least margin, H, the invariant */
 GENERATED(periods, 0, 2 * ANGLES);      /* and then their inverses */
 GENERATED(observables, 2, OBSERVABLES); /* (state, turns) */
-GENERATED(stops, 2, STOPS);             /* (state, turns): positive where one holds */
-GENERATED(sections, 2, SECTIONS);       /* (state, turns) */
+#if WATCHES_A_FORMULA
+GENERATED(invariant_formula, 2, 1); /* (state, turns) */
+#endif
+GENERATED(stops, 2, STOPS);       /* (state, turns): positive where one holds */
+GENERATED(sections, 2, SECTIONS); /* (state, turns) */
 GENERATED(section_laps, 1,
           SECTIONS); /* (turns): the whole number that they add to one that winds */
 /* (state, turns, Y): for each stop and then each section, what job.h lists */

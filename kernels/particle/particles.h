@@ -37,7 +37,8 @@
 enum {
   TURNS = ANGLES + POLAR,
   TRIGGERS = STOPS + SECTIONS,
-  SEEN_COUNT = SEEN_OBSERVABLES + OBSERVABLES
+  SEEN_WATCHED = WATCHES_A_FORMULA ? SEEN_OBSERVABLES + OBSERVABLES : SEEN_INVARIANT,
+  SEEN_COUNT = SEEN_OBSERVABLES + OBSERVABLES + WATCHES_A_FORMULA
 };
 
 /* After its sweep point's inputs, a particle has some of its own. */
@@ -101,6 +102,9 @@ FUNCTION const double *point_of(const Job *job, double particle) {
 FUNCTION void observe(const real *u, real time, const real *state, const real *turns, real *seen) {
   observe_dynamics(u, time, state, seen);
   observables(u, time, state, turns, seen + SEEN_OBSERVABLES);
+#if WATCHES_A_FORMULA
+  invariant_formula(u, time, state, turns, seen + SEEN_WATCHED);
+#endif
 }
 
 FUNCTION void find_uniforms(Particles *p) {

@@ -26,7 +26,7 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
                                 row->time,
                                 row->detail,
                                 seen[SEEN_ENERGY],
-                                seen[SEEN_INVARIANT]};
+                                seen[SEEN_WATCHED]};
   bool full = false;
   EACH_LANE (lane) {
     if (!HOLDS(where, lane)) continue;

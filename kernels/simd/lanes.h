@@ -73,6 +73,10 @@ FUNCTION void assign(mask where, real *target, real value) {
   *target = choose(where, value, *target);
 }
 
+FUNCTION void raise_to(mask where, real *largest, real value) {
+  assign(both(where, is_finite(value)), largest, real_max(*largest, value)); /* which may be NaN */
+}
+
 FUNCTION real squared_length(int count, const real *v) {
   real sum = v[0] * v[0];
   EACH (i, count - 1) sum = real_fma(v[i + 1], v[i + 1], sum);

@@ -29,6 +29,7 @@ class System:
         positions: Any = None,
         potential: Any = None,
         coupling: Any = None,
+        invariant: Any = None,
         parameters: Section = None,
         definitions: Section = None,
         observables: Section = None,
@@ -48,6 +49,7 @@ class System:
             "coupling": coupling,
             "metric": metric,
             "polar": polar,
+            "invariant": invariant,
         }
         sections = {
             "system": {key: value for key, value in keys.items() if value is not None},

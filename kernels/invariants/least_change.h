@@ -1,0 +1,77 @@
+/* The least change of the watched invariant's mean that means anything. A smaller one could be
+ * round-off, or the error of computing the invariant. Each kind of invariant defines
+ *
+ *   note_noise()      at step 0 and at each window's end, before the next
+ *   least_change()    for the first window's mean and amplitude, which are given */
+#ifndef GYROMAP_LEAST_CHANGE_H
+#define GYROMAP_LEAST_CHANGE_H
+#include "particle/particles.h"
+
+/* Generous counts of the roundings that reach an invariant, so that noise is never a breakdown:
+ * those of a step, of the position, of a formula, and of each term of a window's sum. */
+#define STEP_ROUNDINGS 64
+#define POSITION_ROUNDINGS 4.0
+#define FORMULA_ROUNDINGS 8.0
+#define SUM_ROUNDINGS 8
+
+#if HAS_INVARIANT
+/* (state): the squares of what the last bits of the step, and of the position, do to the root of
+ * the method's own invariant */
+GENERATED(round_off_sources, 1, 2);
+
+/* Rounding the step walks at random over a window; rounding the position does not add up. */
+FUNCTION void find_round_off(Particles *p, const Job *job) {
+  real squares[2];
+  round_off_sources(p->u, splat(0), p->state, squares);
+  QUANTITY(p, ROUND_OFF) =
+      EPSILON * real_fma(splat(STEP_ROUNDINGS), real_sqrt((double)job->rules.window * squares[0]),
+                         POSITION_ROUNDINGS * real_sqrt(squares[1]));
+}
+
+/* Of the root of the method's own invariant, by this step. */
+FUNCTION real round_off_so_far(const Particles *p, const Job *job) {
+  return QUANTITY(p, ROUND_OFF) * real_sqrt(QUANTITY(p, STEPS) / (double)job->rules.window);
+}
+
+FUNCTION mask is_above_round_off(const Particles *p, real own_invariant) {
+  return less(QUANTITY(p, ROUND_OFF) * QUANTITY(p, ROUND_OFF), own_invariant);
+}
+#else
+FUNCTION void find_round_off(Particles *p, const Job *job) {}
+FUNCTION real round_off_so_far(const Particles *p, const Job *job) { return splat(0); }
+#endif
+
+#if WATCHES_A_FORMULA
+
+GENERATED(invariant_noise, 2, NOISE_COUNT); /* (state, turns) */
+
+/* The largest so far, since the terms of a formula can all vanish at one point. */
+FUNCTION void note_noise(Particles *p, const Job *job, mask where) {
+  real noise[NOISE_COUNT];
+  invariant_noise(p->u, time_at(p, QUANTITY(p, STEPS)), p->state, p->turns, noise);
+  raise_to(where, &QUANTITY(p, FORMULA_NOISE),
+           real_fma(round_off_so_far(p, job), noise[NOISE_OF_FAST],
+                    (FORMULA_ROUNDINGS * EPSILON) * noise[NOISE_OF_FORMULA]));
+  raise_to(where, &QUANTITY(p, STATE_SENSITIVITY), noise[NOISE_OF_STATE]);
+}
+
+/* The state's rounding may drift, so it is taken to add up, with a last bit in each step. */
+FUNCTION real least_change(const Particles *p, const Job *job, real mean, real amplitude) {
+  const real of_sum = SUM_ROUNDINGS * (double)job->rules.window * (real_abs(mean) + amplitude),
+             of_state = (QUANTITY(p, STEPS) + STEP_ROUNDINGS) * QUANTITY(p, STATE_SENSITIVITY);
+  return real_fma(splat(EPSILON), of_sum + of_state, QUANTITY(p, FORMULA_NOISE));
+}
+
+#else
+
+FUNCTION void note_noise(Particles *p, const Job *job, mask where) {}
+
+FUNCTION real least_change(const Particles *p, const Job *job, real mean, real amplitude) {
+  const real noise = round_off_so_far(p, job);
+  return real_fma(splat(SUM_ROUNDINGS * EPSILON * (double)job->rules.window), mean,
+                  noise * real_fma(splat(2), real_sqrt(mean), noise));
+}
+
+#endif
+
+#endif
