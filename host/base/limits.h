@@ -10,6 +10,7 @@ enum {
   MAX_MEMORY = MAX_ORDER * MAX_STATE, /* numbers that a method keeps for a particle */
   MAX_PARAMETERS = 256,
   MAX_OBSERVABLES = 64,
+  MAX_ACTION_TURNS = 64,
   MAX_TABLES = 64,
   MAX_TABLE_NODES = 20000000,
   MAX_FIELD_BYTES = 128 << 20,

@@ -153,8 +153,10 @@ void print_summary(const gyro_results *results, const char *output) {
   const double window = attribute(results, "window"),
                seconds = attribute(results, "stepping_seconds");
   const double steps = total(results, "steps") - attribute(results, "earlier_steps");
+  const char *invariant = gyro_results_attribute(results, "invariant");
   const bool watched = attribute(results, "watches_breakdown") > 0,
-             breakdown = watched && attribute(results, "steps") >= 2 * window;
+             from_start = attribute(results, "first_judged_window") == 1,
+             breakdown = watched && attribute(results, "steps") >= (from_start ? 1 : 2) * window;
   printf("%s, %s", gyro_results_attribute(results, "system_name"),
          gyro_results_attribute(results, "method"));
   if (attribute(results, "order") > 2) printf(" of order %.0f", attribute(results, "order"));
@@ -175,11 +177,15 @@ void print_summary(const gyro_results *results, const char *output) {
     printf(
         "That is all %lld sweep points together; 'gyromap export FILE.h5 summary' prints each.\n",
         (long long)points);
+  if (breakdown)
+    printf("Breakdown is that of %s.\n",
+           invariant && *invariant ? invariant : "the method's own invariant");
   if (breakdown && !sheet.pooled)
     printf("T(p) is the time by which a share p has broken down (Kaplan-Meier); '> T' is longer "
            "than T.\n");
   else if (watched && !breakdown)
-    printf("Breakdown is not estimated: that takes two windows of %.0f steps.\n", window);
+    printf("Breakdown is not estimated: that takes %s of %.0f steps.\n",
+           from_start ? "a window" : "two windows", window);
   if (output)
     printf("Results are in %s.\n", output);
   else

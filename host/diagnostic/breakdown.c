@@ -46,7 +46,7 @@ static bool omits(const Plan *plan, const Quantity *q) {
   if (q == &START_INVARIANT) return watches != WATCHES_OWN || !plan->method->starts_at_rest;
   if (q == &FORMULA_NOISE || q == &STATE_SENSITIVITY || q == &EMPTY_WINDOWS)
     return watches != WATCHES_FORMULA;
-  return false;
+  return watches == WATCHES_ACTION && q != &MEAN && q != &DRIFT && q != &BREAKDOWN_STEP;
 }
 
 /* An older file tells only whether the variables after the positions started at 0. */
@@ -85,7 +85,7 @@ static void note_oscillations_of_errors(const Plan *plan, const gyro_results *r,
            count, (long long)shape_particles(&r->shape), plan->method->name);
 }
 
-static void warn_about_first_judged_window(const gyro_results *r, const Notes *notes) {
+static void warn_about_second_window(const gyro_results *r, const Notes *notes) {
   const Rules *rules = &r->shape.rules;
   const Strided step = results_quantity(r, &BREAKDOWN_STEP, 0);
   long long total = 0;
@@ -114,6 +114,7 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
                 empty = results_quantity(r, &EMPTY_WINDOWS, 0),
                 sensitivity = results_quantity(r, &STATE_SENSITIVITY, 0),
                 error = results_quantity(r, &ENERGY_ERROR, 0),
+                noise = results_quantity(r, &ENERGY_NOISE, 0),
                 energy = results_quantity(r, &ENERGY_SCALE, 0);
   const long long particles = shape_particles(&r->shape);
   long long undefined = 0, about_zero = 0, within_error = 0;
@@ -123,8 +124,8 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
     const double size = fabs(strided_at(mean, i)),
                  threshold = share > 0 ? share * size : strided_at(amplitude, i);
     about_zero += share > 0 && size < strided_at(amplitude, i);
-    within_error += threshold < ERROR_MARGIN * strided_at(error, i) / strided_at(energy, i) *
-                                    fmax(size, strided_at(sensitivity, i));
+    within_error += threshold < ERROR_MARGIN * (strided_at(error, i) - strided_at(noise, i)) /
+                                    strided_at(energy, i) * fmax(size, strided_at(sensitivity, i));
   }
   if (undefined)
     WARN(notes,
@@ -155,7 +156,7 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
          "breakdown times may be false: raise --window",
          r->shape.rules.window, summary_total(r, SUMMARY_SHORT_WINDOWS));
   else if (plan->model.watches == WATCHES_FORMULA)
-    warn_about_first_judged_window(r, notes);
+    warn_about_second_window(r, notes);
   if (plan->model.watches != WATCHES_OWN) doubt_users_invariant(plan, r, notes);
   if (!omits(plan, &START_INVARIANT)) note_oscillations_of_errors(plan, r, notes);
 }

@@ -6,7 +6,7 @@
 /* kernels/diagnostics/diagnostic.h says what each is. */
 #define EACH_HOOK(X)                                                                               \
   X(ON_START)                                                                                      \
-  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_CROSSING) X(ON_HALT) X(ON_END)
+  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW)
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
 
@@ -31,12 +31,13 @@ typedef struct {
 
 /* Hooks are called in this order. */
 #define EACH_DIAGNOSTIC(X)                                                                         \
-  X(ENERGY) X(OBSERVABLES) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(SECTIONS)
+  X(ENERGY)                                                                                        \
+  X(OBSERVABLES) X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(SECTIONS)
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 
 /* What is read outside its own description. */
-extern const Quantity ENERGY_ERROR, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE, BREAKDOWN_STEP,
-    STEP_ANGLE, STOPPED_BY;
+extern const Quantity ENERGY_ERROR, ENERGY_NOISE, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE,
+    BREAKDOWN_STEP, STEP_ANGLE, STOPPED_BY;
 extern const RowTable HITS;

@@ -18,7 +18,12 @@ static gyro_status write_offsets(const Plan *plan, Text *source) {
     text_add(source, "#define AT_");
     add_in_capitals(source, place->quantity->name);
     text_add(source, " %d\n", place->offset);
+    if (!place->quantity->is_in_rows) continue;
+    text_add(source, "#define AT_ROW_");
+    add_in_capitals(source, place->quantity->name);
+    text_add(source, " %d\n", shape_row_extra(&plan->shape, place->quantity));
   }
+  text_add(source, "#define ROW_EXTRAS %d\n", shape_row_extra(&plan->shape, NULL));
   text_add(source, "#define FREQUENT_END %d\n", layout->frequent_end);
   return GYRO_OK;
 }

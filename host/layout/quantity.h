@@ -37,6 +37,7 @@ typedef struct {
   Use use;
   CellType type;
   bool is_result;         /* it is in the table `particles`, and not in `checkpoint` */
+  bool is_in_rows;        /* and is also a last column of every table of rows */
   double initial;         /* before step 0, and in a file that is too old to have it */
   int since;              /* the format version that brought it, if that is not 1 */
   bool is_of_new_setting; /* which came with it, so an older file has no use for it */
@@ -50,7 +51,7 @@ typedef struct {
   Quantity quantity;
 } RowColumn;
 
-/* After its columns come the turns of any angles, and any chart. */
+/* After its columns come the turns of any angles, any chart, and any quantity is_in_rows. */
 typedef struct {
   const char *name; /* in capitals and with _ROWS, the kernel knows it by this too */
   int since;

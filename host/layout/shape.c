@@ -105,6 +105,13 @@ int shape_row_table(const Shape *s, const RowTable *table) {
   return number;
 }
 
+int shape_row_extra(const Shape *s, const Quantity *quantity) {
+  int before = 0;
+  for (int i = 0; i < s->layout.place_count && s->layout.places[i].quantity != quantity; i++)
+    before += s->layout.places[i].quantity->is_in_rows && s->layout.places[i].offset != NOT_HELD;
+  return before;
+}
+
 BatchView shape_view(const Shape *s) {
   const Layout *layout = &s->layout;
   BatchView view = {.rules = s->rules,

@@ -55,6 +55,8 @@ int shape_extent(const Shape *shape, Extent extent);
 /* The value that the number at an offset has before step 0. */
 double shape_initial(const Shape *shape, int offset);
 int shape_row_table(const Shape *shape, const RowTable *table);
+/* A held quantity's place among those that are in rows. For NULL, how many there are. */
+int shape_row_extra(const Shape *shape, const Quantity *quantity);
 /* With no records or points yet. */
 BatchView shape_view(const Shape *shape);
 
@@ -66,6 +68,9 @@ static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s
 static inline int shape_row_turns(const Shape *s) {
   return ROW_STATE + s->state.count + s->observables.count;
 }
-static inline int shape_row_width(const Shape *s) {
+static inline int shape_row_extras(const Shape *s) {
   return shape_row_turns(s) + shape_extent(s, PER_ANGLE);
+}
+static inline int shape_row_width(const Shape *s) {
+  return shape_row_extras(s) + shape_row_extra(s, NULL);
 }

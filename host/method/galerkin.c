@@ -239,6 +239,16 @@ static void derive(Model *m) {
   add_dense(m);
 }
 
+/* p dq, with q = centre + rho and p = theta(q) - omega(q) rho. */
+static MapForm invariant_form(const Model *m) {
+  const Space *s = &m->space;
+  const Expr *rho = vector_of_variables(s, GROUP_A, s->n),
+             *q = vector_add(s, vector_of_variables(s, GROUP_A, 0), number(1), rho);
+  Expr *excess = vector_scale(s, number(-1), matrix_apply(s, m->system->omega, rho));
+  substitute(s->g, (Binding){GROUP_A, s->n, q}, NO_BINDING, s->n, excess, excess);
+  return (MapForm){q, excess, number(1)};
+}
+
 const Method GALERKIN_METHOD = {
     .name = "galerkin",
     .kernel_file = "methods/galerkin.h",
@@ -256,4 +266,5 @@ const Method GALERKIN_METHOD = {
     .order = 8,
     .partner_format = "rho_%s",
     .largest_error = 0.01,
-    .derive = derive};
+    .derive = derive,
+    .invariant_form = invariant_form};

@@ -4,11 +4,21 @@
 #include "method/angles.h"
 #include "method/triggers.h"
 
+/* Unless the system has a name of its own like that. */
+static bool names_the_action(System *s, const char *text) {
+  return names_find(s->scope.known, "action") < 0 &&
+         text_equal(text_trim(arena_copy(&s->arena, text)), "action");
+}
+
 gyro_status choose_invariant(Model *m, const Method *method, LocatedText given) {
   System *s = m->system;
   const LocatedText text = m->watched_text = given.text ? given : s->invariant;
   m->watches = m->has_invariant ? WATCHES_OWN : WATCHES_NONE;
   m->watched = m->invariant;
+  if (text.text && names_the_action(s, text.text)) {
+    m->watches = WATCHES_ACTION;
+    return GYRO_OK;
+  }
   if (text.text) {
     m->watches = WATCHES_FORMULA;
     TRY(parse_formula(&s->scope, text, &m->watched));

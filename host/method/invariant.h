@@ -1,4 +1,4 @@
-/* Choosing the invariant whose breakdown is watched: the method's own, or one of the user's. */
+/* Choosing the invariant whose breakdown is watched: the method's own, a formula, or the action. */
 #pragma once
 #include "method/methods.h"
 

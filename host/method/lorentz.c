@@ -306,6 +306,15 @@ static void derive(Model *m) {
   model_add_call(m, NO_PART, PART_CARRY);
 }
 
+/* Over hbar^4, the action tends to the leading invariant. */
+static MapForm invariant_form(const Model *m) {
+  const Space *s = &m->space;
+  const Expr hbar2 = multiply(s->g, m->hbar, m->hbar),
+             *lowered = matrix_apply(s, m->geometry->metric, vector_of_variables(s, GROUP_A, s->n));
+  return (MapForm){vector_of_variables(s, GROUP_A, 0), vector_scale(s, hbar2, lowered),
+                   multiply(s->g, hbar2, hbar2)};
+}
+
 const Method LORENTZ_METHOD = {.name = "lorentz",
                                .kernel_file = "methods/lorentz.h",
                                .summary = "the symplectic Lorentz map, for Hamiltonian systems",
@@ -317,4 +326,5 @@ const Method LORENTZ_METHOD = {.name = "lorentz",
                                .takes_hbar = true,
                                .order = 2,
                                .largest_error = 0.01,
-                               .derive = derive};
+                               .derive = derive,
+                               .invariant_form = invariant_form};

@@ -2,6 +2,13 @@
 #pragma once
 #include "method/model.h"
 
+/* The one-form that a map preserves is (theta(position) + excess) . d position. Both are formulas
+ * of the state, and the first is linear. Its action is given in the unit. */
+typedef struct {
+  const Expr *position, *excess;
+  Expr unit;
+} MapForm;
+
 typedef struct {
   const char *name, *kernel_file, *summary;
   const SystemKind *only_for; /* or NULL for any */
@@ -20,6 +27,7 @@ typedef struct {
   double largest_error;       /* of the energy that is trusted, over the energies in play */
   /* Adds the constants and functions that its kernel file states, and fills in the model. */
   void (*derive)(Model *model);
+  MapForm (*invariant_form)(const Model *model); /* if it rotates, and is for a system with omega */
 } Method;
 
 /* The first that suits a kind of system is its default. */

@@ -26,7 +26,7 @@ typedef struct {
 } StepCall;
 
 /* The invariant whose breakdown is watched. */
-typedef enum { WATCHES_NONE, WATCHES_OWN, WATCHES_FORMULA } Watched;
+typedef enum { WATCHES_NONE, WATCHES_OWN, WATCHES_FORMULA, WATCHES_ACTION } Watched;
 
 typedef struct {
   System *system;
@@ -34,7 +34,8 @@ typedef struct {
   Space space; /* of the coordinates or positions */
   Expr dt, hbar;
   int order;
-  bool lean_flow; /* see methods.h */
+  int action_turns; /* by --action, or 0 */
+  bool lean_flow;   /* see methods.h */
 
   /* Set for the system, and changed by the method. */
   bool has_invariant; /* of the method's own */
@@ -54,9 +55,9 @@ typedef struct {
 
   /* Also set then. */
   Watched watches;
-  Expr watched;
-  LocatedText watched_text; /* as the user gave it; otherwise its text is NULL */
-  int angle_count, *angles; /* the state variables that have a period */
+  Expr watched, fast_frequency; /* the second is 0 where the system has none */
+  LocatedText watched_text;     /* as the user gave it; otherwise its text is NULL */
+  int angle_count, *angles;     /* the state variables that have a period */
   Expr *periods;
   int *section_winds, *stop_polygons, *has_phase; /* see kernels/particle/contract.h */
   bool *section_wraps;        /* it cannot follow the polar angle through its turns */
@@ -90,6 +91,9 @@ double *model_add_table(Model *model, const char *name, int count);
 /* The functions so far are those that step_solve() calls, and `operations` is about what one of its
  * evaluations takes. */
 void model_end_solve(Model *model, int operations);
+static inline bool model_takes_action(const Model *m) {
+  return m->action_turns || m->watches == WATCHES_ACTION;
+}
 /* One step in time, to differentiate along. */
 static inline Binding model_time_step(const Model *m) { return (Binding){GROUP_TIME, 1, &m->dt}; }
 /* dt X_H, for a Hamiltonian system. */

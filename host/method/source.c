@@ -1,6 +1,7 @@
 #include "method/source.h"
 
 #include "abi/job.h"
+#include "method/action.h"
 #include "method/angles.h"
 #include "method/drive.h"
 #include "method/invariant.h"
@@ -112,6 +113,8 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"DRIVEN", m->system->driven},
       {"HAS_INVARIANT", m->has_invariant},
       {"WATCHES_A_FORMULA", m->watches == WATCHES_FORMULA},
+      {"WATCHES_THE_ACTION", m->watches == WATCHES_ACTION},
+      {"ACTION_OF_MAP", model_takes_action(m) && action_is_of_map(m, method)},
       {"SMALL_SYSTEM",
        m->unknowns <= 2 && !m->needs_registers && m->step_operations <= SMALL_RESIDUAL},
       {"SINGLE_UNIFORMS", m->singles.uniform_count},
@@ -163,7 +166,7 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   TRY(add_triggers(m, method, options));
   add_phasors(m, method);
   if (m->watches == WATCHES_FORMULA) add_invariant_formula(m);
-  return GYRO_OK;
+  return read_fast_frequency(m);
 }
 
 gyro_status source_write(Model *m, const Method *method, const KernelOptions *options,

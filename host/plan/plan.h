@@ -40,6 +40,10 @@ static inline bool plan_computes_starts(const Plan *plan) {
 }
 /* Such a study is about orbits that trade their slow energy with the fast rotation. */
 bool plan_seeks_breakdown(const Plan *plan);
+/* The action is compared with its start, and any other invariant with its first window. */
+static inline int plan_first_judged_window(const Plan *plan) {
+  return plan->model.watches == WATCHES_ACTION ? 1 : 2;
+}
 /* How well a step follows the flow that it must resolve. The fast-slow map takes that by the
  * midpoint rule. */
 static inline int plan_flow_order(const Plan *plan) { return GREATER(plan->model.order, 2); }

@@ -223,6 +223,9 @@ static void bind_rows(gyro_results *r, int number) {
                    c->at + (c->quantity.extent == PER_OBSERVABLE ? s->state.count : 0));
   }
   add_turns_and_chart(&b, shape_row_turns(s), ROW_STATE);
+  for (const Place *p = s->layout.places; p < s->layout.places + s->layout.place_count; p++)
+    if (p->quantity->is_in_rows && p->offset != NOT_HELD)
+      add_quantity(&b, p->quantity, shape_row_extras(s) + shape_row_extra(s, p->quantity));
 }
 
 static void bind_summary(gyro_results *r) {

@@ -23,9 +23,12 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   const Rules *rules = &plan->shape.rules;
   const bool no_output = !study_find(study, SET_OUTPUT), no_fast = !plan->model.fast_count;
   const bool no_invariant = plan->model.watches == WATCHES_NONE,
+             no_action = !model_takes_action(&plan->model),
              sees_nothing = !plan->options.statistics && !diagnostics_rows_a_step(plan),
-             is_brief = rules->target < 2 * (double)rules->window;
-  const char *two_windows = "two windows of steps; raise --steps or lower --window";
+             is_brief = rules->target < plan_first_judged_window(plan) * (double)rules->window;
+  const char *windows =
+      arena_format(&plan->arena, "%s of steps; raise --steps or lower --window",
+                   plan_first_judged_window(plan) == 1 ? "a window" : "two windows");
   int wanted = WANT_AUTO;
   study_choice(study, SET_BACKEND, &wanted);
   const bool on_gpu =
@@ -50,15 +53,16 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_START_OFFSET, no_fast, lacking, "v"},
       {SET_TAU, !method->takes_hbar && study_find(study, SET_DT), lacking, "step but dt"},
       {SET_HBAR, !method->takes_hbar && study_find(study, SET_DT), lacking, "step but dt"},
-      {SET_WINDOW, no_invariant, lacking, "invariant; give --invariant"},
-      {SET_WINDOW, !plan->options.statistics, "--statistics is", "off"},
-      {SET_INVARIANT, sees_nothing, "--statistics is", "off"},
+      {SET_WINDOW, no_invariant && no_action, lacking, "invariant; give --invariant"},
+      {SET_WINDOW, !plan->options.statistics && no_action, "--statistics is", "off"},
+      {SET_INVARIANT, sees_nothing && plan->model.watches != WATCHES_ACTION, "--statistics is",
+       "off"},
       {SET_BREAKDOWN_AT, no_invariant, lacking, "invariant; give --invariant"},
       {SET_BREAKDOWN_AT, !plan->options.statistics, "--statistics is", "off"},
-      {SET_BREAKDOWN_AT, is_brief, "finding a breakdown takes", two_windows},
+      {SET_BREAKDOWN_AT, is_brief, "finding a breakdown takes", windows},
       {SET_ON_BREAKDOWN, no_invariant, lacking, "invariant; give --invariant"},
       {SET_ON_BREAKDOWN, !plan->options.statistics, "--statistics is", "off"},
-      {SET_ON_BREAKDOWN, is_brief, "finding a breakdown takes", two_windows},
+      {SET_ON_BREAKDOWN, is_brief, "finding a breakdown takes", windows},
       {SET_OBSERVE, sees_nothing, "--statistics is", "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
       {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},

@@ -9,6 +9,9 @@
 #include <string.h>
 #include <unistd.h>
 
+/* The action has no amplitude to be its threshold. */
+static const double ACTION_BREAKDOWN_SHARE = 0.1;
+
 static gyro_status load_system(Plan *plan, const gyro_study *study) {
   plan->study = study;
   plan->particle = particle_model_of(study);
@@ -115,6 +118,9 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(geometry_derive(system, plan->method->has_metric, scaling_of(plan, stored), &plan->geometry));
   model_begin(&plan->model, system, &plan->geometry, plan->method->lean_flow);
   TRY(read_order(plan, study));
+  uint64_t turns = 0;
+  TRY(study_integer(study, SET_ACTION, 1, MAX_ACTION_TURNS, &turns));
+  plan->model.action_turns = (int)turns;
   plan->method->derive(&plan->model);
   Shape *shape = &plan->shape;
   shape->state = (Names){system_shown_state(&plan->arena, system).items, plan->model.state_count};
@@ -208,6 +214,9 @@ static gyro_status generate(Plan *plan, const gyro_results *stored) {
   plan->options.own_parameters = inputs;
   plan->options.own_parameter_count = own.count;
   TRY(source_derive(&plan->model, plan->method, &plan->options));
+  Rules *rules = &plan->shape.rules;
+  if (plan->model.watches == WATCHES_ACTION && rules->breakdown_share == 0)
+    rules->breakdown_share = ACTION_BREAKDOWN_SHARE;
   TRY(diagnostics_derive(plan));
   if (stored)
     plan->shape.layout = stored->shape.layout;

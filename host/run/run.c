@@ -92,6 +92,7 @@ static void set_attributes(Run *run) {
   results_set_integer(r, "window", shape->rules.window);
   const char *invariant = run->plan.model.watched_text.text;
   results_set_text(r, "invariant", invariant ? invariant : "");
+  results_set_integer(r, "first_judged_window", plan_first_judged_window(&run->plan));
   results_set_integer(r, "watches_breakdown", BREAKDOWN_DIAGNOSTIC.is_wanted(&run->plan));
 }
 

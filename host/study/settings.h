@@ -35,7 +35,7 @@
   X(SEED, "seed", "N", "the random stream", .fallback = "0") \
   X(WINDOW, "window", "N", "the breakdown estimator's window in steps", .fallback = "10000") \
   X(INVARIANT, "invariant", "FORMULA", \
-    "the quantity whose breakdown is watched [the system's, or the method's own]") \
+    "what is watched for breakdown, which may be action [the system's, or the method's own]") \
   X(BREAKDOWN_AT, "breakdown-at", "F", \
     "breakdown is a change by this share of the first mean [by the first amplitude]") \
   X(ON_BREAKDOWN, "on-breakdown", "continue|stop", "what a particle does when it breaks down", \
@@ -43,6 +43,7 @@
   X(STATISTICS, "statistics", "on|off", "energy error, observables and breakdown", \
     .fallback = "on") \
   X(OBSERVE, "observe", "NAME=FORMULA", "one more observable; repeatable", .takes = TAKES_NAMED) \
+  X(ACTION, "action", "N", "takes the invariant to all orders, from N fast turns each way") \
   X(STOP, "stop", "'A > B'", "ends a particle when this holds; repeatable", .takes = TAKES_MANY) \
   X(SECTION, "section", "FORMULA", "records where this passes through zero; repeatable", \
     .takes = TAKES_MANY) \

@@ -32,11 +32,12 @@ enum {
   POTENTIAL,
   COUPLING,
   INVARIANT, /* from here on, they are optional for either kind */
+  FAST_FREQUENCY,
   KEY_COUNT
 };
-static const char *KEYS[KEY_COUNT] = {"coordinates", "hamiltonian", "one_form",  "magnetic_field",
-                                      "metric",      "polar",       "positions", "potential",
-                                      "coupling",    "invariant"};
+static const char *KEYS[KEY_COUNT] = {
+    "coordinates", "hamiltonian", "one_form", "magnetic_field", "metric",        "polar",
+    "positions",   "potential",   "coupling", "invariant",      "fast_frequency"};
 
 typedef struct {
   System *system;
@@ -76,6 +77,7 @@ static gyro_status check_keys(Reader *r) {
     return REFUSE("%s: [system] needs 'coordinates', or 'positions' for a fast-slow system",
                   s->name);
   if (keys[INVARIANT]) s->invariant = keys[INVARIANT]->value;
+  if (keys[FAST_FREQUENCY]) s->fast_frequency = keys[FAST_FREQUENCY]->value;
   for (int key = 0; key < INVARIANT; key++) {
     const bool belongs = (key < POSITIONS) == s->kind->has_omega;
     if (keys[key] && !belongs)

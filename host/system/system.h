@@ -79,9 +79,9 @@ typedef struct {
   const Expr *one_form;              /* NULL where the file gives a magnetic field */
   Expr *induction;                   /* the one-form's derivative by time */
   Expr potential, coupling;
-  LocatedText invariant;   /* it is read once the method is known; its text may be NULL */
-  bool driven;             /* the dynamics depend on time */
-  bool may_jump, may_kink; /* the formulas themselves; their derivatives */
+  LocatedText invariant, fast_frequency; /* read once the method is known; a text may be NULL */
+  bool driven;                           /* the dynamics depend on time */
+  bool may_jump, may_kink;               /* the formulas themselves; their derivatives */
 } System;
 
 /* `name` is a built-in system or a path. A System must not be moved, and is released even when

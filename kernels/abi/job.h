@@ -42,6 +42,12 @@ enum { SEEN_MARGIN, SEEN_ENERGY, SEEN_INVARIANT, SEEN_OBSERVABLES };
 /* Those of invariant_noise(), for a formula I: its own round-off in rounding units, the sum of
  * |z dI/dz|, and its slope across a map's slow manifold. */
 enum { NOISE_OF_FORMULA, NOISE_OF_STATE, NOISE_OF_FAST, NOISE_COUNT };
+/* A loop of the action has these phases, and its tangent is taken from all its harmonics, from all
+ * but the highest, or from the first. */
+enum { PHASES = 16 };
+enum { WHOLE_TANGENT, SMOOTHED_TANGENT, FIRST_HARMONIC_TANGENT, TANGENTS };
+/* In radians. Where theta0 or its double is nearer to a whole turn, a map's action is not taken. */
+#define NARROWEST_GAP 0.02
 /* Those of phasors(): two complex numbers, the angle by which the first should rotate in a step,
  * and the cotangent of half of it. */
 enum { PHASOR_FAST, PHASOR_SLOW = 2, PHASOR_ANGLE = 4, PHASOR_COTANGENT, PHASOR_COUNT };
@@ -54,7 +60,8 @@ enum { TREND_POINT, TREND_VELOCITY = 2, TREND_WIDTH = 4 };
  * its orientation. */
 enum { BLOCK_FORM = 13 };
 
-/* A row as a kernel writes it. From ROW_STATE on come the state, the observables and the turns. */
+/* A row as a kernel writes it. From ROW_STATE on come the state, the observables, the turns and
+ * what diagnostics add. */
 enum {
   ROW_PARTICLE,
   ROW_LABEL, /* its table's number, plus MOST_ROW_TABLES times a whole number that the table keeps

@@ -1,28 +1,17 @@
-/* The breakdown estimator.
- *
- * Steps 1, 2, ... fall into windows. The first gives the invariant's mean m0 and its amplitude
- * a = (max - min)/2. Breakdown is the last step of the first later window whose mean differs from
- * m0 by over a threshold, which is a or a given share of m0. Against a, only a rise counts for the
- * method's own invariant.
- *
- * A weight that falls smoothly to 0 at a window's ends gives a second mean. On a regular orbit that
- * converges far faster, so it shows a drift long before the first does. */
+/* The breakdown estimator. Steps 1, 2, ... fall into windows, and breakdown is the last step of the
+ * first window in which the invariant is judged to have changed. */
 #ifndef GYROMAP_BREAKDOWN_H
 #define GYROMAP_BREAKDOWN_H
 #include "diagnostics/diagnostic.h"
-#include "invariants/least_change.h"
-
-#define WATCHES_ITS_OWN (!WATCHES_A_FORMULA)
-/* The mean of (s (1 - s))^8, which is 8! 8! / 17!. */
-#define MEAN_WEIGHT (1.0 / 218790)
+#if WATCHES_THE_ACTION
+#include "invariants/window_ends.h"
+#else
+#include "invariants/window_means.h"
+#endif
 
 FUNCTION void breakdown_start(Particles *p, const Job *job, mask where, const real *seen) {
   find_round_off(p, job);
-  note_noise(p, job, where);
-  QUANTITY(p, WEIGHTED_SUM) = splat(0);
-#ifdef AT_START_INVARIANT
-  QUANTITY(p, START_INVARIANT) = seen[SEEN_WATCHED];
-#endif
+  open_windows(p, job, where, seen[SEEN_WATCHED]);
 }
 
 /* (s (1 - s))^8, where s is the share of the window that lies after the middle of the step. */
@@ -33,102 +22,12 @@ FUNCTION real step_weight(const Particles *p, const Job *job) {
   return weight;
 }
 
-FUNCTION void add_to_window(Particles *p, const Step *step) {
-  const real invariant = step->seen[SEEN_WATCHED];
-  real travel = QUANTITY(p, TRAVEL);
-  EACH (i, POSITIONS) {
-    const real move = in_scale(p, i, step->displacement[i]);
-    travel = real_fma(move, move, travel);
-  }
-  assign(p->live, &QUANTITY(p, TRAVEL), travel);
-  assign(p->live, &QUANTITY(p, WINDOW_SUM), QUANTITY(p, WINDOW_SUM) + invariant);
-  assign(p->live, &QUANTITY(p, WEIGHTED_SUM),
-         real_fma(step->window_weight, invariant, QUANTITY(p, WEIGHTED_SUM)));
-  const mask first = step->in_first_window;
-  if (!any(first)) return;
-  assign(first, &QUANTITY(p, WINDOW_LOW), real_min(invariant, QUANTITY(p, WINDOW_LOW)));
-  assign(first, &QUANTITY(p, WINDOW_HIGH), real_max(invariant, QUANTITY(p, WINDOW_HIGH)));
-}
-
 FUNCTION void breakdown_step(Particles *p, const Job *job, Step *step) {
   step->window_weight = step_weight(p, job);
   step->in_first_window =
       both(p->live, less(DUE_STEP(p, breakdown) * job->rules.per_window, splat(1.5)));
-  add_to_window(p, step);
-}
-
-#ifdef AT_START_INVARIANT
-/* The oscillation was not there at the start, so it is the sum of the steps' errors. */
-FUNCTION mask is_made_of_errors(const Particles *p) {
-  return less(MOST_GROWTH_FROM_START * QUANTITY(p, START_INVARIANT), QUANTITY(p, INVARIANT_MEAN));
-}
-
-/* Such errors matter once they hold a notable share of the energies in play. */
-FUNCTION real notable_invariant(const Particles *p) {
-  return NOTABLE_ENERGY * QUANTITY(p, ENERGY_SCALE) * real_abs(p->setting[SETTING_DT]) /
-         QUANTITY(p, STEP_NORM);
-}
-#else
-FUNCTION mask is_made_of_errors(const Particles *p) { return no_lanes(); }
-FUNCTION real notable_invariant(const Particles *p) { return splat(0); }
-#endif
-
-/* The drifts stay NaN where what they are divided by is only round-off. */
-FUNCTION void close_first_window(Particles *p, const Job *job, mask where, real mean) {
-  const real amplitude = 0.5 * (QUANTITY(p, WINDOW_HIGH) - QUANTITY(p, WINDOW_LOW)),
-             least = least_change(p, job, mean, amplitude);
-  assign(where, &QUANTITY(p, INVARIANT_MEAN), mean);
-  assign(where, &QUANTITY(p, INVARIANT_AMPLITUDE), amplitude);
-  assign(both(where, less(least, amplitude)), &QUANTITY(p, INVARIANT_DRIFT), splat(0));
-#if WATCHES_ITS_OWN
-  const mask has_size = except(is_above_round_off(p, mean), is_made_of_errors(p));
-#else
-  const mask has_size = less(least, real_abs(mean) + amplitude);
-#endif
-  assign(both(where, has_size), &QUANTITY(p, FIRST_WEIGHTED_SUM), QUANTITY(p, WEIGHTED_SUM));
-}
-
-/* A formula may swing about 0, so its size is at least its amplitude. */
-FUNCTION void update_weighted_drift(Particles *p, const Job *job, mask where) {
-  const real first_sum = QUANTITY(p, FIRST_WEIGHTED_SUM),
-             swing = MEAN_WEIGHT * (double)job->rules.window * QUANTITY(p, INVARIANT_AMPLITUDE),
-             size = WATCHES_ITS_OWN ? first_sum : real_max(swing, real_abs(first_sum)),
-             drift = real_abs(QUANTITY(p, WEIGHTED_SUM) - first_sum) / size;
-  assign(except(where, less(drift, QUANTITY(p, WEIGHTED_DRIFT))), &QUANTITY(p, WEIGHTED_DRIFT),
-         drift);
-}
-
-/* Returns the lanes whose mean has changed by over the threshold. */
-FUNCTION mask compare_with_first_window(Particles *p, const Job *job, mask where, real mean) {
-  const double share = job->rules.breakdown_share;
-  const real first = QUANTITY(p, INVARIANT_MEAN), amplitude = QUANTITY(p, INVARIANT_AMPLITUDE),
-             change = real_abs(mean - first), drift = QUANTITY(p, INVARIANT_DRIFT);
-  const bool only_rises = WATCHES_ITS_OWN && share == 0;
-  real least = only_rises ? choose(is_number(drift), splat(0), splat(UNBOUNDED))
-                          : least_change(p, job, first, amplitude);
-  assign(is_made_of_errors(p), &least, notable_invariant(p));
-  const mask watched =
-      both(both(where, is_finite(change)), either(is_number(drift), less(least, change)));
-  assign(watched, &QUANTITY(p, INVARIANT_DRIFT),
-         real_max(drift, change / real_max(least, amplitude)));
-  const real threshold = share > 0 ? share * real_abs(first) : amplitude;
-  return both(watched, less(real_max(threshold, least), only_rises ? mean - first : change));
-}
-
-FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
-  const double window = (double)job->rules.window;
-  const real mean = QUANTITY(p, WINDOW_SUM) / window;
-  note_noise(p, job, where);
-  update_weighted_drift(p, job, where);
-  const mask changed = compare_with_first_window(p, job, where, mean);
-  close_first_window(p, job, both(where, equal(QUANTITY(p, STEPS), splat(window))), mean);
-#ifdef AT_EMPTY_WINDOWS
-  assign(except(where, is_finite(mean)), &QUANTITY(p, EMPTY_WINDOWS),
-         QUANTITY(p, EMPTY_WINDOWS) + 1.0);
-#endif
-  assign(where, &QUANTITY(p, WINDOW_SUM), splat(0));
-  assign(where, &QUANTITY(p, WEIGHTED_SUM), splat(0));
-  return changed;
+  add_to_window(p, step->seen[SEEN_WATCHED], step->window_weight, step->in_first_window,
+                step->displacement);
 }
 
 FUNCTION double breakdown_first_event(const Job *job, double particle, double steps) {

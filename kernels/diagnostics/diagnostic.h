@@ -20,6 +20,8 @@
  *   ON_END        void NAME_end(Particles *p, const Job *job, mask where)
  *                 At the last state, if that is after step 0. A run may then be extended, so what
  *                 it sets must not carry over into later steps.
+ *   ON_ROW        void NAME_row(const Row *row, mask where, real *head, real *extras)
+ *                 For a row of any table. It sets extras[AT_ROW_NAME], of each quantity is_in_rows.
  *
  * A diagnostic keeps its numbers in the record, and never changes the state. */
 #ifndef GYROMAP_DIAGNOSTIC_H

@@ -1,11 +1,15 @@
-/* The least change of the watched invariant's mean that means anything. A smaller one could be
- * round-off, or the error of computing the invariant. Each kind of invariant defines
+/* The least change of the watched invariant's mean that could not be round-off. The method's own
+ * invariant and a formula each have
  *
- *   note_noise()      at step 0 and at each window's end, before the next
- *   least_change()    for the first window's mean and amplitude, which are given */
+ *   note_noise()      for step 0 and each window's end
+ *   least_change()    after that, given the first window's mean and amplitude */
 #ifndef GYROMAP_LEAST_CHANGE_H
 #define GYROMAP_LEAST_CHANGE_H
 #include "particle/particles.h"
+
+#define WATCHES_ITS_OWN (!WATCHES_A_FORMULA && !WATCHES_THE_ACTION)
+/* The mean of the weight of a step in its window, (s (1 - s))^8, which is 8! 8! / 17!. */
+#define MEAN_WEIGHT (1.0 / 218790)
 
 /* Generous counts of the roundings that reach an invariant, so that noise is never a breakdown:
  * those of a step, of the position, of a formula, and of each term of a window's sum. */

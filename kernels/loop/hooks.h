@@ -21,6 +21,11 @@ FUNCTION void run_step_hooks(Particles *p, const Job *job, Step *step) { ON_STEP
 #define CALL_CROSSING(name) name##_crossing(path, where);
 FUNCTION void run_crossing_hooks(Path *path, mask where) { ON_CROSSING(CALL_CROSSING); }
 
+#define CALL_ROW(name) name##_row(row, where, head, extras);
+FUNCTION void run_row_hooks(const Row *row, mask where, real *head, real *extras) {
+  ON_ROW(CALL_ROW);
+}
+
 #define PLUS_ONE(name) +1
 enum { CAN_HALT = 0 ON_HALT(PLUS_ONE), HAS_END_HOOKS = 0 ON_END(PLUS_ONE) };
 

@@ -20,6 +20,11 @@ FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
 FUNCTION void step_solve(Stepper *all, int groups) { solve_for_xi(all, groups); }
 FUNCTION const real *step_displacement(const Stepper *s) { return s->xi; }
 
+FUNCTION void rotate(real cosine, real sine, real q, real p, real *rotated) {
+  rotated[0] = real_fma(cosine, q, sine * p);
+  rotated[1] = real_fma(cosine, p, -(sine * q));
+}
+
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
   const real *Q = p->state + 2, *P = Q + UNKNOWNS, q = p->state[0];
@@ -30,12 +35,21 @@ FUNCTION void step_finish(Stepper *s) {
   forces(p->u, step_time(p, 0.5), M, slope_and_W);
   add_work(p, true, 1, 0.5, M);
   const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], p->state[1]);
-  p->next[0] = real_fma(cosine, q, sine * kicked);
-  p->next[1] = real_fma(cosine, kicked, -(sine * q));
+  rotate(cosine, sine, q, kicked, p->next);
   EACH (i, UNKNOWNS) {
     p->next[2 + i] = Q[i] + s->xi[i];
     p->next[2 + UNKNOWNS + i] = real_fma(-hbar, slope_and_W[i], P[i]);
   }
+}
+
+/* The inverse rotates before it kicks. */
+FUNCTION void trial_step(Stepper *s, bool backward) {
+  Particles *p = &s->particles;
+  const real cosine = p->setting[SETTING_COS], sine = p->setting[SETTING_SIN];
+  if (backward) rotate(cosine, sine, p->state[0], p->state[1], p->state);
+  solve_for_xi(s, 1);
+  step_finish(s);
+  if (backward) rotate(cosine, -sine, p->next[0], p->next[1], p->next);
 }
 
 #endif

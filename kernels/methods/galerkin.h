@@ -67,10 +67,11 @@ FUNCTION const real *step_displacement(const Stepper *s) { return s->displacemen
 FUNCTION void memory_begin(Stepper *s) {
   Particles *p = &s->particles;
   const real *rho = p->state + POSITIONS;
+  const real time = step_time(p, 0) + 0.0; /* which is not -0 */
   real found[2 * POSITIONS];
   EACH (i, POSITIONS) in_memory(s, Q)[i] = p->state[i] + rho[i];
-  momentum_of(p->u, splat(0), in_memory(s, Q), rho, in_memory(s, P));
-  gyration(p->u, splat(0), in_memory(s, Q), in_memory(s, P), found);
+  momentum_of(p->u, time, in_memory(s, Q), rho, in_memory(s, P));
+  gyration(p->u, time, in_memory(s, Q), in_memory(s, P), found);
   copy_reals(POSITIONS, found + POSITIONS, in_memory(s, NOISE));
 }
 
@@ -233,6 +234,10 @@ FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
   }
 }
 
+FUNCTION real noise_floor(Stepper *s, int i) {
+  return real_sqrt(real_fma(splat(NOISE_MARGIN), in_memory(s, NOISE)[i], splat(TINY)));
+}
+
 FUNCTION void solve_path(Stepper *s) {
   Particles *p = &s->particles;
   p->solved = no_lanes();
@@ -240,8 +245,7 @@ FUNCTION void solve_path(Stepper *s) {
   NO_UNROLL for (int attempt = 0; attempt < 2 && any(except(p->live, p->solved)); attempt++) {
     iteration_begin(&s->iteration, except(p->live, p->solved));
     EACH (i, POSITIONS) {
-      assign(s->iteration.active, &s->iteration.floor[i],
-             real_sqrt(real_fma(splat(NOISE_MARGIN), in_memory(s, NOISE)[i], splat(TINY))));
+      assign(s->iteration.active, &s->iteration.floor[i], noise_floor(s, i));
       EACH_TERM (k, DEGREE) {
         if (attempt) assign(s->iteration.active, &in_memory(s, PATH + k)[i], splat(0));
       }
@@ -283,11 +287,11 @@ FUNCTION void add_rotation_work(Stepper *s) {
   p->work += work;
 }
 
-FUNCTION void correct_rotation(Stepper *s, int number) {
+FUNCTION void correct_rotation(Stepper *s, real time, int number) {
   Particles *p = &s->particles;
   real eta[POSITIONS], found[2 * POSITIONS], size = splat(0);
   middle_of_rotation(s, eta);
-  rotation(p->u, step_time(p, 1), eta, s->xi, in_memory(s, P), found);
+  rotation(p->u, time, eta, s->xi, in_memory(s, P), found);
   EACH (i, POSITIONS) {
     const real change = found[i] * found[i];
     size +=
@@ -311,7 +315,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   NO_UNROLL for (int number = 0; busy && number < MOST_ITERATIONS; number++) {
     busy = false;
     EACH_GROUP (s, all, groups) {
-      if (any(s->iteration.active)) correct_rotation(s, number);
+      if (any(s->iteration.active)) correct_rotation(s, step_time(&s->particles, 1), number);
       busy |= any(s->iteration.active);
     }
   }
@@ -333,6 +337,13 @@ FUNCTION void extrapolate(Stepper *s, int i, real first_rho, real last_rho, real
   }
 }
 
+/* From what gyration() has found. */
+FUNCTION void set_next(Stepper *s, int i, const real *found) {
+  s->particles.next[i] = in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - found[i]);
+  s->particles.next[POSITIONS + i] = found[i];
+  in_memory(s, NOISE)[i] = found[POSITIONS + i];
+}
+
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
   real found[2 * POSITIONS];
@@ -340,9 +351,7 @@ FUNCTION void step_finish(Stepper *s) {
   move(s, s->xi);
   gyration(p->u, step_time(p, 1), in_memory(s, Q), in_memory(s, P), found);
   EACH (i, POSITIONS) {
-    p->next[i] = in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - found[i]);
-    p->next[POSITIONS + i] = found[i];
-    in_memory(s, NOISE)[i] = found[POSITIONS + i];
+    set_next(s, i, found);
     extrapolate(s, i, p->state[POSITIONS + i], found[i] - s->xi[i], found[i]);
   }
   if (!COUNTS_WORK) return;
@@ -350,6 +359,29 @@ FUNCTION void step_finish(Stepper *s) {
   centre_work(p->u, step_time(p, 0), p->state, &before);
   centre_work(p->u, step_time(p, 1), p->next, &after);
   p->work += after - before;
+}
+
+/* The inverse rotates before it steps. Each path starts from rest. */
+FUNCTION void trial_step(Stepper *s, bool backward) {
+  Particles *p = &s->particles;
+  EACH_ROLLED (half, 2) {
+    EACH (i, POSITIONS) s->xi[i] = splat(0), s->iteration.floor[i] = noise_floor(s, i);
+    if (half == backward) {
+      EACH_OF_MANY (i, DEGREE * POSITIONS) in_memory(s, PATH)[i] = splat(0);
+      solve_path(s);
+      EACH (i, POSITIONS) s->xi[i] = s->displacement[i] = 2.0 * in_memory(s, PATH)[i];
+    } else {
+      iteration_begin(&s->iteration, p->live);
+      p->solved = no_lanes();
+      NO_UNROLL for (int number = 0; number < MOST_ITERATIONS && any(s->iteration.active); number++)
+          correct_rotation(s, step_time(p, half), number);
+    }
+    move(s, s->xi);
+    p->live = both(p->live, p->solved);
+  }
+  real found[2 * POSITIONS];
+  gyration(p->u, step_time(p, 1), in_memory(s, Q), in_memory(s, P), found);
+  EACH (i, POSITIONS) set_next(s, i, found);
 }
 
 #endif

@@ -48,4 +48,11 @@ FUNCTION void step_finish(Stepper *s) {
     p->work = real_fma(s->defect.whole[i], s->xi[i] / p->setting[SETTING_DT], p->work);
 }
 
+/* The map is symmetric, so the opposite settings alone give its inverse. */
+FUNCTION void trial_step(Stepper *s, bool backward) {
+  step_prepare(s, step_time(&s->particles, 0), s->particles.state);
+  solve_for_xi(s, 1);
+  step_finish(s);
+}
+
 #endif

@@ -35,6 +35,12 @@ FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
 FUNCTION const real *step_displacement(const Stepper *s);
 
+#if ACTION_OF_MAP
+/* For a method that rotates: a whole step of a trial orbit, which sets particles.next and solved.
+ * If `backward`, the settings are the opposite ones, and it is a step of the inverse map. */
+FUNCTION void trial_step(Stepper *s, bool backward);
+#endif
+
 /* Y at the state that step_prepare() was last given. A method that has it by then says so. */
 FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow) {
 #ifdef PREPARED_FLOW

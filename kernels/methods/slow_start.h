@@ -19,9 +19,7 @@ FUNCTION void velocity_difference(Stepper *s, const real *start, real *differenc
   EACH (i, UNKNOWNS) difference[i] = start[UNKNOWNS + i];
   NO_UNROLL for (int n = 1; n <= DIFFERENCE_ORDER; n++) {
     QUANTITY(p, STEPS) = splat(n - 1);
-    step_prepare(s, step_time(p, 0), p->state);
-    solve_for_xi(s, 1);
-    step_finish(s);
+    trial_step(s, false);
     end_lanes(p, except(p->live, p->solved), STATUS_NO_CONVERGENCE);
     weight = -weight * (DIFFERENCE_ORDER - n + 1) / n;
     EACH (i, STATE) p->state[i] = p->next[i];

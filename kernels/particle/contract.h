@@ -61,11 +61,15 @@ LIST(own_parameter, OWN_PARAMETERS);
 CONSTANT(FREQUENT_END,
          FREQUENT_END <= AT_STATE); /* from AT_STEPS up to here, every step uses them */
 
+CONSTANT(ROW_EXTRAS, true); /* what diagnostics add to each row, at the offsets AT_ROW_NAME */
+
 /* ---- Options ---- */
 
-SWITCH(DRIVEN);                  /* the dynamics depend on time */
-SWITCH(HAS_INVARIANT);           /* the method has one of its own */
-SWITCH(WATCHES_A_FORMULA);       /* in place of that */
+SWITCH(DRIVEN);            /* the dynamics depend on time */
+SWITCH(HAS_INVARIANT);     /* the method has one of its own */
+SWITCH(WATCHES_A_FORMULA); /* in place of that */
+SWITCH(WATCHES_THE_ACTION);
+SWITCH(ACTION_OF_MAP);           /* the action is taken, and is the map's and not the flow's */
 SWITCH(STATISTICS);              /* the energy and the invariant are measured at every step */
 SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */

@@ -6,27 +6,35 @@
 enum {
   ROW_OBSERVABLES = ROW_STATE + STATE,
   ROW_TURNS = ROW_OBSERVABLES + OBSERVABLES,
-  ROW_WIDTH = ROW_TURNS + TURNS
+  FIRST_ROW_EXTRA = ROW_TURNS + TURNS,
+  ROW_WIDTH = FIRST_ROW_EXTRA + ROW_EXTRAS
 };
 
 typedef struct {
   real number, detail; /* whose meaning is the table's; the first is whole, and not negative */
   real step, time;     /* the step is the one that ends at this time or after it */
   const real *state, *turns;
+  const real *in, *orbit_state; /* the inputs, and the orbit's last state that is no later */
+  real orbit_step;
   int table;
 } Row;
+
+FUNCTION void run_row_hooks(const Row *row, mask where, real *head,
+                            real *extras); /* loop/hooks.h */
 
 /* Lanes that find the buffer full pause after this step. */
 FUNCTION void write_row(Record *record, const real *u, mask where, const Job *job, const Row *row) {
   real seen[SEEN_COUNT];
   observe(u, row->time, row->state, row->turns, seen);
-  const real head[ROW_STATE] = {IN_RECORD(record, AT_PARTICLE),
-                                real_fma(splat(MOST_ROW_TABLES), row->number, splat(row->table)),
-                                row->step,
-                                row->time,
-                                row->detail,
-                                seen[SEEN_ENERGY],
-                                seen[SEEN_WATCHED]};
+  real extras[ROW_EXTRAS + 1];
+  real head[ROW_STATE] = {IN_RECORD(record, AT_PARTICLE),
+                          real_fma(splat(MOST_ROW_TABLES), row->number, splat(row->table)),
+                          row->step,
+                          row->time,
+                          row->detail,
+                          seen[SEEN_ENERGY],
+                          seen[SEEN_WATCHED]};
+  if (ROW_EXTRAS && any(where)) run_row_hooks(row, where, head, extras);
   bool full = false;
   EACH_LANE (lane) {
     if (!HOLDS(where, lane)) continue;
@@ -36,6 +44,7 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
     EACH (i, STATE) out[ROW_STATE + i] = LANE(row->state[i], lane);
     EACH (i, OBSERVABLES) out[ROW_OBSERVABLES + i] = LANE(seen[SEEN_OBSERVABLES + i], lane);
     EACH (i, TURNS) out[ROW_TURNS + i] = LANE(row->turns[i], lane);
+    EACH (i, ROW_EXTRAS) out[FIRST_ROW_EXTRA + i] = LANE(extras[i], lane);
     full |= number >= job->row_limit;
   }
   if (RARELY(full)) leave_after(record, where, row->step);
@@ -45,7 +54,8 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
 FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
                           real detail) {
   const real steps = QUANTITY(p, STEPS);
-  const Row row = {number, detail, steps, time_at(p, steps), p->state, p->turns, table};
+  const Row row = {number,   detail, steps, time_at(p, steps), p->state, p->turns, p->in,
+                   p->state, steps,  table};
   write_row(p->record, p->u, where, job, &row);
 }
 

@@ -5,7 +5,7 @@
 #include "particle/angles.h"
 
 typedef struct {
-  real u[STEPPING_UNIFORMS + 1];
+  real u[STEPPING_UNIFORMS + 1], in[ROW_EXTRAS ? ALL_INPUTS : 1];
   real from[STATE], turns[TURNS + 1];
   real end[STATE], end_turns[TURNS + 1];
   real to[STATE]; /* the end, but not wrapped */
@@ -19,6 +19,7 @@ typedef struct {
 /* From the state to the next one. */
 FUNCTION void segment_begin(Segment *s, Particles *p, real span) {
   copy_reals(STEPPING_UNIFORMS, p->u, s->u);
+  if (ROW_EXTRAS) copy_reals(ALL_INPUTS, p->in, s->in);
   copy_reals(STATE, p->state, s->from);
   copy_reals(TURNS, p->turns, s->turns);
   copy_reals(STATE, p->next, s->end);

@@ -30,6 +30,7 @@ class System:
         potential: Any = None,
         coupling: Any = None,
         invariant: Any = None,
+        fast_frequency: Any = None,
         parameters: Section = None,
         definitions: Section = None,
         observables: Section = None,
@@ -50,6 +51,7 @@ class System:
             "metric": metric,
             "polar": polar,
             "invariant": invariant,
+            "fast_frequency": fast_frequency,
         }
         sections = {
             "system": {key: value for key, value in keys.items() if value is not None},

@@ -27,7 +27,8 @@ STUDIES = {
     "--system tokamak --dt 1": 1,
     f"--system {ROOT}/tests/systems/constant.ini": 1,
     "--system figure-eight --dt 0.1 --start-velocity slow": 8,
-    "--system hidden-gravity": 4,
+    "--system hidden-gravity --invariant action": 4,
+    "--system dipole --method rk8 --action 2": 1,
     "--system figure-eight --method midpoint": 1,
     f"{ROTOR} --method rk4 --stop p>3 --section phi --record-every 1": 1,
     "--system figure-eight --method rk8": 1,
@@ -90,6 +91,7 @@ def test_a_diagnostic_lists_the_hooks_that_it_defines():
         "crossing": "CROSSING",
         "halts": "HALT",
         "end": "END",
+        "row": "ROW",
     }
     files = [path for path in KERNELS.glob("diagnostics/*") if path.stem != "diagnostic"]
     assert len(files) >= 8

@@ -37,6 +37,8 @@ class RunView:
         self.driven = self.version > 2 and self.number("driven") > 0
         self.angles = self.names("angles") if self.version > 2 else []
         self.polar = self.positions[:2] if self.version > 2 and self.text("chart") else []
+        self.first_judged_window = self.number("first_judged_window") if self.version > 5 else 2
+        self.invariant = self.text("invariant") if self.version > 5 else ""
         self.has_field = self.version > 2 and bool(self.text("field"))
 
     def text(self, name: str) -> str:
@@ -70,7 +72,7 @@ class RunView:
 
     @property
     def estimates_breakdown(self) -> bool:
-        long_enough = self.number("steps") >= 2 * self.number("window")
+        long_enough = self.number("steps") >= self.first_judged_window * self.number("window")
         return self.number("watches_breakdown") > 0 and long_enough
 
     def end_times(self) -> Array:

@@ -1,0 +1,127 @@
+/* Kruskal's invariant of a nearly-periodic flow X, whose fast frequency is omega0.
+ *
+ * dz/dphi = X/omega0 is followed for ACTION_TURNS turns each way. The points at one phase, a turn
+ * apart, lie on a slow curve, and Lagrange's polynomial takes that to phi = 0. All phases together
+ * give the roto-rate's loop through the point. Fewer turns and harmonics give a rougher one. */
+#ifndef GYROMAP_FLOW_ACTION_H
+#define GYROMAP_FLOW_ACTION_H
+#include "invariants/loop_integral.h"
+#include "solvers/verner.h"
+
+enum { SAMPLES = ACTION_TURNS * PHASES }; /* each way, from the point itself */
+GENERATED(steps_a_radian, 1, 1);          /* (state): 1/(omega0 dt) */
+TABLE(SAMPLE_WEIGHT, (2 * SAMPLES));      /* in the fine loop, and then in the rough one */
+
+/* Where the first harmonic holds less of the action, a turn went round the loop more than once. */
+#define LEAST_FIRST_HARMONIC 0x1p-4
+/* Of the one-form's size: a larger change over an angle's period is no rounding. */
+#define PERIODIC_SLACK 0x1p-30
+
+/* The change of an offset between two phases, at the present rate. */
+FUNCTION void phase_slope(const real *u, const Probe *probe, const real *offset, double angle,
+                          real *slope) {
+  const real time = DRIVEN ? probe->time + offset[LOOP_WIDTH - 1] : ANY_TIME;
+  real point[FLOWING], steps;
+  EACH (i, FLOWING) point[i] = probe->state[i] + offset[i];
+  resolved_flow(u, time, point, slope);
+  steps_a_radian(u, time, point, &steps);
+  if (DRIVEN) slope[LOOP_WIDTH - 1] = probe->in[INPUT_DT];
+  steps *= angle;
+  EACH (i, LOOP_WIDTH) slope[i] *= steps;
+}
+
+/* One of Verner's steps, forward and backward side by side, which overlaps their latencies. */
+SEPARATE_FUNCTION void next_phase(const real *u, const Probe *probe, real offset[2][LOOP_WIDTH]) {
+  real k[VERNER_STAGES][2][LOOP_WIDTH], point[2][LOOP_WIDTH];
+  EACH_TERM (side, 2) copy_reals(LOOP_WIDTH, offset[side], point[side]);
+  EACH_ROLLED (stage, VERNER_STAGES) {
+    EACH_TERM (side, 2) {
+      phase_slope(u, probe, point[side], (side ? -FULL_TURN : FULL_TURN) / PHASES, k[stage][side]);
+      EACH (i, LOOP_WIDTH) {
+        if (stage) k[stage][side][i] -= k[0][side][i];
+        point[side][i] = offset[side][i];
+      }
+    }
+    EACH_ROLLED (j, stage + 1) {
+      const real factor = splat(VERNER_TABLEAU[stage][j]);
+      if (VERNER_TABLEAU[stage][j] == 0) continue;
+      EACH_TERM (side, 2) {
+        EACH (i, LOOP_WIDTH) point[side][i] = real_fma(factor, k[j][side][i], point[side][i]);
+      }
+    }
+  }
+  EACH_TERM (side, 2) copy_reals(LOOP_WIDTH, point[side], offset[side]);
+}
+
+/* From the offsets a whole turn on and back: the whole periods by which each angle goes round. */
+FUNCTION void find_advance(const real *u, real offset[2][LOOP_WIDTH], Loop *loops) {
+  real period[2 * ANGLES + 1];
+  periods(u, period);
+  EACH_TERM (a, ANGLES) {
+    const int i = angle_index(a);
+    const real laps = 0.5 * (offset[0][i] - offset[1][i]) * period[ANGLES + a];
+    loops[0].advance[i] = loops[1].advance[i] = real_floor(laps + 0.5) * period[a];
+  }
+}
+
+FUNCTION void trace_loops(const real *u, const Probe *probe, Loop *loops) {
+  real offset[2][LOOP_WIDTH] = {};
+  NO_UNROLL for (int sample = 1; sample <= SAMPLES; sample++) {
+    next_phase(u, probe, offset);
+    if (ANGLES && sample == PHASES) find_advance(u, offset, loops);
+    const int phase = sample % PHASES;
+    EACH_ROLLED (rough, phase ? 2 : 0) {
+      const real weight = splat(SAMPLE_WEIGHT[rough * SAMPLES + sample]);
+      real *ahead = loops[rough].offset[phase], *behind = loops[rough].offset[PHASES - phase];
+      EACH (i, LOOP_WIDTH) ahead[i] = real_fma(weight, offset[0][i], ahead[i]);
+      EACH (i, LOOP_WIDTH) behind[i] = real_fma(weight, offset[1][i], behind[i]);
+    }
+  }
+}
+
+/* A one-form such as phi dp has no integral round a loop along which phi goes round. */
+FUNCTION mask lacks_period(const real *u, const Loop *loop) {
+  real part[LOOP_WIDTH], first[LOOP_WIDTH], inside[LOOP_WIDTH], last[LOOP_WIDTH];
+  mask differs = no_lanes();
+  EACH_OF_MANY (i, LOOP_WIDTH) part[i] = loop->advance[i] * (1.0 / PHASES);
+  form_at(u, loop, loop->offset[0], first);
+  form_at(u, loop, part, inside);
+  form_at(u, loop, loop->advance, last);
+  EACH_ROLLED (i, LOOP_WIDTH)
+    differs = either(differs, less(PERIODIC_SLACK * (real_abs(first[i]) + real_abs(inside[i])),
+                                   real_abs(last[i] - first[i])));
+  return differs;
+}
+
+/* Whether every angle that goes round does so more than once. */
+FUNCTION mask laps_again(const real *u, const Loop *loop) {
+  real period[2 * ANGLES + 1];
+  mask once = no_lanes(), more = no_lanes();
+  periods(u, period);
+  EACH_TERM (a, ANGLES) {
+    once = either(once, equal(real_abs(loop->advance[angle_index(a)]), period[a]));
+    more = either(more, less(period[a], real_abs(loop->advance[angle_index(a)])));
+  }
+  return except(more, once);
+}
+
+SEPARATE_FUNCTION Action find_action(const Probe *probe, mask where) {
+  real u[UNIFORMS];
+  prepare(probe->in, probe->time, probe->state, u);
+  Loop loops[2] = {};
+  EACH_ROLLED (rough, 2) {
+    copy_reals(STATE, probe->state, loops[rough].base);
+    loops[rough].time = probe->time;
+  }
+  trace_loops(u, probe, loops);
+  real value = loop_integral(u, loops, WHOLE_TANGENT);
+  if (ANGLES) value = choose(lacks_period(u, loops), splat(NOT_A_NUMBER), value);
+  Action action = action_from(value, loop_integral(u, loops + 1, SMOOTHED_TANGENT));
+  const mask is_repeated =
+      either(less(loop_integral(u, loops, FIRST_HARMONIC_TANGENT), LEAST_FIRST_HARMONIC * value),
+             laps_again(u, loops));
+  assign(is_repeated, &action.uncertainty, real_max(action.uncertainty, splat(1)));
+  return action;
+}
+
+#endif
