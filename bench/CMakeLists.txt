@@ -3,8 +3,8 @@ add_library(bench_support STATIC support/bench.c support/settings_line.c support
 target_include_directories(bench_support PUBLIC .)
 target_link_libraries(bench_support PUBLIC gyromap_options PkgConfig::GSL)
 
-add_executable(bench_breakdown breakdown/main.c breakdown/fit.c breakdown/kick.c breakdown/report.c)
-target_link_libraries(bench_breakdown PRIVATE bench_support gyromap)
+add_executable(bench_breakdown breakdown/main.c breakdown/log_rank.c breakdown/kick.c breakdown/report.c)
+target_link_libraries(bench_breakdown PRIVATE bench_support gyromap_laws gyromap)
 
 find_path(ODEINT_INCLUDE boost/numeric/odeint.hpp)
 if(NOT ODEINT_INCLUDE)

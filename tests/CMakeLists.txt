@@ -14,7 +14,7 @@ function(test_objects name)
 endfunction()
 
 test_objects(shared_tests support/*.c maps/*.c ../bench/support/settings_line.c)
-test_objects(host_tests host/*.c bench/*.c ../bench/breakdown/fit.c)
+test_objects(host_tests host/*.c bench/*.c ../bench/breakdown/log_rank.c)
 add_executable(test_host)
 target_link_libraries(test_host PRIVATE shared_tests host_tests gyromap_core ${gpu_libraries}
                       PkgConfig::CRITERION)

@@ -22,6 +22,9 @@ gyro_status reported(gyro_status status) {
 static const char **own_flag(Arguments *arguments, const char *name) {
   if (strcmp(name, "target") == 0) return &arguments->target;
   if (strcmp(name, "ptx") == 0) return &arguments->ptx;
+  if (strcmp(name, "against") == 0) return &arguments->against;
+  if (strcmp(name, "from") == 0) return &arguments->from;
+  if (strcmp(name, "to") == 0) return &arguments->to;
   return strcmp(name, "source") == 0 ? &arguments->source : NULL;
 }
 

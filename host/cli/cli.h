@@ -15,6 +15,7 @@ typedef struct {
   const char *words[2]; /* the arguments that are not flags */
   int word_count;
   const char *target, *ptx, *source; /* the flags of `compile` */
+  const char *against, *from, *to;   /* of `fit` */
   bool quiet, help;
   Flag flags[MOST_FLAGS]; /* seen so far */
   int flag_count;

@@ -13,6 +13,9 @@ static const char USAGE[] =
     "  gyromap export FILE.h5 TABLE           print particles, starts, summary, survival,\n"
     "                                         loss, trajectory, section, hits or points as CSV,\n"
     "                                         or the study or system file\n"
+    "  gyromap fit FILE.h5 [--against SETTING] [--from A] [--to B]\n"
+    "                                         fit a power law and an exponential to the\n"
+    "                                         breakdown times of a sweep\n"
     "  gyromap compile [STUDY.ini] [settings] [--target cpu|sm_80|...] [--ptx FILE] [--source "
     "FILE]\n"
     "                                         compile a kernel ahead of its first use\n"
@@ -47,7 +50,8 @@ void print_topic(const char *heading, const char *topic) {
 
 void print_help(const char *command) {
   fputs(USAGE, stdout);
-  if (!command || (strcmp(command, "export") != 0 && strcmp(command, "info") != 0))
+  if (!command || (strcmp(command, "export") != 0 && strcmp(command, "info") != 0 &&
+                   strcmp(command, "fit") != 0))
     print_topic("Settings", "settings");
   fputs(EXAMPLES, stdout);
 }

@@ -1,6 +1,8 @@
 #include "cli/cli.h"
+#include "cli/laws.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,6 +51,32 @@ static gyro_status export_table(gyro_study *study, const Arguments *arguments) {
              : table[0] == 'l' || table[0] == 'h' ? "; --stop fills it"
              : table[1] == 'e'                    ? "; --section fills it"
                                                   : "");
+  gyro_results_release(results);
+  return reported(status);
+}
+
+static gyro_status read_bound(const char *text, double *bound) {
+  char *end = NULL;
+  if (text) *bound = strtod(text, &end);
+  return text && (*end || isnan(*bound))
+             ? complain(GYRO_BAD_INPUT, "--from and --to take a number, not '%s'", text)
+             : GYRO_OK;
+}
+
+static gyro_status fit(gyro_study *study, const Arguments *arguments) {
+  (void)study;
+  double least = 0, most = INFINITY;
+  if (arguments->flag_count > !!arguments->against + !!arguments->from + !!arguments->to)
+    return complain(
+        GYRO_BAD_INPUT,
+        "fit takes only --against, --from and --to; 'gyromap-plot FILE --kind fit' draws it");
+  if (read_bound(arguments->from, &least) != GYRO_OK || read_bound(arguments->to, &most) != GYRO_OK)
+    return GYRO_BAD_INPUT;
+  gyro_results *results;
+  gyro_status status = gyro_results_open(arguments->words[0], &results);
+  if (status != GYRO_OK) return reported(status);
+  const char *first_swept = gyro_results_column(results, "summary", 1);
+  status = print_laws(results, arguments->against ? arguments->against : first_swept, least, most);
   gyro_results_release(results);
   return reported(status);
 }
@@ -118,6 +146,7 @@ static const Command COMMANDS[] = {
     {"run", "at most one study file (quote a value that has spaces)", 0, 1, true, run},
     {"resume", "one results file", 1, 1, true, resume},
     {"export", "a results file and a table, and no flags", 2, 2, false, export_table},
+    {"fit", "one results file", 1, 1, true, fit},
     {"compile", "at most one study file", 0, 1, true, compile},
     {"info", "at most one field file", 0, 1, true, info},
     {"selftest", "nothing more", 0, 0, false, check_devices},
@@ -133,7 +162,7 @@ static gyro_status dispatch(int count, char **given, gyro_study *study) {
   while (command->name && strcmp(command->name, name) != 0) command++;
   if (!command->name)
     return complain(GYRO_BAD_INPUT,
-                    "%s%s%s: give run, resume, export, compile, info, selftest or --help",
+                    "%s%s%s: give run, resume, export, fit, compile, info, selftest or --help",
                     *name ? "unknown command '" : "no command", name, *name ? "'" : "");
   Arguments arguments = {0};
   const gyro_status status = arguments_parse(count - 1, given + 1, study, &arguments);
@@ -144,6 +173,8 @@ static gyro_status dispatch(int count, char **given, gyro_study *study) {
     return complain(GYRO_BAD_INPUT, "%s takes %s", name, command->expects);
   if (command->act != compile && (arguments.target || arguments.ptx || arguments.source))
     return complain(GYRO_BAD_INPUT, "--target, --ptx and --source are flags of compile");
+  if (command->act != fit && (arguments.against || arguments.from || arguments.to))
+    return complain(GYRO_BAD_INPUT, "--against, --from and --to are flags of fit");
   return command->act(study, &arguments);
 }
 

@@ -120,6 +120,30 @@ GYRO_API gyro_status gyro_results_export(const gyro_results *results, const char
 /* An attribute listed in docs/file-format.md, such as "study" or "hardware", or NULL. */
 GYRO_API const char *gyro_results_attribute(const gyro_results *results, const char *name);
 
+/* log T = intercept + slope * x + spread * (a standard normal), for the breakdown time T. With s
+ * the size of a swept setting, x is log(s) in the power law and 1/s in the exponential. The limits
+ * are 95%. `p_sufficient` is the chance that the other law's x would help as much, if this one were
+ * right. */
+typedef struct {
+  double intercept, slope, slope_low, slope_high, spread, log_likelihood, p_sufficient;
+} gyro_law;
+typedef enum {
+  GYRO_FAVOURS_POWER = 0,
+  GYRO_FAVOURS_EXPONENTIAL = 1,
+  GYRO_NEITHER_FITS = 2,
+  GYRO_CANNOT_TELL = 3,
+  GYRO_TOO_FEW = 4 /* the laws are then NaN */
+} gyro_verdict;
+typedef struct {
+  gyro_law power, exponential;
+  int64_t orbits, broke_down;
+  gyro_verdict verdict;
+} gyro_fit;
+/* Fits both laws, with censored times as bounds. `chosen` is NULL, or has an entry for each sweep
+ * point, which is 0 to leave it out. */
+GYRO_API gyro_status gyro_results_fit(const gyro_results *results, const char *against,
+                                      const int *chosen, gyro_fit *fit);
+
 typedef enum {
   GYRO_RUNNING = 0, /* only in a checkpoint */
   GYRO_FINISHED = 1,

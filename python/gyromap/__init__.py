@@ -8,6 +8,7 @@ The manual's page is docs/python.md.
 """
 
 from ._errors import Error, GyromapWarning, InputError, RunError
+from ._fit import Fit, Law
 from ._library import describe, version
 from ._results import Results, Status, Table, open
 from ._study import resume, run
@@ -15,8 +16,10 @@ from ._system import System
 
 __all__ = [
     "Error",
+    "Fit",
     "GyromapWarning",
     "InputError",
+    "Law",
     "Results",
     "RunError",
     "Status",

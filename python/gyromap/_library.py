@@ -37,6 +37,7 @@ SIGNATURES: dict[str, list[Any]] = {
     "gyro_results_is_whole": [c_int, c_void_p, c_char_p, c_int],
     "gyro_results_read": [c_int, c_void_p, c_char_p, c_char_p, c_int64, c_int64, c_void_p],
     "gyro_results_attribute": [c_char_p, c_void_p, c_char_p],
+    "gyro_results_fit": [c_int, c_void_p, c_char_p, c_void_p, c_void_p],
     "gyro_free": [None, c_void_p],
 }
 

@@ -10,8 +10,10 @@ from itertools import count, takewhile
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from . import _fit
+from ._errors import InputError
 from ._library import FilePath, check, decode, encode, library
 
 if TYPE_CHECKING:
@@ -110,6 +112,27 @@ class Results:
     attributes: dict[str, str]
     warnings: list[str]
     hits: Table
+    _handle: "_Handle | None" = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_handle": None}
+
+    def fit(
+        self,
+        against: str | None = None,
+        *,
+        between: tuple[float, float] | None = None,
+        where: ArrayLike | None = None,
+    ) -> _fit.Fit:
+        """Fits a power law and an exponential to the breakdown times, with censored ones as bounds.
+
+        against: a swept setting or parameter, which is the first if not given
+        between: the range of its size that is fitted
+        where:   True for each sweep point that is fitted; other swept settings are pooled
+        """
+        if self._handle is None:
+            raise InputError("pickled results cannot be fitted; fit them first, or open their file")
+        return _fit.fit(self, self._handle.pointer, against, between, where)
 
     def plot(
         self,
@@ -129,18 +152,11 @@ class Results:
         """
         from .plot.figures import draw
         from .plot.options import Options, names
-        from .plot.style import styled
-        from .plot.view import RunView
+        from .plot.style import rendered
+        from .plot.view import view_of
 
-        views = [
-            RunView("this run", r.attributes, {t: getattr(r, t) for t in TABLES}, r.points)
-            for r in (self, *beside)
-        ]
-        with styled(in_pyplot=output is None):
-            figure = draw(views, Options(kind, names(axes), column, names(show), against))
-        if output is not None:
-            figure.savefig(output)
-        return figure
+        options = Options(kind, names(axes), column, names(show), against)
+        return rendered(lambda: draw([view_of(r) for r in (self, *beside)], options), output)
 
     def __repr__(self) -> str:
         totals = {status.name.lower(): self.summary[status.name.lower()].sum() for status in Status}
@@ -176,7 +192,8 @@ def adopt(pointer: c_void_p) -> Results:
     handle = _Handle(pointer)
     texts = {n: library().gyro_results_attribute(pointer, encode(n)) for n in ATTRIBUTES.split()}
     attributes = {name: decode(text) for name, text in texts.items() if text is not None}
-    return Results(**{n: handle.table(n) for n in TABLES}, attributes=attributes, warnings=[])
+    tables: dict[str, Any] = {name: handle.table(name) for name in TABLES}
+    return Results(**tables, attributes=attributes, warnings=[], _handle=handle)
 
 
 def open(path: FilePath) -> Results:

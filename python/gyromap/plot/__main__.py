@@ -6,6 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from .._errors import Error
 from . import figures
 from .benchmarks import plot_benchmark
 from .file import read_file
@@ -36,7 +37,7 @@ def parse_arguments() -> Namespace:
     add("--axes", type=names, metavar="X,Y", help="the plane of orbits, a section or a map")
     add("--column", metavar="NAME", help="the column of particles or summary that a map shows")
     add("--show", type=names, metavar="A,B", help="columns, or radius, to draw against time")
-    add("--against", metavar="SETTING", help="the swept setting along a scan's axis [the first]")
+    add("--against", metavar="SETTING", help="the swept setting of a scan or a fit [the first]")
     options = parser.parse_args()
     options.output = options.output or options.files[0].with_suffix(".png")
     if options.output.suffix.lower() not in (".png", ".pdf", ".svg"):
@@ -48,7 +49,7 @@ def main() -> int:
     options = parse_arguments()
     try:
         draw(options).savefig(options.output)
-    except (CannotPlotError, OSError) as error:
+    except (Error, OSError) as error:
         print(f"gyromap-plot: {error}", file=sys.stderr)
         return 2
     print(f"The picture is in {options.output}.")

@@ -3,6 +3,7 @@
 from matplotlib.figure import Figure
 
 from .breakdown import plot_scan, plot_survival
+from .laws import plot_fit
 from .losses import plot_loss
 from .maps import MOST_MAPS, is_fine_sweep, plot_map
 from .options import Options
@@ -16,6 +17,7 @@ OF_ONE_RUN = {
     "scan": plot_scan,
     "survival": plot_survival,
     "errors": plot_errors,
+    "fit": plot_fit,
 }
 KINDS = ["orbits", *OF_ONE_RUN]
 

@@ -1,9 +1,13 @@
-"""Reading a results file with h5py, so that a machine without the library can draw it."""
+"""Reading a results file with h5py, so that a machine without the library can draw it.
+
+Only a fit needs the library.
+"""
 
 from pathlib import Path
 
 import h5py
 
+from .._results import open as open_results
 from .view import FORMAT_VERSION, CannotPlotError, RunView
 
 
@@ -21,4 +25,4 @@ def read_file(path: Path) -> RunView:
     points = {
         name: values[:, inputs.index(name)] for name in inputs
     }  # a setting, before a namesake
-    return RunView(str(path), file.attrs, file, points)
+    return RunView(str(path), file.attrs, file, points, lambda name: open_results(path).fit(name))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import partial
+from textwrap import shorten
 from typing import Any
 
 import matplotlib
@@ -11,6 +12,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatterSciNotation
 
+from .._library import FilePath
 from .view import Array, RunView
 
 Axes = Any
@@ -79,6 +81,15 @@ def styled(in_pyplot: bool = False) -> Iterator[None]:
         new_figure.reset(token)
 
 
+def rendered(draw: Callable[[], Figure], output: FilePath | None) -> Figure:
+    """Without an output, the figure is pyplot's."""
+    with styled(in_pyplot=output is None):
+        figure = draw()
+    if output is not None:
+        figure.savefig(output)
+    return figure
+
+
 def panels(
     rows: int, columns: int, width: float = 3.4, height: float = 2.7, share: Any = False
 ) -> tuple[Figure, Array]:
@@ -119,6 +130,10 @@ def title(results: RunView, with_system: bool = True) -> str:
     ):
         if np.ptp(results.setting(name)) == 0:
             parts.append(f"{symbol(name)} = {results.setting(name)[0]:.4g}")
+    if results.invariant and results.estimates_breakdown:
+        parts.append(
+            f"breakdown of {shorten(results.invariant, 30, placeholder='...')}".replace("$", "")
+        )
     return ", ".join(parts)
 
 

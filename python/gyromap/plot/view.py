@@ -1,13 +1,14 @@
 """What the pictures read from a run, whether it is in a file or in the library's memory."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
-from .._results import Status
+from .._fit import Fit
+from .._results import TABLES, Results, Status
 
 Array = Any  # a NumPy array
 FORMAT_VERSION = 6
@@ -26,7 +27,9 @@ class RunView:
         attributes: Mapping[str, Any],
         tables: Mapping[str, Any],
         points: Mapping[str, Array],
+        fit: Callable[[str | None], Fit],
     ) -> None:
+        self.fit = fit
         self.name, self.attributes, self.tables, self.points = name, attributes, tables, points
         self.swept = self.names("swept")
         first = int(self.number("first_position"))
@@ -143,3 +146,8 @@ class RunView:
                 np.r_[0, np.cumsum(np.abs(np.diff(self.column("trajectory", angle, rows))) > np.pi)]
             )
         return np.flatnonzero(np.diff(turns).any(axis=0)) + 1 if turns else np.zeros(0, int)
+
+
+def view_of(results: Results) -> RunView:
+    tables = {name: getattr(results, name) for name in TABLES}
+    return RunView("this run", results.attributes, tables, results.points, results.fit)

@@ -1,0 +1,56 @@
+/* gyro_results_fit(): from the histogram of outcomes to the lifetimes that laws.c fits. */
+#include "base/guard.h"
+#include "base/text.h"
+#include "results/laws.h"
+#include "results/results.h"
+
+#include <math.h>
+
+static bool attribute_is(const gyro_results *r, const char *name, const char *text) {
+  const char *found = gyro_results_attribute(r, name);
+  return found && text_equal(found, text);
+}
+
+/* A breakdown is seen only at the end of a window, and not before the first that is judged. Returns
+ * false for orbits that failed, or ended before that. */
+static bool lifetime_of(const gyro_results *r, const Bin *bin, Lifetime *life) {
+  const double window = (double)r->shape.rules.window, at = bin->key[BIN_BREAKDOWN_STEP],
+               earliest = (attribute_is(r, "first_judged_window", "1") ? 1 : 2) * window,
+               dt = fabs(
+                   r->points.data[(int64_t)bin->key[BIN_POINT] * r->shape.input_count + INPUT_DT]);
+  const double after = at == 0         ? floor(bin->key[BIN_STEPS] / window) * window
+                       : at > earliest ? at - window
+                                       : 0;
+  *life = (Lifetime){.after = after * dt, .by = at == 0 ? INFINITY : at * dt, .count = bin->count};
+  return !status_is_failure(bin->key[BIN_STATUS]) && bin->key[BIN_STEPS] >= earliest;
+}
+
+gyro_status gyro_results_fit(const gyro_results *r, const char *against, const int *chosen,
+                             gyro_fit *fit) {
+  if (!r || !against || !fit)
+    return REFUSE("gyro_results_fit needs results, a setting's name and a place for the fit");
+  GUARD(GYRO_FAILED);
+  SCOPED_ARENA arena = {0};
+  const Shape *s = &r->shape;
+  if (!attribute_is(r, "watches_breakdown", "1"))
+    return REFUSE("the run has no breakdown times: it needs an invariant, and --statistics on");
+  if (!s->swept.count) return REFUSE("the run is no sweep, so there is nothing to fit against");
+  if (names_find(s->swept, against) < 0)
+    return REFUSE("'%.64s' is not swept; swept: %s", against, names_join(&arena, s->swept));
+  const int input = names_find(s->inputs, against);
+  const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
+  Lifetime *lifetimes = NEW(&arena, Lifetime, r->histogram.bins.count), *life = lifetimes;
+  int64_t last_point = -1, groups = 0;
+  for (const Bin *bin = bins; bin < end; bin++) {
+    const int64_t point = (int64_t)bin->key[BIN_POINT];
+    if ((chosen && !chosen[point]) || !lifetime_of(r, bin, life)) continue;
+    life->setting = fabs(r->points.data[point * s->input_count + input]);
+    if (life->setting == 0)
+      return REFUSE("neither law has a value at %s = 0; leave that out of the range", against);
+    groups += point != last_point;
+    last_point = point;
+    life++->group = groups - 1;
+  }
+  *fit = fit_laws(lifetimes, life - lifetimes);
+  return GYRO_OK;
+}
