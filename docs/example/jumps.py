@@ -7,7 +7,7 @@ import numpy as np
 
 import gyromap
 
-DEGREES = (20, 40, 60)
+DEGREES = (10, 20, 25, 40, 60)
 EXPONENTS = np.linspace(6, 16, 6)  # the predicted ones, which choose the gyroradii
 PHASES = 16
 RESOLVED = 0.1  # a jump is fitted if the action's uncertainty is under this share of it
@@ -49,11 +49,17 @@ def jump_amplitude(pitch_angle: float, gyroradius: float) -> tuple[float, float]
 
 
 def study(degrees: int, axes: Any) -> tuple[float, float]:
+    """Draws one pitch angle's jumps, and returns the predicted and the measured exponent."""
     angle = np.radians(degrees)
     predicted = predicted_exponent(angle)
     inverse = EXPONENTS / predicted
     amplitude, uncertainty = np.array([jump_amplitude(angle, 1 / x) for x in inverse]).T
     resolved = uncertainty < RESOLVED * amplitude
+    (dots,) = axes.semilogy(inverse[resolved], amplitude[resolved], "o", label=f"{degrees}°")
+    axes.plot(inverse[~resolved], amplitude[~resolved], "o", c=dots.get_color(), mfc="none")
+    if resolved.sum() < 3:
+        print(f"{degrees} degrees: predicted {predicted:.4f}, and the jumps are not resolved")
+        return predicted, np.nan
     (slope, level), spread = np.polyfit(inverse[resolved], np.log(amplitude[resolved]), 1, cov=True)
     print(
         f"{degrees} degrees: predicted {predicted:.4f}, measured {-slope:.4f} "
@@ -61,14 +67,15 @@ def study(degrees: int, axes: Any) -> tuple[float, float]:
     )
     middle = inverse[resolved].mean()
     theory = np.exp(level + slope * middle - predicted * (inverse - middle))
-    (line,) = axes.semilogy(inverse, theory, lw=1)
-    axes.plot(inverse[resolved], amplitude[resolved], "o", c=line.get_color(), label=f"{degrees}°")
-    axes.plot(inverse[~resolved], amplitude[~resolved], "o", c=line.get_color(), mfc="none")
+    axes.plot(inverse, theory, c=dots.get_color(), lw=1)
     return predicted, float(-slope)
 
 
-figure, panel = plt.subplots(figsize=(4.8, 3.6), constrained_layout=True)
-exponents = [study(degrees, panel) for degrees in DEGREES]
-panel.set(xlabel="1 / gyroradius", ylabel=r"amplitude of $\Delta J/J$ in one crossing")
-panel.legend(title="pitch angle; lines have\nthe predicted slope", frameon=False)
-figure.savefig("jumps.png", dpi=200)
+if __name__ == "__main__":
+    figure, panel = plt.subplots(figsize=(5.2, 3.8), constrained_layout=True)
+    for pitch in DEGREES:
+        study(pitch, panel)
+    panel.set(xlabel="1 / gyroradius", ylabel=r"amplitude of $\Delta J/J$ in one crossing")
+    panel.set_title("Lines have the predicted slope. Open points are unresolved.", fontsize=9)
+    panel.legend(title="pitch angle", frameon=False)
+    figure.savefig("jumps.png", dpi=150)

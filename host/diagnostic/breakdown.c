@@ -111,6 +111,8 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
   const Strided step = results_quantity(r, &BREAKDOWN_STEP, 0),
                 mean = results_quantity(r, &MEAN, 0),
                 amplitude = results_quantity(r, &AMPLITUDE, 0),
+                low = results_quantity(r, &WINDOW_LOW, 0),
+                high = results_quantity(r, &WINDOW_HIGH, 0),
                 empty = results_quantity(r, &EMPTY_WINDOWS, 0),
                 sensitivity = results_quantity(r, &STATE_SENSITIVITY, 0),
                 error = results_quantity(r, &ENERGY_ERROR, 0),
@@ -123,7 +125,7 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
     if (!(strided_at(step, i) > 0)) continue;
     const double size = fabs(strided_at(mean, i)),
                  threshold = share > 0 ? share * size : strided_at(amplitude, i);
-    about_zero += share > 0 && size < strided_at(amplitude, i);
+    about_zero += share > 0 && strided_at(low, i) < 0 && strided_at(high, i) > 0;
     within_error += threshold < ERROR_MARGIN * (strided_at(error, i) - strided_at(noise, i)) /
                                     strided_at(energy, i) * fmax(size, strided_at(sensitivity, i));
   }
@@ -134,8 +136,8 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
          undefined, particles);
   if (about_zero)
     WARN(notes,
-         "on %lld of %lld orbits the invariant swings by more than its mean, so --breakdown-at, "
-         "which is a share of that mean, may have found a false breakdown; leave it out",
+         "on %lld of %lld orbits the invariant swings through 0, so --breakdown-at, which is a "
+         "share of its mean, may have found a false breakdown; leave it out",
          about_zero, particles);
   if (within_error && !plan->as_printed)
     WARN(notes,

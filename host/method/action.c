@@ -1,9 +1,10 @@
 #include "method/action.h"
 
-#include "abi/job.h"
+#include "abi/shared.h"
 #include "method/gauss_rule.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 enum { FLUX_NODES = 6 };
 /* The highest harmonic of each tangent. The last that the phases can hold is in doubt. */
@@ -105,7 +106,7 @@ static void add_tangent_weights(Model *m) {
 
 /* Lagrange's weight at 0 of a sample, among those of its phase that are under `reach` away. */
 static double lagrange_weight(int sample, int reach) {
-  if (sample >= reach) return 0;
+  if (abs(sample) >= reach) return 0;
   long double weight = 1;
   for (int other = 1 - reach; other < reach; other++)
     if (other != sample && (other - sample) % PHASES == 0)
@@ -113,15 +114,14 @@ static double lagrange_weight(int sample, int reach) {
   return (double)weight;
 }
 
-/* The rough loop has a quarter fewer turns, and at least half of one. */
+/* A rough loop has a quarter fewer turns, and at least half of one. */
 static void add_flow_parts(Model *m, int turns) {
-  const int samples = turns * PHASES,
+  const int samples = turns * PHASES, count = 2 * samples + 1,
             fewer = GREATER((turns - (turns + 3) / 4) * PHASES, PHASES / 2 + 1);
-  double *weight = model_add_table(m, "SAMPLE_WEIGHT", 2 * samples);
-  for (int sample = 0; sample < samples; sample++) {
-    weight[sample] = lagrange_weight(sample, samples);
-    weight[samples + sample] = lagrange_weight(sample, fewer);
-  }
+  double *weight = model_add_table(m, "SAMPLE_WEIGHT", FLOW_LOOPS * count);
+  for (int loop = 0; loop < FLOW_LOOPS; loop++)
+    for (int sample = -samples; sample <= samples; sample++)
+      *weight++ = lagrange_weight(sample - loop_shift(loop), loop ? fewer : samples);
   Graph *g = m->space.g;
   model_add_written(m, "steps_a_radian", 1, 1,
                     (Expr[]){divide(g, number(1), multiply(g, m->fast_frequency, m->dt))});

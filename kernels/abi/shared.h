@@ -26,4 +26,8 @@ SHARED double target_of(const Rules *rules, const double *inputs) {
   return rules->end_time != 0 ? steps_to_reach(rules->end_time, inputs[INPUT_DT]) : rules->target;
 }
 
+/* The loops of a flow's action, and how many phases each lies ahead of the point. */
+enum { FLOW_LOOPS = 3 };
+SHARED int loop_shift(int loop) { return loop ? PHASES / (2 * loop) : 0; }
+
 #endif

@@ -2,7 +2,9 @@
  *
  * dz/dphi = X/omega0 is followed for ACTION_TURNS turns each way. The points at one phase, a turn
  * apart, lie on a slow curve, and Lagrange's polynomial takes that to phi = 0. All phases together
- * give the roto-rate's loop through the point. Fewer turns and harmonics give a rougher one. */
+ * give the roto-rate's loop through the point. Two rougher ones have fewer turns and
+ * harmonics, and lie a half and a quarter of a turn on. The error swings with the fast phase, so
+ * they show it also where more turns no longer lessen it. */
 #ifndef GYROMAP_FLOW_ACTION_H
 #define GYROMAP_FLOW_ACTION_H
 #include "invariants/loop_integral.h"
@@ -10,7 +12,8 @@
 
 enum { SAMPLES = ACTION_TURNS * PHASES }; /* each way, from the point itself */
 GENERATED(steps_a_radian, 1, 1);          /* (state): 1/(omega0 dt) */
-TABLE(SAMPLE_WEIGHT, (2 * SAMPLES));      /* in the fine loop, and then in the rough one */
+/* For each of the FLOW_LOOPS, from the last sample back to the last ahead. */
+TABLE(SAMPLE_WEIGHT, (FLOW_LOOPS * (2 * SAMPLES + 1)));
 
 /* Where the first harmonic holds less of the action, a turn went round the loop more than once. */
 #define LEAST_FIRST_HARMONIC 0x1p-4
@@ -60,7 +63,7 @@ FUNCTION void find_advance(const real *u, real offset[2][LOOP_WIDTH], Loop *loop
   EACH_TERM (a, ANGLES) {
     const int i = angle_index(a);
     const real laps = 0.5 * (offset[0][i] - offset[1][i]) * period[ANGLES + a];
-    loops[0].advance[i] = loops[1].advance[i] = real_floor(laps + 0.5) * period[a];
+    EACH_TERM (k, FLOW_LOOPS) loops[k].advance[i] = real_floor(laps + 0.5) * period[a];
   }
 }
 
@@ -69,12 +72,19 @@ FUNCTION void trace_loops(const real *u, const Probe *probe, Loop *loops) {
   NO_UNROLL for (int sample = 1; sample <= SAMPLES; sample++) {
     next_phase(u, probe, offset);
     if (ANGLES && sample == PHASES) find_advance(u, offset, loops);
-    const int phase = sample % PHASES;
-    EACH_ROLLED (rough, phase ? 2 : 0) {
-      const real weight = splat(SAMPLE_WEIGHT[rough * SAMPLES + sample]);
-      real *ahead = loops[rough].offset[phase], *behind = loops[rough].offset[PHASES - phase];
-      EACH (i, LOOP_WIDTH) ahead[i] = real_fma(weight, offset[0][i], ahead[i]);
-      EACH (i, LOOP_WIDTH) behind[i] = real_fma(weight, offset[1][i], behind[i]);
+    EACH_ROLLED (k, FLOW_LOOPS) {
+      const double *weight = SAMPLE_WEIGHT + k * (2 * SAMPLES + 1) + SAMPLES;
+      EACH_TERM (side, 2) {
+        real *sum = loops[k].offset[(side ? SAMPLES - sample : sample) % PHASES];
+        EACH (i, LOOP_WIDTH)
+          sum[i] = real_fma(splat(weight[side ? -sample : sample]), offset[side][i], sum[i]);
+      }
+    }
+  }
+  EACH_ROLLED (phase, ANGLES ? PHASES : 0) {
+    EACH_TERM (k, FLOW_LOOPS) {
+      EACH (i, LOOP_WIDTH)
+        loops[k].offset[phase][i] -= ((double)loop_shift(k) / PHASES) * loops[k].advance[i];
     }
   }
 }
@@ -108,15 +118,17 @@ FUNCTION mask laps_again(const real *u, const Loop *loop) {
 SEPARATE_FUNCTION Action find_action(const Probe *probe, mask where) {
   real u[UNIFORMS];
   prepare(probe->in, probe->time, probe->state, u);
-  Loop loops[2] = {};
-  EACH_ROLLED (rough, 2) {
-    copy_reals(STATE, probe->state, loops[rough].base);
-    loops[rough].time = probe->time;
+  Loop loops[FLOW_LOOPS] = {};
+  EACH_ROLLED (k, FLOW_LOOPS) {
+    copy_reals(STATE, probe->state, loops[k].base);
+    loops[k].time = probe->time;
   }
   trace_loops(u, probe, loops);
   real value = loop_integral(u, loops, WHOLE_TANGENT);
   if (ANGLES) value = choose(lacks_period(u, loops), splat(NOT_A_NUMBER), value);
   Action action = action_from(value, loop_integral(u, loops + 1, SMOOTHED_TANGENT));
+  const Action again = action_from(value, loop_integral(u, loops + 2, SMOOTHED_TANGENT));
+  action.uncertainty = real_max(again.uncertainty, action.uncertainty);
   const mask is_repeated =
       either(less(loop_integral(u, loops, FIRST_HARMONIC_TANGENT), LEAST_FIRST_HARMONIC * value),
              laps_again(u, loops));

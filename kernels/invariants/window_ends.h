@@ -11,14 +11,18 @@ FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invari
 FUNCTION void add_to_window(Particles *p, real invariant, real weight, mask first,
                             const real *displacement) {}
 
-/* A change within the uncertainties of the two values, or their round-off, is none. */
+/* At an unlucky phase, an error was found to be 2.7 times its estimate. */
+#define UNCERTAINTY_MARGIN 3.0
+
+/* A change within the errors of the two values, or their round-off, is none. */
 FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
   const real first = QUANTITY(p, ACTION_START), now = QUANTITY(p, ACTION),
-             change = real_abs(now - first),
-             round_off = EPSILON * (QUANTITY(p, STEPS) + STEP_ROUNDINGS);
-  const real least = real_fma(QUANTITY(p, START_UNCERTAINTY) + round_off, first,
-                              QUANTITY(p, ACTION_UNCERTAINTY) * now),
-             threshold = real_max(job->rules.breakdown_share * first, least);
+             change = real_abs(now - first);
+  const real errors = real_fma(QUANTITY(p, START_UNCERTAINTY), first,
+                               QUANTITY(p, ACTION_UNCERTAINTY) * now),
+             round_off = EPSILON * (QUANTITY(p, STEPS) + STEP_ROUNDINGS) * first;
+  const real threshold = real_max(job->rules.breakdown_share * first,
+                                  real_fma(splat(UNCERTAINTY_MARGIN), errors, round_off));
   raise_to(where, &QUANTITY(p, INVARIANT_DRIFT), change / threshold);
   return both(where, less(threshold, change));
 }

@@ -44,7 +44,7 @@ def python_example(page, word=""):
 
 @pytest.mark.parametrize(
     ("page", "pictures"),
-    [("README.md", {"survival.png"}), ("docs/python.md", {"scan.png", "pendulum.png"})],
+    [("README.md", {"dipole.png"}), ("docs/python.md", {"scan.png", "pendulum.png"})],
 )
 def test_the_first_lines_of_python_draw_their_pictures(page, pictures):
     assert np.isfinite(python_example(page)["results"].particles["breakdown_time"]).any()

@@ -32,6 +32,12 @@ Test(sanitized_kernels, fast_slow) {
                "window=50");
 }
 
+Test(sanitized_kernels, the_action_of_a_flow_and_of_a_map) {
+  expect_clean(
+      "system=dipole method=rk4 dt=0.1 steps=30 window=20 action=2 start=gyro_phase=grid(0,1,3)");
+  expect_clean("system=figure-eight hbar=0.05 theta0=2.6,1,2 steps=30 window=20 invariant=action");
+}
+
 /* Some orbits leave the table. */
 Test(sanitized_kernels, rk4_with_a_table) {
   write_file("well.csv", "x,V\n-3,4.5\n-2,2\n-1,0.5\n0,0\n1,0.5\n2,2\n3,4.5\n");

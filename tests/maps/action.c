@@ -24,25 +24,43 @@ static double largest(const gyro_results *r, const char *column) {
   return most;
 }
 
-Test(action, in_a_dipole_it_holds_where_the_magnetic_moment_swings) {
+#define DIPOLE_START                                                                               \
+  "start=x=1 start=vx=0 start=vy=gyroradius*sin(0.7) start=vz=gyroradius*cos(0.7)"
+
+static void write_canonical_dipole(void) {
   write_file("a.ini",
-             "[system]\ncoordinates = x, y, z, vx, vy, vz\nfast_frequency = B\n"
-             "one_form = vx - y/r^3, vy + x/r^3, vz, 0, 0, 0\n"
-             "hamiltonian = (vx^2 + vy^2 + vz^2)/2\n[definitions]\n"
-             "r = sqrt(x^2 + y^2 + z^2)\nB = sqrt(r^2 + 3*z^2)/r^4\n"
-             "[start]\nx = 1\ny = 0\nz = 0\nvx = 0\nvy = 0.01*sin(0.7)\nvz = 0.01*cos(0.7)\n");
-  const char *run = TEXT("method=rk8 dt=0.1 time=%g record-every=81", affordable(1200, 40));
-  const gyro_results *own = RUN("system=a.ini action=8 %s", run),
-                     *canonical = RUN("system=dipole action=12 start=x=1 start=px=0 "
-                                      "start=py=1+0.01*sin(0.7) start=pz=0.01*cos(0.7) %s",
-                                      run);
-  cr_expect_lt(variation(own, "trajectory", "action"), 1e-7);
+             "[system]\ncoordinates = x, y, z, px, py, pz\none_form = px, py, pz, 0, 0, 0\n"
+             "hamiltonian = ((px + y/r^3)^2 + (py - x/r^3)^2 + pz^2)/2\n"
+             "fast_frequency = sqrt(r^2 + 3*z^2)/r^4\n[parameters]\nv = 0.01\n"
+             "[definitions]\nr = sqrt(x^2 + y^2 + z^2)\n"
+             "[start]\nx = 1\ny = 0\nz = 0\npx = 0\npy = 1 + v*sin(0.7)\npz = v*cos(0.7)\n");
+}
+
+Test(action, in_a_dipole_it_holds_where_the_magnetic_moment_swings) {
+  write_canonical_dipole();
+  const char *run =
+      TEXT("method=rk8 dt=0.1 time=%g record-every=%g", affordable(1200, 7), affordable(79, 16));
+  const gyro_results *r = RUN("system=dipole action=8 " DIPOLE_START " %s", run),
+                     *canonical = RUN("system=a.ini action=12 %s", run);
+  cr_expect_lt(variation(r, "trajectory", "action"), 1e-7);
+  cr_expect_gt(variation(r, "trajectory", "invariant"), 0.1);
   cr_expect_lt(variation(canonical, "trajectory", "action"), 1e-6);
-  cr_expect_gt(variation(canonical, "trajectory", "invariant"), 0.1);
-  EXPECT_NEAR(PARTICLE(canonical, "action", 0), PARTICLE(own, "action", 0), 2e-11);
-  cr_expect_gt(largest(own, "action_uncertainty"), variation(own, "trajectory", "action") / 4);
-  cr_expect_lt(largest(own, "action_uncertainty"), 1e-6);
+  EXPECT_NEAR(PARTICLE(canonical, "action", 0), PARTICLE(r, "action", 0), 2e-11);
+  cr_expect_lt(largest(r, "action_uncertainty"), 1e-6);
   EXPECT_SILENCE();
+}
+
+/* Near the equator the computed action then swings by 8%, and the true jump is far smaller. */
+Test(action, its_error_is_known_and_is_no_breakdown_where_more_turns_do_not_help) {
+  write_canonical_dipole();
+  const gyro_results *r =
+      RUN("system=a.ini method=rk8 dt=0.1 time=%g record-every=7 window=7 action=12 "
+          "start=px=-v*0.558 start=py=1-v*0.322 param=v=0.04 invariant=action breakdown-at=0.02",
+          affordable(300, 8));
+  const double swing = variation(r, "trajectory", "action");
+  cr_expect(swing > 0.04 && largest(r, "action_uncertainty") > swing / 2, "%g", swing);
+  cr_expect(isnan(PARTICLE(r, "breakdown_step", 0)));
+  expect_holds(notes_given(), "not to be trusted");
 }
 
 static void write_ramp(void) {
@@ -164,7 +182,7 @@ Test(action, it_can_be_what_breaks_down) {
 Test(action, what_cannot_be_taken_is_named) {
   expect_error(GYRO_BAD_INPUT, "system=figure-eight method=rk4 dt=0.1 steps=1 action=8",
                "needs 'fast_frequency'");
-  expect_error(GYRO_BAD_INPUT, "system=dipole dt=0.1 steps=1 action=0", "from 1 to 64");
+  expect_error(GYRO_BAD_INPUT, "system=dipole method=rk8 dt=0.1 steps=1 action=0", "from 1 to 64");
   cr_expect(isnan(PARTICLE(RUN("system=hidden-gravity hbar=0.025 theta0=pi action=16 steps=1 "
                                "record-every=9"),
                            "action", 0)));

@@ -95,7 +95,7 @@ Test(invariants, a_doubtful_breakdown_is_warned_about) {
   write_oscillator();
   expect_holds(notes_of(OSCILLATOR "method=rk8 window=3"), "window");
   expect_holds(notes_of(OSCILLATOR "method=rk8 breakdown-at=0.1 param=change=1"),
-               "swings by more than its mean");
+               "swings through 0");
   const char *notes = notes_of(OSCILLATOR "method=rk4 invariant=energy");
   expect_holds(notes, "may be false, because the method's error");
   expect_holds(notes, "break down in the second window");

@@ -109,3 +109,6 @@ Test(old_files, format_one_keeps_its_unscaled_metric) {
   EXPECT_NEAR(PARTICLE(r, "a", 1), 0.44245935228288885, 1e-12);
   EXPECT_NEAR(PARTICLE(r, "x", 1), 0.8543830291224378, 1e-12);
 }
+
+/* It watches the action, and has an observable from its study. */
+Test(old_files, format_six) { expect_resumes_as_a_new_run(copy_in("format-6", "6"), ""); }
