@@ -28,7 +28,10 @@ static gyro_status load_system(Plan *plan, const gyro_study *study) {
       access(study_input_path(&plan->arena, entry), F_OK) != 0)
     return REFUSE("the system %s needs --field, with a G-EQDSK or boozmn file", entry->value.text);
   const bool is_builtin = names_find(builtin, entry->value.text) >= 0;
-  const char *name = is_builtin ? entry->value.text : study_input_path(&plan->arena, entry);
+  const char *path = study_input_path(&plan->arena, entry),
+             *name = is_builtin ? entry->value.text : path;
+  if (is_builtin && !entry->contents && builtin_gives_way(name, path))
+    name = strchr(path, '/') ? path : arena_format(&plan->arena, "./%s", path);
   TRY(entry->contents ? system_parse(&plan->system, name, entry->contents)
                       : system_load(&plan->system, name));
   return system_load_tables(&plan->system, study->tables, study->table_count, &study->notes);

@@ -3,6 +3,7 @@
 #include "system/reader.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 Names builtin_system_names(Arena *arena) {
@@ -10,6 +11,13 @@ Names builtin_system_names(Arena *arena) {
   for (const EmbeddedFile *file = embedded_systems; file->name; file++)
     names_add(arena, &names, arena_copy_part(arena, file->name, strcspn(file->name, ".")));
   return names;
+}
+
+bool builtin_gives_way(const char *name, const char *path) {
+  static const char *LATER[] = {"dipole"};
+  struct stat facts;
+  return names_find((Names){LATER, COUNT_OF(LATER)}, name) >= 0 && stat(path, &facts) == 0 &&
+         S_ISREG(facts.st_mode);
 }
 
 gyro_status system_parse(System *system, const char *name, const char *text) {

@@ -118,3 +118,5 @@ void system_allow_draws(System *system,
 /* Gives the variables that follow the coordinates other names. */
 void system_rename_partners(System *system, const char *format);
 Names builtin_system_names(Arena *arena);
+/* A system that was built in after the first release leaves its name to a user's file at `path`. */
+bool builtin_gives_way(const char *name, const char *path);

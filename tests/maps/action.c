@@ -179,6 +179,16 @@ Test(action, it_can_be_what_breaks_down) {
   EXPECT_NEAR(cell(r, "trajectory", "invariant", 1), cell(r, "trajectory", "action", 1), 0);
 }
 
+Test(action, a_user_s_own_names_keep_their_meaning) {
+  write_file("dipole",
+             "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = (p^2 + x^2)/2\n"
+             "fast_frequency = 1\n[observables]\naction = 7*x\n[start]\nx = 1\np = 0\n");
+  const gyro_results *r =
+      RUN("system=dipole method=rk8 dt=0.1 steps=0 action=2 invariant=action record-every=1");
+  cr_expect(cell(r, "trajectory", "invariant", 0) == 7 && cell(r, "trajectory", "action", 0) == 7);
+  EXPECT_NEAR(PARTICLE(r, "action_", 0), 0.5, 1e-10);
+}
+
 Test(action, what_cannot_be_taken_is_named) {
   expect_error(GYRO_BAD_INPUT, "system=figure-eight method=rk4 dt=0.1 steps=1 action=8",
                "needs 'fast_frequency'");
