@@ -32,9 +32,12 @@ Test(sanitized_kernels, fast_slow) {
                "window=50");
 }
 
-Test(sanitized_kernels, the_action_of_a_flow_and_of_a_map) {
+Test(sanitized_kernels, the_action_of_a_flow) {
   expect_clean(
       "system=dipole method=rk4 dt=0.1 steps=30 window=20 action=2 start=gyro_phase=grid(0,1,3)");
+}
+
+Test(sanitized_kernels, the_action_of_a_map) {
   expect_clean("system=figure-eight hbar=0.05 theta0=2.6,1,2 steps=30 window=20 invariant=action");
 }
 

@@ -128,7 +128,7 @@ Test(invariants, the_errors_of_galerkin_are_no_breakdown) {
 }
 
 Test(invariants, an_instability_of_galerkin_is_a_breakdown) {
-  if (!affordable(1, 0)) cr_skip_test("it takes many steps");
+  if (affordable(1, 0) == 0) cr_skip_test("it takes many steps");
   const gyro_results *r =
       RUN("system=figure-eight method=galerkin order=4 dt=0.6 window=100 "
           "steps=5000 start=x=1.9 theta0=linspace(0.8,2.4,32) on-breakdown=stop");
