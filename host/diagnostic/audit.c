@@ -1,12 +1,10 @@
 /* The audits, and the judgement of each orbit by them. docs/accuracy.md states the rules. */
 #include "diagnostic/diagnostic.h"
 
-const Quantity ENERGY_SCALE = {"energy_scale", .is_result = true, .initial = NAN, .since = 2};
 const Quantity STEP_ANGLE = {"step_angle", .is_result = true, .initial = NAN, .since = 2,
                              .tallied = TALLIED_STEP_ANGLE};
 static const Quantity STEP_NORM = {"step_norm", .is_result = true, .initial = NAN, .since = 2};
-/* The energy error that rounding explains, and the one that calls for an audit. */
-const Quantity ENERGY_NOISE = {"energy_noise", .since = 2};
+/* The energy error that calls for an audit. */
 static const Quantity AUDIT_ABOVE = {"audit_above", .use = USED_EVERY_STEP, .since = 2};
 
 static bool is_wanted(const Plan *plan) {
