@@ -13,9 +13,9 @@ enum {
 typedef struct {
   real number, detail; /* whose meaning is the table's; the first is whole, and not negative */
   real step, time;     /* the step is the one that ends at this time or after it */
+  real orbit_step;     /* the last that ends no later */
   const real *state, *turns;
-  const real *in, *orbit_state; /* the inputs, and the orbit's last state that is no later */
-  real orbit_step;
+  const real *in, *orbit_state; /* the inputs, and the state after that step */
   int table;
 } Row;
 
@@ -54,8 +54,8 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
 FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
                           real detail) {
   const real steps = QUANTITY(p, STEPS);
-  const Row row = {number,   detail, steps, time_at(p, steps), p->state, p->turns, p->in,
-                   p->state, steps,  table};
+  const Row row = {number,   detail,   steps, time_at(p, steps), steps,
+                   p->state, p->turns, p->in, p->state,          table};
   write_row(p->record, p->u, where, job, &row);
 }
 

@@ -42,8 +42,8 @@ FUNCTION void write_crossing(Path *path, mask where, real fraction, int table, r
   const Segment *s = &path->segment;
   real point[STATE], turns[TURNS + 1];
   point_at_fraction(path, fraction, point, turns);
-  const Row row = {number,  detail,  s->step + 1.0, segment_time(s, fraction), point, turns, s->in,
-                   s->from, s->step, table};
+  const Row row = {number, detail,  s->step + 1.0, segment_time(s, fraction), s->step, point, turns,
+                   s->in,  s->from, table};
   write_row(s->record, s->u, where, path->job, &row);
 }
 
