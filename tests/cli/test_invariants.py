@@ -14,13 +14,13 @@ from support import ROOT, run
 import gyromap
 
 x, p, delay, size = sp.symbols("x p delay size", real=True)
-# The invariant doubles at the time 100 exp(delay)/size^2.
+# The invariant leaps at the time 100 exp(delay)/size^2, so far that one step moves a window's mean.
 CLOCK = gyromap.System(
     coordinates=[x, p],
     one_form=[p, 0],
     hamiltonian=p,
     parameters={size: 1, delay: 0, "other": 1},
-    invariant="p*if(other*abs(x) > 100*exp(delay)/size^2, 2, 1)",
+    invariant="p*if(other*abs(x) > 100*exp(delay)/size^2, 9, 1)",
     start={x: 0, p: -3},
 )
 
@@ -45,7 +45,9 @@ def results():
 
 def test_the_fit_finds_the_law_of_censored_times(results):
     fit = results.fit("size", where=results.summary["other"] == 1)
-    assert fit.verdict == "power" and fit.orbits == 1200 and 1000 < fit.broke_down < 1100
+    assert fit.verdict == "power" and fit.orbits == 1200
+    # Four sizes break down in time for certain, and two with the odds 0.889 and 0.095.
+    assert fit.broke_down == pytest.approx(200 * 4.984, abs=20)
     assert fit.power.slope == pytest.approx(-2, abs=0.02)
     assert fit.power.intercept == pytest.approx(np.log(100), abs=0.08)
     assert fit.power.spread == pytest.approx(0.3, abs=0.05)
