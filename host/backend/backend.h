@@ -1,5 +1,7 @@
 /* A place where a batch of particles lives and is advanced: a CPU, a GPU or another process. */
 #pragma once
+#include "abi/table_layout.h"
+#include "base/limits.h"
 #include "batch/draw.h"
 #include "tally/histogram.h"
 
@@ -8,6 +10,8 @@ typedef struct {
   const char *source;
   const double *points, *tables;
   int64_t point_values, table_values;
+  int table_count;
+  TableForm table_forms[MAX_TABLES];
   BatchView view; /* without records or points */
   int record_width, row_width;
   int rows_a_step; /* the most that one particle records */

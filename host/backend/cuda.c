@@ -5,6 +5,7 @@
 #include "backend/pace.h"
 #include "batch/device_ops.h"
 #include "compile/gpu_kernel.h"
+#include "table/strips.h"
 
 #include <stdlib.h>
 
@@ -44,6 +45,22 @@ static gyro_status new_buffer(Cuda *cuda, int64_t count, size_t size, void **buf
   return GYRO_OK;
 }
 
+static int64_t tables_length(const Program *p) {
+  return strips_length(p->tables, p->table_values, p->table_count, p->table_forms);
+}
+
+static gyro_status upload_tables(Cuda *cuda) {
+  const Program *p = &cuda->program;
+  const int64_t length = tables_length(p);
+  SCOPED_SPOOL arranged = {0};
+  TRY(spool_reserve(&arranged, (size_t)length));
+  strips_arrange(p->tables, p->table_values, p->table_count, p->table_forms, arranged.data);
+  TRY(new_buffer(cuda, length, sizeof(double), (void **)&cuda->job.tables));
+  CUDA(cuda->device, cudaMemcpy, (void *)cuda->job.tables, arranged.data,
+       (size_t)length * sizeof(double), cudaMemcpyHostToDevice);
+  return GYRO_OK;
+}
+
 static gyro_status allocate(Backend *b, int64_t count) {
   Cuda *cuda = (Cuda *)b;
   const Program *program = &cuda->program;
@@ -66,11 +83,7 @@ static gyro_status allocate(Backend *b, int64_t count) {
     TRY(new_buffer(cuda, rows * program->row_width, sizeof(double), (void **)&job->rows));
   CUDA(cuda->device, cudaMemcpy, points, program->points,
        (size_t)program->point_values * sizeof(double), cudaMemcpyHostToDevice);
-  if (program->table_values) {
-    TRY(new_buffer(cuda, program->table_values, sizeof(double), (void **)&job->tables));
-    CUDA(cuda->device, cudaMemcpy, (void *)job->tables, program->tables,
-         (size_t)program->table_values * sizeof(double), cudaMemcpyHostToDevice);
-  }
+  if (program->table_values) TRY(upload_tables(cuda));
   job->points = cuda->program.view.points = points;
   cuda->program.view.records = job->records;
   cuda->program.view.stride = count;
@@ -221,7 +234,7 @@ static gyro_status measure_capacity(Cuda *cuda) {
   size_t free_bytes, total_bytes;
   CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
   const double room =
-      0.8 * (double)free_bytes - 8.0 * (double)(program->point_values + program->table_values);
+      0.8 * (double)free_bytes - 8.0 * (double)(program->point_values + tables_length(program));
   const double particle = 8.0 * (program->record_width + 1) + 3.0 * sizeof(Bin),
                row = program->rows_a_step ? 8.0 * program->row_width : 0;
   const double few = room / (particle + (64 + program->rows_a_step) * row),

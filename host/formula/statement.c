@@ -188,10 +188,10 @@ void write_table_call(Emitter *e, int node, int order, Text *source) {
         &e->table_functions,
         "SEPARATE_FUNCTION void table%d_%d(real address, real x, real y, real z, real *out) {\n"
         "  const real point[] = {x, y, z};\n"
-        "  const TableForm form = {%d, %uU, %uU, %uU, %d};\n"
+        "  const TableForm form = {%d, %uU, %uU, %uU, %d, %d};\n"
         "  table_evaluate(tables_at(address), %d, form, %d, point, out);\n}\n",
         l.table, order, l.form.axes, l.form.periodic, l.form.uneven, l.form.centred, l.form.polygon,
-        l.table, order);
+        l.form.has_strips, l.table, order);
   e->table_orders[l.table] |= 1U << order;
   for (int axis = 0; axis < MOST_AXES; axis++) l.orders[axis] = orders_up_to(order) - 1;
   text_add(source, "  real found%d[%d];\n  table%d_%d(", node, place_of(order, &l) + 1, l.table,

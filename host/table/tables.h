@@ -5,6 +5,8 @@
 #include "base/spool.h"
 
 enum { FEWEST_NODES = TAPS };
+/* Strips take six times the room, so a GPU reads a table of more coefficients as it is stored. */
+enum { MOST_IN_STRIPS = 1 << 22 };
 
 static inline bool axis_is_periodic(TableForm form, int axis) {
   return axis < MOST_AXES && (form.periodic >> axis & 1U);

@@ -14,12 +14,16 @@
 #include "tables/spline.h"
 
 TableForm tables_form(const Tables *tables, int table, TableForm form) {
-  for (int axis = 0; tables && tables->count && !form.polygon && axis < form.axes; axis++) {
+  if (!tables || !tables->count || form.polygon) return form;
+  double coefficients = 1;
+  for (int axis = 0; axis < form.axes; axis++) {
     const double *entries =
         tables->values.data + table * TABLE_HEADER + TABLE_AXES + axis * AXIS_HEADER;
     form.uneven |= (unsigned)(entries[AXIS_PER_CELL] == 0) << axis;
     form.centred |= (unsigned)(entries[AXIS_PER_CELLS] == 0) << axis;
+    coefficients *= entries[AXIS_CELLS] + TAPS - 1;
   }
+  form.has_strips = coefficients <= MOST_IN_STRIPS;
   return form;
 }
 

@@ -24,11 +24,15 @@ enum { AXIS_NODES = AXIS_PER_CELLS, CELL_BASIS = TAPS * TAPS };
 enum { POLYGON_PARTS = TABLE_AXES, POLYGON_WINDING };
 enum { PART_X0, PART_Y0, PART_X1, PART_Y1, PART_AFTER /* the next outside it */, PART_WIDTH };
 
+/* A GPU reads a spline from strips, which are in no file. For each cell of the last axis, a strip
+ * holds that cell's six coefficients at every node of the axis before it. So the 36 of a stencil's
+ * plane lie side by side. The GPU's own copy of the header gives their offset and strides. */
+
 /* What a kernel knows of a table. Each mask has a bit for each axis. */
 typedef struct {
   int axes;
   unsigned periodic, uneven, centred;
-  bool polygon;
+  bool polygon, has_strips;
 } TableForm;
 
 SHARED int orders_up_to(int order) { return order < TAPS ? order + 1 : TAPS; }

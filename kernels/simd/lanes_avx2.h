@@ -37,6 +37,23 @@ FUNCTION real choose(mask where, real yes, real no) {
   return chosen;
 }
 
+/* Exchanges the lanes and the rows of a square. */
+FUNCTION void transpose(real *rows) {
+  real pairs[LANES];
+  ALWAYS_UNROLL for (int i = 0; i < LANES; i += 2) {
+    pairs[i] = INTRINSIC(unpacklo)(rows[i], rows[i + 1]);
+    pairs[i + 1] = INTRINSIC(unpackhi)(rows[i], rows[i + 1]);
+  }
+  ALWAYS_UNROLL for (int i = 0; i < 2; i++) {
+#if LANES == 4
+    rows[i] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x20);
+    rows[i + 2] = _mm256_permute2f128_pd(pairs[i], pairs[i + 2], 0x31);
+#else
+    rows[i] = pairs[i];
+#endif
+  }
+}
+
 #define LANE(vector, lane) ((vector)[lane])
 #define HOLDS(where, lane) ((INTRINSIC(movemask)(where) >> (lane)) & 1)
 

@@ -27,6 +27,24 @@ FUNCTION mask except(mask a, mask b) { return a & (mask)~b; }
 FUNCTION bool any(mask a) { return a != 0; }
 FUNCTION real choose(mask where, real yes, real no) { return _mm512_mask_mov_pd(no, where, yes); }
 
+/* Exchanges the lanes and the rows of a square. */
+FUNCTION void transpose(real *rows) {
+  real pairs[8], fours[8];
+  ALWAYS_UNROLL for (int i = 0; i < 8; i += 2) {
+    pairs[i] = _mm512_unpacklo_pd(rows[i], rows[i + 1]);
+    pairs[i + 1] = _mm512_unpackhi_pd(rows[i], rows[i + 1]);
+  }
+  ALWAYS_UNROLL for (int n = 0; n < 4; n++) {
+    const int i = n / 2 * 4 + n % 2;
+    fours[i] = _mm512_shuffle_f64x2(pairs[i], pairs[i + 2], 0x88);
+    fours[i + 2] = _mm512_shuffle_f64x2(pairs[i], pairs[i + 2], 0xDD);
+  }
+  ALWAYS_UNROLL for (int i = 0; i < 4; i++) {
+    rows[i] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0x88);
+    rows[i + 4] = _mm512_shuffle_f64x2(fours[i], fours[i + 4], 0xDD);
+  }
+}
+
 #define LANE(vector, lane) ((vector)[lane])
 #define HOLDS(where, lane) (((where) >> (lane)) & 1)
 

@@ -32,6 +32,8 @@ FUNCTION mask except(mask a, mask b) { return a && !b; }
 FUNCTION bool any(mask a) { return a; }
 FUNCTION real choose(mask where, real yes, real no) { return where ? yes : no; }
 
+FUNCTION void transpose(real *rows) { (void)rows; }
+
 #define LANE(vector, lane) (vector)
 #define HOLDS(where, lane) (where)
 

@@ -2,8 +2,7 @@
  * Each lane walks the tree of table_layout.h by itself, so all numbers here are plain doubles. */
 #ifndef GYROMAP_POLYGON_H
 #define GYROMAP_POLYGON_H
-#include "abi/table_layout.h"
-#include "simd/lanes.h"
+#include "tables/reading.h"
 
 typedef struct {
   double x, y;
@@ -54,9 +53,11 @@ typedef struct {
 } Part;
 
 FUNCTION Part part_of(const double *tables, int table, int index) {
-  const double *at =
-      tables + (long long)tables[table * TABLE_HEADER + TABLE_OFFSET] + index * PART_WIDTH;
-  const Part part = {{at[PART_X0], at[PART_Y0]}, {at[PART_X1], at[PART_Y1]}, (int)at[PART_AFTER]};
+  const double *at = tables + (long long)entry_of(tables, table * TABLE_HEADER + TABLE_OFFSET) +
+                     index * PART_WIDTH;
+  const Part part = {{entry_of(at, PART_X0), entry_of(at, PART_Y0)},
+                     {entry_of(at, PART_X1), entry_of(at, PART_Y1)},
+                     (int)entry_of(at, PART_AFTER)};
   return part;
 }
 
@@ -66,7 +67,7 @@ SEPARATE_FUNCTION bool polygon_locate(const double *tables, int table, Point poi
   double least = UNBOUNDED;
   int winding = 0;
   *offset = point_at(NOT_A_NUMBER, NOT_A_NUMBER);
-  for (int i = 0; i < (int)header[POLYGON_PARTS];) {
+  for (int i = 0; i < (int)entry_of(header, POLYGON_PARTS);) {
     const Part part = part_of(tables, table, i++);
     if (part.after == i) {
       const Point found = offset_from(part.first, part.second, point);
@@ -79,7 +80,7 @@ SEPARATE_FUNCTION bool polygon_locate(const double *tables, int table, Point poi
     const bool may_wind = gap.y == 0 && point.x <= part.second.x;
     if (!may_wind && !(point_dot(gap, gap) < least)) i = part.after;
   }
-  return (winding < 0 ? -winding : winding) >= (int)header[POLYGON_WINDING];
+  return (winding < 0 ? -winding : winding) >= (int)entry_of(header, POLYGON_WINDING);
 }
 
 /* The distance from the edges, which is negative inside, and its gradient, each at its
@@ -106,7 +107,7 @@ FUNCTION void polygon_evaluate(const double *tables, int table, int order, const
 FUNCTION bool polygon_is_near(const double *tables, int table, Point a, Point b, double margin) {
   const Point low = {lesser(a.x, b.x) - margin, lesser(a.y, b.y) - margin},
               high = {greater(a.x, b.x) + margin, greater(a.y, b.y) + margin};
-  const int parts = (int)tables[table * TABLE_HEADER + POLYGON_PARTS];
+  const int parts = (int)entry_of(tables, table * TABLE_HEADER + POLYGON_PARTS);
   for (int i = 0; i < parts;) {
     const Part part = part_of(tables, table, i++);
     const Point c = part.first, d = part.second;

@@ -5,104 +5,22 @@
 #ifndef GYROMAP_SPLINE_H
 #define GYROMAP_SPLINE_H
 #include "tables/polygon.h"
+#include "tables/stencil.h"
 
-/* The six B-splines that reach a cell, times 120, by the powers of the place in it. */
-TABLE_DATA double QUINTIC[TAPS][TAPS] = {{1, -5, 10, -10, 5, -1},  {26, -50, 20, 20, -20, 5},
-                                         {66, 0, -60, 0, 30, -10}, {26, 50, 20, -20, -20, 10},
-                                         {1, 5, 10, 10, 5, -5},    {0, 0, 0, 0, 0, 1}};
-/* This share of a cell beyond a table's end is rounding. Farther out it has no value. */
-#define TABLE_SLACK 0x1p-30
-
-/* What each derivative brings down from each power. */
-TABLE_DATA double FALLING[TAPS][TAPS] = {{1, 1, 1, 1, 1, 1},    {0, 1, 2, 3, 4, 5},
-                                         {0, 0, 2, 6, 12, 20},  {0, 0, 0, 6, 24, 60},
-                                         {0, 0, 0, 0, 24, 120}, {0, 0, 0, 0, 0, 120}};
-
-/* No loop's length here depends on an outer loop, or GCC would not fold it. */
-FUNCTION void spline_weights(real place, int derivative, real *weights) {
-  EACH_TERM (tap, TAPS) {
-    real sum = splat(QUINTIC[tap][TAPS - 1] * FALLING[derivative][TAPS - 1] / 120);
-    EACH_TERM (back, TAPS - 1) {
-      const int power = TAPS - 2 - back;
-      if (power >= derivative)
-        sum = real_fma(sum, place, splat(QUINTIC[tap][power] * FALLING[derivative][power] / 120));
-    }
-    weights[tap] = sum;
-  }
-}
-
+/* What is left when all axes but the last are summed, by the derivatives along those. */
 typedef struct {
-  long long stride;
-  real weights[TAPS][TAPS]; /* by derivative */
-} Stencil;
+  real of[TAPS][TAPS][ROW_PARTS * LANES];
+} Lines;
 
-/* Adds the cell's offset to *first. Returns where the point is in the table. */
-FUNCTION mask place_stencil(Stencil *s, const double *axis, bool periodic, bool centred, int orders,
-                            real x, real *first) {
-  real along = (x - axis[AXIS_FIRST]) * axis[AXIS_PER_CELL];
-  if (periodic)
-    along = real_fnma(real_floor(along * axis[AXIS_PER_CELLS]), splat(axis[AXIS_CELLS]), along);
-  const real cell = real_min(real_max(real_floor(along), splat(0)), splat(axis[AXIS_CELLS] - 1));
-  EACH_TERM (derivative, orders) spline_weights(along - cell, derivative, s->weights[derivative]);
-  *first = real_fma(cell, splat(axis[AXIS_STRIDE]), *first);
-  s->stride = (long long)axis[AXIS_STRIDE];
-  return at_most(real_abs(along - cell - 0.5), splat((centred ? 1 : 0.5) + TABLE_SLACK));
-}
-
-/* Beyond an end, that end's. */
-FUNCTION int uneven_cell(const double *nodes, int cells, double x) {
-  int low = 0, high = cells;
-  while (high - low > 1) {
-    const int middle = (low + high) / 2;
-    if (x < nodes[middle])
-      high = middle;
-    else
-      low = middle;
-  }
-  return low;
-}
-
-/* A derivative of one of a cell's B-splines, by the place in the cell. */
-FUNCTION double basis_value(const double *powers, int derivative, double place) {
-  double sum = 0;
-  EACH_TERM (back, TAPS) {
-    const int power = TAPS - 1 - back;
-    if (power >= derivative) sum = sum * place + powers[power] * FALLING[derivative][power];
-  }
-  return sum;
-}
-
-/* As place_stencil(), but the weights are those of derivatives by x itself. */
-FUNCTION mask place_uneven_stencil(Stencil *s, const double *tables, const double *axis,
-                                   bool periodic, int orders, real x, real *first) {
-  const int cells = (int)axis[AXIS_CELLS];
-  const double *nodes = tables + (long long)axis[AXIS_NODES], period = nodes[cells] - nodes[0];
-  if (periodic) x = real_fnma(real_floor((x - nodes[0]) / period), splat(period), x);
-  real places = x;
-  EACH_LANE (lane) {
-    const int cell = uneven_cell(nodes, cells, LANE(x, lane));
-    const double *basis = nodes + cells + 1 + (long long)cell * CELL_BASIS;
-    const double per_cell = 1 / (nodes[cell + 1] - nodes[cell]),
-                 place = (LANE(x, lane) - nodes[cell]) * per_cell;
-    double factor = 1;
-    EACH_TERM (derivative, orders) {
-      EACH_TERM (tap, TAPS)
-        LANE(s->weights[derivative][tap], lane) =
-            factor * basis_value(basis + tap * TAPS, derivative, place);
-      factor *= per_cell;
-    }
-    LANE(places, lane) = place;
-    LANE(*first, lane) += cell * axis[AXIS_STRIDE];
-  }
-  s->stride = (long long)axis[AXIS_STRIDE];
-  return periodic ? is_finite(places) : at_most(real_abs(places - 0.5), splat(0.5 + TABLE_SLACK));
-}
-
-#if LANES == 1
-typedef real Neighbours;
+/* A GPU takes a row's parts together, so that it fetches each sector once, as far as its registers
+ * hold their sums. */
+FUNCTION int parts_together(int order) {
+#ifdef __CUDACC__
+  return order < 2 ? ROW_PARTS : 2;
 #else
-typedef real Neighbours __attribute__((aligned(8), may_alias));
+  return (void)order, 1;
 #endif
+}
 
 /* Adds one lane's term of a sum along an axis. */
 FUNCTION void add_tap(const Stencil *s, int derivative, int tap, int lane, real value, real *sum) {
@@ -113,41 +31,42 @@ FUNCTION void add_tap(const Stencil *s, int derivative, int tap, int lane, real 
 
 /* Sums one lane's coefficients over all axes but the last. Neighbours along that lie side by side,
  * so here the vector unit takes those in place of lanes, and nothing is gathered. */
-FUNCTION void sum_planes(const Stencil *s, int axes, int order, int lane, const double *corner,
-                         real lines[TAPS][TAPS][TAPS]) {
-  const int planes = axes > 2 ? TAPS : 1, rows = axes > 1 ? TAPS : 1;
+FUNCTION void sum_planes(const Stencil *s, TableForm form, int order, int lane,
+                         const double *corner, Lines *lines) {
+  const int axes = form.axes, planes = axes > 2 ? TAPS : 1, rows = axes > 1 ? TAPS : 1;
   const int outer = axes > 2 ? orders_up_to(order) : 1, inner = axes > 1 ? orders_up_to(order) : 1;
-  EACH_TERM (part, (TAPS + LANES - 1) / LANES) {
-    real sums[TAPS][TAPS];
-    const double *edge = corner + part * LANES;
+  const int together = parts_together(order);
+  const long long row_stride = axes < 2 || is_in_strips(form) ? TAPS : s[1].stride;
+  EACH_TERM (round, ROW_PARTS / together) {
+    const double *edge = corner + round * together * LANES;
+    real sums[ROW_PARTS][TAPS][TAPS];
     EACH_TERM (i, planes) {
-      real plane[TAPS];
+      real plane[ROW_PARTS][TAPS];
       if (i) edge += s[0].stride;
 #if LANES > 1
       __asm__("" : "+r"(edge)); /* or every row's offset is computed once, and spilled */
 #endif
       EACH_TERM (j, rows) {
-        const real row = *(const Neighbours *)(edge + (j ? j * s[1].stride : 0));
-        EACH_TERM (b, inner) {
+        real row[ROW_PARTS];
+        read_parts(edge + j * row_stride, together, is_in_strips(form), row);
+        EACH_TERM (kb, together * inner) {
+          const int k = kb / inner, b = kb % inner;
           if (axes < 2)
-            plane[b] = row;
+            plane[k][b] = row[k];
           else
-            add_tap(&s[1], b, j, lane, row, &plane[b]);
+            add_tap(&s[1], b, j, lane, row[k], &plane[k][b]);
         }
       }
-      EACH_TERM (ab, outer * inner) {
-        const int a = ab / inner, b = ab % inner;
-        if (axes < 3)
-          sums[a][b] = plane[b];
-        else if (a + b <= order)
-          add_tap(&s[0], a, i, lane, plane[b], &sums[a][b]);
-      }
-    }
-    EACH_TERM (ab, outer * inner) {
-      const int a = ab / inner, b = ab % inner;
-      EACH_TERM (k, LANES) {
-        if (a + b <= order && part * LANES + k < TAPS)
-          LANE(lines[a][b][part * LANES + k], lane) = LANE(sums[a][b], k);
+      EACH_TERM (k, together) {
+        EACH_TERM (ab, outer * inner) {
+          const int a = ab / inner, b = ab % inner, part = round * together + k;
+          if (a + b > order) continue;
+          if (axes < 3)
+            sums[k][a][b] = plane[k][b];
+          else
+            add_tap(&s[0], a, i, lane, plane[k][b], &sums[k][a][b]);
+          if (i == planes - 1) lines->of[a][b][part * LANES + lane] = sums[k][a][b];
+        }
       }
     }
   }
@@ -161,7 +80,7 @@ FUNCTION void spline_evaluate(const double *tables, int table, TableForm form, i
             inner = axes > 1 ? orders : 1;
   Stencil s[MOST_AXES]; /* the table's axes are the last */
   double factors[MOST_AXES][TAPS] = {{1}, {1}, {1}};
-  real first = splat(header[TABLE_OFFSET]), unit = splat(1), lines[TAPS][TAPS][TAPS];
+  real first = splat(entry_of(header, TABLE_OFFSET)), unit = splat(1);
   EACH_TERM (axis, axes) {
     const double *entries = header + TABLE_AXES + axis * AXIS_HEADER;
     const int d = MOST_AXES - axes + axis;
@@ -171,17 +90,26 @@ FUNCTION void spline_evaluate(const double *tables, int table, TableForm form, i
                : place_stencil(&s[d], entries, periodic, form.centred >> axis & 1U, orders,
                                point[axis], &first);
     unit = choose(inside, unit, splat(NOT_A_NUMBER));
-    EACH_TERM (k, orders - 1)
-      factors[d][k + 1] = uneven ? 1 : factors[d][k] * entries[AXIS_PER_CELL];
+    EACH_TERM (k, orders - 1) factors[d][k + 1] = factors[d][k] * s[d].per_unit;
   }
-  EACH_LANE (lane) sum_planes(s, axes, order, lane, tables + (long long)LANE(first, lane), lines);
+  Lines lines;
+  if (axes < 2) { /* so little is done for a lane that its row can stay in registers */
+    EACH_TERM (lane, LANES)
+      sum_planes(s, form, order, lane, tables + (long long)LANE(first, lane), &lines);
+  } else {
+    EACH_LANE (lane)
+      sum_planes(s, form, order, lane, tables + (long long)LANE(first, lane), &lines);
+  }
   EACH_TERM (ab, outer * inner) {
     const int a = ab / inner, b = ab % inner;
+    if (a + b > order) continue;
+    real *line = lines.of[a][b];
+    EACH_TERM (part, ROW_PARTS) transpose(line + part * LANES); /* back to a particle a lane */
     EACH_TERM (c, orders) {
       if (a + b + c > order) continue;
       // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): it loses the loops
-      real sum = s[2].weights[c][0] * lines[a][b][0];
-      EACH_TERM (k, TAPS - 1) sum = real_fma(s[2].weights[c][k + 1], lines[a][b][k + 1], sum);
+      real sum = s[2].weights[c][0] * line[0];
+      EACH_TERM (k, TAPS - 1) sum = real_fma(s[2].weights[c][k + 1], line[k + 1], sum);
       out[derivative_place(order, a, b, c)] =
           sum * (unit * (factors[0][a] * factors[1][b] * factors[2][c]));
     }
@@ -195,11 +123,6 @@ FUNCTION void table_evaluate(const double *tables, int table, TableForm form, in
     polygon_evaluate(tables, table, order, point, out);
   else
     spline_evaluate(tables, table, form, order, point, out);
-}
-
-/* The tables' address reaches formulas as a uniform. A double holds it exactly. */
-FUNCTION const double *tables_at(real address) {
-  return (const double *)(long long)LANE(address, 0); // NOLINT(performance-no-int-to-ptr)
 }
 
 #endif

@@ -1,4 +1,5 @@
 /* Tables in formulas, against the functions that they were sampled from. */
+#include "compile/cpu_kernel.h"
 #include "support/harness.h"
 
 #include <unistd.h>
@@ -15,11 +16,11 @@ static double quintic(double x, double y, double z) {
   ")"
 static double wave(double x, double y, double z) { return exp(sin(x)) * (1 + y * y) * cos(z); }
 
-/* With the first axis fastest, which is not how it is stored. */
+/* With the first axis fastest, which is not how it is stored. The file's first letter names it. */
 static void write_table(const char *path, Function *f, double low, double high,
                         const int nodes[3]) {
   SCOPED_TEXT text = {0};
-  text_add(&text, "z,unused,y,x,f\n");
+  text_add(&text, "z,unused,y,x,%c\n", path[0]);
   for (int i = 0; i < nodes[0] * nodes[1] * nodes[2]; i++) {
     double at[3];
     for (int axis = 0, rest = i; axis < 3; rest /= nodes[axis++])
@@ -102,6 +103,20 @@ Test(tables, the_bits_depend_on_no_back_end_width_or_restart_without_the_file) {
   RUN("%s steps=17 output=part.h5", study);
   unlink("f.csv");
   expect_same_bits(resume("part.h5", "steps=40"), whole);
+}
+
+Test(tables, each_number_of_axes_has_the_same_bits_at_every_width) {
+  write_table("f.csv", quintic, -1, 1, (int[]){9, 8, 7});
+  write_table("g.csv", quintic, -1, 1, (int[]){7, 10, 1});
+  write_table("h.csv", quintic, -1, 1, (int[]){11, 1, 1});
+  write_system("a.ini", "f.csv, x, y, z", "f(x, y, k) + diff(g(y, x), x)/9 + h(y)",
+               "g = g.csv, x, y\nh = h.csv, x\n");
+  const char *study = "system=a.ini method=rk4 dt=0.1 steps=5 particles=19 "
+                      "start=x=uniform(-0.5,0.5) start=k=uniform(-1,1)";
+  const gyro_results *wanted = RUN("%s", study);
+  cr_assert_eq(SUMMARY(wanted, "finished", 0), 19);
+  for (int lanes = 1; lanes < cpu_widest_lanes(); lanes *= 2)
+    expect_same_bits(RUN("%s backend=cpu lanes=%d", study, lanes), wanted);
 }
 
 Test(tables, beyond_its_ends_a_table_has_no_value) {

@@ -53,7 +53,7 @@ enum { SPACE_PARAM, SPACE_LOCAL, SPACE_SHARED, SPACE_COUNT };
  * array for all functions, and a generic address is the same number as a local one. */
 typedef struct {
   const char *name;
-  bool is_kernel;
+  bool is_kernel, is_lookup;
   int most_threads;
   PtxInstruction *code;
   int length;
@@ -86,6 +86,9 @@ typedef struct {
 typedef struct {
   double instructions, fp64, divisions, roots; /* summed over threads; fp64 has the other two */
   double fp64_slots;                           /* the same, were each warp's threads in lockstep */
+  /* Calls of a table's function. Of global memory: their loads, those of them that are not marked
+   * read-only, and the sectors of 32 bytes that they touch, each counted once in a call. */
+  double lookups, lookup_loads, lookup_plain_loads, lookup_sectors;
   double longest_thread, most_global_accesses; /* of any one thread */
 } PtxCounts;
 

@@ -245,6 +245,7 @@ static void parse_function(Parser *p, PtxFunction *f) {
   for (int i = 0; i < FIRST_FREE_SLOT; i++) declare(p, SPECIAL[i], new_slot(p, 1), 0);
   parse_parameters(p);
   f->name = take(p);
+  f->is_lookup = strstr(f->name, "table") != NULL; /* as host/formula/statement.c names them */
   parse_parameters(p);
   if (accept(p, ";")) return;
   if (accept(p, ".maxntid")) f->most_threads = take_number(p);

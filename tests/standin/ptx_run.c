@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { WARP = 32, POISON_BYTE = 0xFF };
+enum { WARP = 32, POISON_BYTE = 0xFF, SECTOR_BYTES = 32, MOST_SECTORS = 256 };
 
 typedef struct {
   const PtxModule *module;
@@ -13,7 +13,20 @@ typedef struct {
   double global_accesses;
   bool carry;
   const PtxFunction *kernel;
+  PtxCounts *counts;
+  bool in_lookup;
+  int sector_count;
+  uint64_t sectors[MOST_SECTORS]; /* that the look-up has touched */
 } Thread;
+
+static void count_lookup_load(Thread *t, const PtxInstruction *in, uint64_t address) {
+  t->counts->lookup_loads++;
+  t->counts->lookup_plain_loads += !(HAS(in, global) && HAS(in, nc));
+  for (int i = t->sector_count - 1; i >= 0; i--)
+    if (t->sectors[i] == address / SECTOR_BYTES) return;
+  t->counts->lookup_sectors++;
+  if (t->sector_count < MOST_SECTORS) t->sectors[t->sector_count++] = address / SECTOR_BYTES;
+}
 
 static bool fault(const char *why, const PtxInstruction *in) {
   snprintf(ptx_error, sizeof ptx_error, "PTX: %s: %s", why, in->text);
@@ -36,6 +49,7 @@ static unsigned char *locate(Thread *t, const PtxFunction *f, const PtxInstructi
   if (!HAS(in, global) && address - GENERIC_SHARED < f->size[SPACE_SHARED])
     return f->memory[SPACE_SHARED] + (address - GENERIC_SHARED);
   t->global_accesses++;
+  if (t->in_lookup) count_lookup_load(t, in, address);
   bool allowed = t->may_access(address, size);
   for (int i = 0; i < t->module->table_count && in->opcode == PTX_ld; i++)
     allowed |= address - (uint64_t)t->module->tables[i].bytes <= t->module->tables[i].size - size;
@@ -74,7 +88,9 @@ static bool call(Thread *t, const PtxFunction *caller, const PtxInstruction *in)
   if (in->operands != callee->parameter_count) return fault("the wrong arguments", in);
   for (int i = in->has_result; i < in->operands; i++)
     memcpy(theirs + at[i], ours + caller->slots[in->slot[i]], at[i + 1] - at[i]);
+  if (callee->is_lookup) t->in_lookup = true, t->sector_count = 0, t->counts->lookups++;
   if (!execute(t, callee)) return false;
+  if (callee->is_lookup) t->in_lookup = false;
   if (in->has_result) memcpy(ours + caller->slots[in->slot[0]], theirs, at[1]);
   return true;
 }
@@ -152,7 +168,7 @@ bool ptx_launch(const PtxModule *module, PtxFunction *kernel, unsigned blocks, u
   for (unsigned block = 0; block < blocks; block++) {
     memset(kernel->memory[SPACE_SHARED], POISON_BYTE, kernel->size[SPACE_SHARED]);
     for (unsigned thread = 0; thread < threads; thread++) {
-      Thread t = {.module = module, .may_access = may_access, .kernel = kernel};
+      Thread t = {.module = module, .may_access = may_access, .kernel = kernel, .counts = counts};
       memset(kernel->memory[SPACE_LOCAL], POISON_BYTE, kernel->size[SPACE_LOCAL]);
       kernel->slots[SLOT_TID] = thread;
       kernel->slots[SLOT_NTID] = threads;

@@ -98,6 +98,10 @@ static void add_counts(PtxCounts *sum, const PtxCounts *more) {
   sum->divisions += more->divisions;
   sum->roots += more->roots;
   sum->fp64_slots += more->fp64_slots;
+  sum->lookups += more->lookups;
+  sum->lookup_loads += more->lookup_loads;
+  sum->lookup_plain_loads += more->lookup_plain_loads;
+  sum->lookup_sectors += more->lookup_sectors;
   sum->most_global_accesses = fmax(sum->most_global_accesses, more->most_global_accesses);
 }
 

@@ -1,0 +1,42 @@
+/* Reading the array of tables. No kernel writes to it, so a GPU may use its read-only cache. */
+#ifndef GYROMAP_READING_H
+#define GYROMAP_READING_H
+#include "abi/table_layout.h"
+#include "simd/lanes.h"
+
+/* A row of a stencil is the six neighbours along the last axis. It takes this many `real`s. */
+enum { ROW_PARTS = (TAPS + LANES - 1) / LANES };
+
+/* The tables' address reaches formulas as a uniform. A double holds it exactly. */
+FUNCTION const double *tables_at(real address) {
+  return (const double *)(long long)LANE(address, 0); // NOLINT(performance-no-int-to-ptr)
+}
+
+#ifdef __CUDACC__
+FUNCTION bool is_in_strips(TableForm form) { return form.has_strips; }
+
+FUNCTION double entry_of(const double *array, long long index) { return __ldg(array + index); }
+
+/* Reads an even count of parts, from an even one. A row of a strip is aligned for pairs. */
+FUNCTION void read_parts(const double *first, int count, bool in_strips, real *parts) {
+  EACH_TERM (k, count / 2) {
+    const double2 pair = in_strips ? __ldg((const double2 *)first + k)
+                                   : make_double2(__ldg(first + 2 * k), __ldg(first + 2 * k + 1));
+    parts[2 * k] = pair.x, parts[2 * k + 1] = pair.y;
+  }
+}
+#else
+/* A CPU's caches hold the stored table better than they would hold its strips. */
+FUNCTION bool is_in_strips(TableForm form) { return (void)form, false; }
+
+FUNCTION double entry_of(const double *array, long long index) { return array[index]; }
+
+typedef real Neighbours __attribute__((aligned(8), may_alias));
+
+FUNCTION void read_parts(const double *first, int count, bool in_strips, real *parts) {
+  EACH_TERM (k, count) parts[k] = *(const Neighbours *)(first + k * LANES);
+  (void)in_strips;
+}
+#endif
+
+#endif
