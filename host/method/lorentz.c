@@ -136,40 +136,56 @@ static Expr *by_midpoint(const Space *s, const Expr *vector) {
   return out;
 }
 
+/* a - a^T */
+static Expr *antisymmetrised(const Space *s, const Expr *a) {
+  return matrix_add(s, a, number(-1), matrix_transpose(s, a));
+}
+
+/* Mirrors the lower triangle, so that the upper is not computed. */
+static Expr *known_symmetric(const Space *s, Expr *a) {
+  for (int i = 0; i < s->n; i++)
+    for (int j = 0; j < i; j++) a[j * s->n + i] = a[i * s->n + j];
+  return a;
+}
+
 /* In terms of Sigma's second derivatives, whose symmetry makes it cheaper than differentiating the
  * residual would. */
 static Expr *exact_jacobian(const Terms *t, const Expr *by_eta, const Expr *by_xi, Moments m) {
   const Space *s = t->space;
   const Expr *mixed = by_midpoint(s, by_xi);
   Expr *J = matrix_transpose(s, matrix_add(s, m.odd, number(-0.5), m.whole));
-  J = matrix_add(s, J, number(0.5), matrix_add(s, mixed, number(-1), matrix_transpose(s, mixed)));
+  J = matrix_add(s, J, number(0.5), antisymmetrised(s, mixed));
   J = matrix_add(s, J, scale(-0.5, t->c), t->metric);
   J = matrix_add(s, J, number(-1), by_midpoint(s, contract_step(s, t->xi, m.arched)));
-  Expr *hessian = by_midpoint(s, by_eta);
-  for (int i = 0; i < s->n; i++)
-    for (int j = 0; j < i; j++) hessian[j * s->n + i] = hessian[i * s->n + j];
-  return matrix_add(s, J, number(-0.25), hessian);
+  return matrix_add(s, J, number(-0.25), known_symmetric(s, by_midpoint(s, by_eta)));
 }
 
-/* The residual's Jacobian but for terms of second order in the step. It needs no more derivatives
- * than the residual has, where the exact one costs several residuals. */
-static Expr *first_order_jacobian(const Terms *t) {
+/* The same without the terms of third order in the step, or those in the metric's derivative. It
+ * needs no more derivatives than the residual has, where the exact one costs several residuals.
+ *
+ * The cubic term brings second derivatives of omega. Since omega is closed, their skew part is the
+ * one twice along the step, and that is 24 times what the midpoint misses of omega's mean. */
+static Expr *second_order_jacobian(const Terms *t, Moments m) {
   const Space *s = t->space;
-  const int n = s->n;
-  Expr *DY = by_midpoint(s, t->Y), *cubic_term = matrix_diagonal(s, number(0));
-  for (int i = 0; i < n; i++) {
-    const Expr *column = &matrix_transpose(s, t->omega)[i * n];
-    const Expr *row = contract(s, t->Y, by_midpoint(s, column));
-    for (int j = 0; j < n; j++)
-      cubic_term[i * n + j] = subtract(s->g, row[j], t->omega_along_Y[i * n + j]);
-  }
-  cubic_term = matrix_add(s, cubic_term, number(1), by_midpoint(s, time_row(s, t->omega)));
-  const Expr *gDY = matrix_product(s, t->metric, DY), *DYg = matrix_transpose(s, gDY);
-  const Expr *left =
-      matrix_add(s, t->omega, scale(-1, t->c), matrix_add(s, t->metric, number(0.5), DYg));
-  const Expr *right = matrix_add(s, matrix_diagonal(s, number(0.5)), number(-0.25), DY);
-  const Expr *leading = matrix_add(s, matrix_product(s, left, right), number(1.0 / 12), cubic_term);
-  return matrix_add(s, leading, scale(0.5, t->model->hbar), matrix_add(s, gDY, number(-1), DYg));
+  const Model *model = t->model;
+  const Expr *DY = by_midpoint(s, t->Y), *gDY = matrix_product(s, t->metric, DY);
+  const Expr *across = by_midpoint(s, contract_step(s, t->xi, t->omega));
+  const Expr *cubic_term = matrix_product(
+      s, matrix_add(s, across, number(1), matrix_transpose(s, t->omega_along_Y)), DY);
+  const Expr *mixed = matrix_scale(s, add(s->g, model->hbar, scale(0.5, t->c)), gDY);
+  mixed = matrix_add(s, mixed, number(-1.0 / 12), cubic_term);
+  Expr *dH = vector_new(s);
+  gradient(s->g, model->system->hamiltonian, GROUP_A, s->n, dH);
+  Expr *hessian = matrix_scale(s, scale(-1, model->dt), by_midpoint(s, dH));
+  hessian =
+      matrix_add(s, hessian, scale(-0.5, t->c), matrix_product(s, matrix_transpose(s, DY), gDY));
+
+  Expr *J = matrix_add(s, matrix_scale(s, number(1.5), m.whole), number(-1), t->omega);
+  J = matrix_add(s, J, number(-1), m.odd);
+  J = matrix_add(s, J, number(0.5), antisymmetrised(s, mixed));
+  J = matrix_add(s, J, scale(-0.5, t->c), t->metric);
+  J = matrix_add(s, J, number(-1.0 / 6), across);
+  return matrix_add(s, J, number(-0.25), known_symmetric(s, hessian));
 }
 
 /* xi = Y(q + xi/2) + d, once around. The carry holds p, then Y(q) + d, then d. */
@@ -223,7 +239,7 @@ static int derive_step(const Terms *t, const Expr *carry) {
       .residual = residual, .carried = 3 * s->n, .one_scale = m->geometry->block_count == 1};
   solve.approximate_jacobian =
       s->n > 2 && s->n * operation_count(s->g, s->n, residual) > AFFORDABLE_JACOBIAN;
-  solve.jacobian = solve.approximate_jacobian ? first_order_jacobian(t)
+  solve.jacobian = solve.approximate_jacobian ? second_order_jacobian(t, moments)
                                               : exact_jacobian(t, by_eta, by_xi, moments);
   if (!moments.exact) solve.contracted_omega = contract_step(s, t->xi, t->omega);
   if (!moments.exact && m->system->driven) solve.drive_size = drive_size(t, solve.contracted_omega);

@@ -174,6 +174,15 @@ Test(backend, a_planar_step_takes_at_most_300_fp64_instructions_in_any_units) {
   EXPECT_NEAR(counts[3], counts[1], 1);
 }
 
+/* A wrong term in the Jacobian changes no result. It shows only as more residuals, of 1800 each. */
+Test(backend, a_tokamak_step_takes_at_most_four_residuals) {
+  RUN("system=tokamak dt=0.25 start=u=0.5 backend=cpu steps=1100 output=a.h5");
+  standin_reset();
+  resume("a.h5", "backend=cuda steps=1200");
+  cr_log_info("%g FP64 instructions a step", standin.advancing.fp64 / 100);
+  cr_expect_lt(standin.advancing.fp64 / 100, 14000);
+}
+
 Test(backend, compaction_keeps_warps_full) {
   standin.seconds_per_instruction = 2e-6;
   const gyro_results *r =
