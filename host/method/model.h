@@ -72,6 +72,7 @@ typedef struct {
   StepCall *calls; /* in order, they mimic a step on the host */
   int call_count, constant_count, function_count, table_count;
   int solve_functions, step_operations; /* see model_end_solve() */
+  bool observes_in_stage;               /* it wants first_stage(): see kernels/methods/rk8.h */
   bool needs_registers; /* so that the system is not small, however few its operations */
 } Model;
 

@@ -3,8 +3,12 @@
 #include "method/methods.h"
 #include "method/parts.h"
 
+static bool is_table(Op op) { return op == OP_TABLE; }
+
 static void derive(Model *m) {
   m->memory = m->flowing;
+  m->observes_in_stage = uses_operation(m->space.g, is_table, m->flowing, m->flow);
+  model_add_constant(m, "OBSERVES_IN_STAGE", m->observes_in_stage);
   add_dense(m);
   add_work_rate(m);
   add_stages(m, operation_count(m->space.g, m->flowing, m->flow));

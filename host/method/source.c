@@ -25,6 +25,13 @@ static Expr least_margin(const Model *m) {
   return least;
 }
 
+static void add_first_stage(Model *m, const Expr *seen) {
+  Expr outputs[MAX_STATE + SEEN_OBSERVABLES];
+  memcpy(outputs, m->flow, (size_t)m->flowing * sizeof *outputs);
+  memcpy(outputs + m->flowing, seen, SEEN_OBSERVABLES * sizeof *outputs);
+  model_add_function(m, "first_stage", 1, m->flowing + SEEN_OBSERVABLES, outputs);
+}
+
 static gyro_status add_observation(Model *m, const Method *method, const KernelOptions *options) {
   System *s = m->system;
   Expr seen[SEEN_OBSERVABLES + MAX_OBSERVABLES] = {
@@ -42,6 +49,7 @@ static gyro_status add_observation(Model *m, const Method *method, const KernelO
   use_whole_angles(m, s->observables.count, observables);
   model_add_function(m, "observe_dynamics", 1, SEEN_OBSERVABLES, seen);
   model_add_call(m, NO_PART, NO_PART);
+  if (m->observes_in_stage) add_first_stage(m, seen);
   model_add_written(m, "observables", 2, s->observables.count, observables);
   return GYRO_OK;
 }

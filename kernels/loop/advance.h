@@ -32,8 +32,7 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
-  observe(p->u, time_at(p, steps), p->next, p->next_turns, step.seen);
-  step_prepare(s, step_time(p, 1), p->next);
+  prepare_and_observe(s, time_at(p, steps), step.seen);
   p->failed = except(p->live, both(p->solved, is_sound(p->next, step.seen)));
   p->live = except(p->live, p->failed);
   p->rare_event_due = no_lanes();

@@ -51,6 +51,20 @@ FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow
 #endif
 }
 
+/* For particles.next, at `time`. A method whose step_prepare() also finds what observe_dynamics()
+ * gives says so. That saves a call of each table, which no compiler merges. */
+FUNCTION void prepare_and_observe(Stepper *s, real time, real *seen) {
+  Particles *p = &s->particles;
+#ifdef PREPARED_DYNAMICS
+  step_prepare(s, step_time(p, 1), p->next);
+  copy_reals(SEEN_OBSERVABLES, PREPARED_DYNAMICS(s), seen);
+  observe_formulas(p->u, time, p->next, p->next_turns, seen);
+#else
+  observe(p->u, time, p->next, p->next_turns, seen);
+  step_prepare(s, step_time(p, 1), p->next);
+#endif
+}
+
 FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s);
 FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,
                           real *point);

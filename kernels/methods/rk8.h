@@ -7,11 +7,17 @@
 #include "solvers/stages.h"
 #include "solvers/verner.h"
 
+SWITCH(OBSERVES_IN_STAGE);
+#if OBSERVES_IN_STAGE
+GENERATED(first_stage, 1, STATE + SEEN_OBSERVABLES); /* (state): slope(), then observe_dynamics() */
+#define PREPARED_DYNAMICS(s) ((s)->seen)
+#endif
+
 enum { STAGES = VERNER_STAGES };
 
 typedef struct {
   Particles particles;
-  real k[STAGES][STATE], increment[STATE];
+  real k[STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
@@ -20,7 +26,14 @@ FUNCTION void memory_begin(Stepper *s) { (void)s; }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
 /* The first stage shares most of its work with the checks on the state. */
 FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+#if OBSERVES_IN_STAGE
+  real found[STATE + SEEN_OBSERVABLES];
+  first_stage(s->particles.u, time, state, found);
+  copy_reals(STATE, found, s->k[0]);
+  copy_reals(SEEN_OBSERVABLES, found + STATE, s->seen);
+#else
   stage_slope(s->particles.u, time, state, s->k[0]);
+#endif
 }
 #define PREPARED_FLOW(s) ((s)->k[0])
 FUNCTION const real *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }

@@ -99,12 +99,18 @@ FUNCTION const double *point_of(const Job *job, double particle) {
   return job->points + (long long)particle / job->rules.per_point * INPUTS;
 }
 
-FUNCTION void observe(const real *u, real time, const real *state, const real *turns, real *seen) {
-  observe_dynamics(u, time, state, seen);
+/* The rest of `seen`, after what observe_dynamics() gives. */
+FUNCTION void observe_formulas(const real *u, real time, const real *state, const real *turns,
+                               real *seen) {
   observables(u, time, state, turns, seen + SEEN_OBSERVABLES);
 #if WATCHES_A_FORMULA
   invariant_formula(u, time, state, turns, seen + SEEN_WATCHED);
 #endif
+}
+
+FUNCTION void observe(const real *u, real time, const real *state, const real *turns, real *seen) {
+  observe_dynamics(u, time, state, seen);
+  observe_formulas(u, time, state, turns, seen);
 }
 
 FUNCTION void find_uniforms(Particles *p) {
