@@ -1,17 +1,15 @@
 /* A place where a batch of particles lives and is advanced: a CPU, a GPU or another process. */
 #pragma once
-#include "abi/table_layout.h"
-#include "base/limits.h"
 #include "batch/draw.h"
+#include "table/strips.h"
 #include "tally/histogram.h"
 
 /* What a back end needs to know of a run. */
 typedef struct {
   const char *source;
-  const double *points, *tables;
-  int64_t point_values, table_values;
-  int table_count;
-  TableForm table_forms[MAX_TABLES];
+  const double *points;
+  int64_t point_values;
+  StoredTables tables;
   BatchView view; /* without records or points */
   int record_width, row_width;
   int rows_a_step; /* the most that one particle records */

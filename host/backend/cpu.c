@@ -18,7 +18,8 @@ typedef struct {
   CpuKernel kernel;
   int threads;
   Workers *workers;
-  Spool records, live, rows;
+  Spool records, live, rows, strips;
+  const double *tables;
   int64_t count;
   Pace pace;
   double seconds;
@@ -46,6 +47,7 @@ static gyro_status allocate(Backend *b, int64_t count) {
   if (cpu->program.rows_a_step)
     TRY(spool_reserve(&cpu->rows, (size_t)((ROW_LIMIT + 2 * in_flight * cpu->program.rows_a_step) *
                                            cpu->program.row_width)));
+  TRY(strips_arrange(&cpu->program.tables, cpu->kernel.lanes, &cpu->strips, &cpu->tables));
   cpu->program.view.records = cpu->records.data;
   cpu->program.view.points = cpu->program.points;
   cpu->program.view.stride = stride;
@@ -131,7 +133,7 @@ static void run_slice(Cpu *cpu, Counters *counters, double seconds) {
              .records = cpu->records.data,
              .stride = cpu->program.view.stride,
              .points = cpu->program.points,
-             .tables = cpu->program.tables,
+             .tables = cpu->tables,
              .counters = counters,
              .rows = cpu->rows.data,
              .row_limit = ROW_LIMIT};
@@ -179,6 +181,7 @@ static void release(Backend *b) {
   spool_release(&cpu->records);
   spool_release(&cpu->live);
   spool_release(&cpu->rows);
+  spool_release(&cpu->strips);
   free(cpu);
 }
 

@@ -5,7 +5,6 @@
 #include "backend/pace.h"
 #include "batch/device_ops.h"
 #include "compile/gpu_kernel.h"
-#include "table/strips.h"
 
 #include <stdlib.h>
 
@@ -45,18 +44,13 @@ static gyro_status new_buffer(Cuda *cuda, int64_t count, size_t size, void **buf
   return GYRO_OK;
 }
 
-static int64_t tables_length(const Program *p) {
-  return strips_length(p->tables, p->table_values, p->table_count, p->table_forms);
-}
-
 static gyro_status upload_tables(Cuda *cuda) {
-  const Program *p = &cuda->program;
-  const int64_t length = tables_length(p);
-  SCOPED_SPOOL arranged = {0};
-  TRY(spool_reserve(&arranged, (size_t)length));
-  strips_arrange(p->tables, p->table_values, p->table_count, p->table_forms, arranged.data);
+  const int64_t length = strips_length(&cuda->program.tables, ON_A_GPU);
+  SCOPED_SPOOL room = {0};
+  const double *arranged;
+  TRY(strips_arrange(&cuda->program.tables, ON_A_GPU, &room, &arranged));
   TRY(new_buffer(cuda, length, sizeof(double), (void **)&cuda->job.tables));
-  CUDA(cuda->device, cudaMemcpy, (void *)cuda->job.tables, arranged.data,
+  CUDA(cuda->device, cudaMemcpy, (void *)cuda->job.tables, arranged,
        (size_t)length * sizeof(double), cudaMemcpyHostToDevice);
   return GYRO_OK;
 }
@@ -83,7 +77,7 @@ static gyro_status allocate(Backend *b, int64_t count) {
     TRY(new_buffer(cuda, rows * program->row_width, sizeof(double), (void **)&job->rows));
   CUDA(cuda->device, cudaMemcpy, points, program->points,
        (size_t)program->point_values * sizeof(double), cudaMemcpyHostToDevice);
-  if (program->table_values) TRY(upload_tables(cuda));
+  if (program->tables.length) TRY(upload_tables(cuda));
   job->points = cuda->program.view.points = points;
   cuda->program.view.records = job->records;
   cuda->program.view.stride = count;
@@ -234,7 +228,8 @@ static gyro_status measure_capacity(Cuda *cuda) {
   size_t free_bytes, total_bytes;
   CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
   const double room =
-      0.8 * (double)free_bytes - 8.0 * (double)(program->point_values + tables_length(program));
+      0.8 * (double)free_bytes -
+      8.0 * (double)(program->point_values + strips_length(&program->tables, ON_A_GPU));
   const double particle = 8.0 * (program->record_width + 1) + 3.0 * sizeof(Bin),
                row = program->rows_a_step ? 8.0 * program->row_width : 0;
   const double few = room / (particle + (64 + program->rows_a_step) * row),

@@ -100,8 +100,9 @@ Backend *remote_open(const Team *team, int rank, const Placement *placement,
   SCOPED_TEXT payload = {0};
   text_add_bytes(&payload, &(Opening){*placement, *program}, sizeof(Opening));
   text_add_bytes(&payload, program->points, (size_t)program->point_values * sizeof(double));
-  if (program->table_values)
-    text_add_bytes(&payload, program->tables, (size_t)program->table_values * sizeof(double));
+  if (program->tables.length)
+    text_add_bytes(&payload, program->tables.values,
+                   (size_t)program->tables.length * sizeof(double));
   text_add_bytes(&payload, program->source, strlen(program->source) + 1);
   Remote *r = memory_new(1, sizeof *r);
   *r = (Remote){.base = {.ops = &OPS}, .team = team, .rank = rank};

@@ -27,8 +27,9 @@ static gyro_status open_backend(Server *s) {
   memcpy(&opening, s->opening.data, sizeof opening);
   opening.placement.local_rank = s->local_rank;
   opening.program.points = (const double *)((const char *)s->opening.data + sizeof opening);
-  opening.program.tables = opening.program.points + opening.program.point_values;
-  opening.program.source = (const char *)(opening.program.tables + opening.program.table_values);
+  opening.program.tables.values = opening.program.points + opening.program.point_values;
+  opening.program.source =
+      (const char *)(opening.program.tables.values + opening.program.tables.length);
   s->rows.width = opening.program.row_width;
   int count; /* a rank takes one device */
   const gyro_status status =

@@ -3,6 +3,8 @@
 #include "formula/core.h"
 #include "formula/lookup.h"
 
+#include <string.h>
+
 /* A kernel inlines a function several times. So a heavy one is cut into pieces, which are compiled
  * once and by themselves. */
 enum { HEAVIEST_PIECE = 400 };
@@ -11,8 +13,8 @@ enum { HEAVIEST_PIECE = 400 };
 typedef struct {
   int node, output, piece;
   Reads reads;
-  bool calls_table, follows_call;
-  int order; /* of the call */
+  const TableCall *call; /* that it makes first, or NULL */
+  bool follows_call;
 } Statement;
 
 typedef struct {
@@ -35,23 +37,37 @@ static bool is_looked_up(const Emitter *e, int node) {
   return e->g->nodes[node].op == OP_TABLE && !(e->in_core && e->in_core[node]);
 }
 
-/* The other derivatives of a table at the same point follow the first, which is the last listed. */
-static void list_derivatives(Body *body, bool *needed) {
+/* The tables are kept in their order, so that like calls are written alike. */
+static void add_to_call(TableCall *call, const Lookup *l) {
+  int i = 0;
+  while (i < call->count && call->of[i].table < l->table) i++;
+  if (i == call->count || call->of[i].table != l->table) {
+    memmove(call->of + i + 1, call->of + i, (size_t)(call->count++ - i) * sizeof *call->of);
+    call->of[i].table = l->table, call->of[i].order = 0;
+  }
+  call->of[i].order = GREATER(call->of[i].order, lookup_order(l));
+}
+
+/* All that one call gives follows the first look-up at its point, which is the last listed. */
+static void list_call(Body *body, bool *needed) {
   const Graph *g = body->e->g;
-  const int call = body->count - 1, node = body->statements[call].node;
+  const int node = body->statements[body->count - 1].node;
   const Lookup first = lookup_of(g, node);
-  int order = lookup_order(&first);
+  TableCall *call = NEW(&body->arena, TableCall, 1);
+  body->statements[body->count - 1].call = call;
+  add_to_call(call, &first);
   for (int i = node + 1; i < g->count; i++) {
     if (!needed[i] || !is_looked_up(body->e, i)) continue;
     const Lookup other = lookup_of(g, i);
-    if (other.table != first.table || other.point != first.point) continue;
+    if (other.point != first.point) continue;
+    if (other.table != first.table &&
+        !tables_share_axes(g->tables, g->table_forms, first.table, other.table))
+      continue;
     APPEND(&body->arena, body->statements, body->count,
            (Statement){.node = i, .follows_call = true});
-    order = GREATER(order, lookup_order(&other));
+    add_to_call(call, &other);
     needed[i] = false;
   }
-  body->statements[call].calls_table = true;
-  body->statements[call].order = order;
 }
 
 static void list_output(Body *body, int output, bool zeros_apart) {
@@ -70,7 +86,7 @@ static void list_statements(Body *body, bool zeros_apart) {
     if (!needed[i]) continue;
     APPEND(&body->arena, body->statements, body->count,
            (Statement){.node = i, .reads = node_reads(body->e, i)});
-    if (is_looked_up(body->e, i)) list_derivatives(body, needed);
+    if (is_looked_up(body->e, i)) list_call(body, needed);
     for (int k = 0; k < f->count && body->e->preparing; k++)
       if (f->outputs[k].uniform == i) list_output(body, k, zeros_apart), listed[k] = true;
   }
@@ -95,7 +111,7 @@ static void cut_into_pieces(Body *body) {
 }
 
 static void write_statement(Body *body, const Statement *s, Text *source) {
-  if (s->calls_table) write_table_call(body->e, s->node, s->order, source);
+  if (s->call) write_table_call(body->e, s->node, s->call, source);
   if (s->node)
     write_node(body->e, s->node, source);
   else

@@ -3,6 +3,7 @@
 #include "formula/lookup.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { CALL_WEIGHT = 10 }; /* of a call of the mathematics library */
 
@@ -181,33 +182,66 @@ static int place_of(int order, const Lookup *l) {
   return derivative_place(order, by[0], by[1], by[2]);
 }
 
-void write_table_call(Emitter *e, int node, int order, Text *source) {
-  Lookup l = lookup_of(e->g, node);
-  if (!(e->table_orders[l.table] >> order & 1U))
-    text_add(
-        &e->table_functions,
-        "SEPARATE_FUNCTION void table%d_%d(real address, real x, real y, real z, real *out) {\n"
-        "  const real point[] = {x, y, z};\n"
-        "  const TableForm form = {%d, %uU, %uU, %uU, %d, %d};\n"
-        "  table_evaluate(tables_at(address), %d, form, %d, point, out);\n}\n",
-        l.table, order, l.form.axes, l.form.periodic, l.form.uneven, l.form.centred, l.form.polygon,
-        l.form.has_strips, l.table, order);
-  e->table_orders[l.table] |= 1U << order;
-  for (int axis = 0; axis < MOST_AXES; axis++) l.orders[axis] = orders_up_to(order) - 1;
-  text_add(source, "  real found%d[%d];\n  table%d_%d(", node, place_of(order, &l) + 1, l.table,
-           order);
+/* Where the derivatives of a call's table begin in its array. */
+static int found_before(const TableCall *call, int index, int axes) {
+  int length = 0;
+  for (int i = 0; i < index; i++) length += (int)pow(orders_up_to(call->of[i].order), axes);
+  return length;
+}
+
+static void write_table_function(Emitter *e, const TableCall *call, TableForm form) {
+  Text *text = &e->table_functions;
+  text_add(text,
+           "SEPARATE_FUNCTION void table%d(real address, real x, real y, real z, real *out) {\n"
+           "  const double *tables = tables_at(address);\n"
+           "  const real point[] = {x, y, z};\n",
+           e->table_call_count);
+  if (form.polygon) {
+    text_add(text, "  polygon_evaluate(tables, %d, %d, point, out);\n}\n", call->of->table,
+             call->of->order);
+    return;
+  }
+  int order = 0;
+  for (int i = 0; i < call->count; i++) order = GREATER(order, call->of[i].order);
+  text_add(text,
+           "  const TableForm form = {%d, %uU, %uU, %uU, false, %d};\n"
+           "  Place place;\n"
+           "  spline_place(tables, %d, form, %d, point, &place);\n",
+           form.axes, form.periodic, form.uneven, form.centred, form.may_have_strips,
+           call->of->table, order);
+  for (int i = 0; i < call->count; i++)
+    text_add(text, "  spline_sum(tables, %d, form, %d, &place, out + %d);\n", call->of[i].table,
+             call->of[i].order, found_before(call, i, form.axes));
+  text_add(text, "}\n");
+}
+
+void write_table_call(Emitter *e, int node, const TableCall *call, Text *source) {
+  const Lookup l = lookup_of(e->g, node);
+  int known = 0;
+  while (known < e->table_call_count && memcmp(&e->table_calls[known], call, sizeof *call) != 0)
+    known++;
+  if (known == e->table_call_count) {
+    write_table_function(e, call, l.form);
+    APPEND(&e->arena, e->table_calls, e->table_call_count, *call);
+  }
+  text_add(source, "  real found%d[%d];\n  table%d(", node,
+           found_before(call, call->count, l.form.axes), known);
   write_input(e, e->table_address, source);
   for (int axis = 0; axis < MOST_AXES; axis++)
     text_add(source, ", "), write_real(e, l.arguments[axis], source);
   text_add(source, ", found%d);\n", node);
-  e->table_call = node;
-  e->table_order = order;
-  e->operations++;
+  e->latest_call = known;
+  e->latest_call_node = node;
+  e->operations += call->count;
 }
 
 static void write_table_entry(const Emitter *e, int node, Text *source) {
+  const TableCall *call = &e->table_calls[e->latest_call];
   const Lookup l = lookup_of(e->g, node);
-  text_add(source, "found%d[%d]", e->table_call, place_of(e->table_order, &l));
+  int i = 0;
+  while (call->of[i].table != l.table) i++;
+  text_add(source, "found%d[%d]", e->latest_call_node,
+           found_before(call, i, l.form.axes) + place_of(call->of[i].order, &l));
 }
 
 /* A power of 1 or more has its value at zero, and a lift would give a force to a particle at rest.

@@ -5,6 +5,15 @@
 #include "base/text.h"
 #include "formula/awkward.h"
 
+/* One call looks a point up in all tables that have the same axes. Each gives its derivatives up to
+ * an order, and they follow each other in one array. */
+typedef struct {
+  int count;
+  struct {
+    int table, order;
+  } of[MAX_TABLES];
+} TableCall;
+
 typedef struct {
   const Graph *g;
   Arena arena;
@@ -15,8 +24,9 @@ typedef struct {
   bool lifts;         /* whether any did */
   Expr table_address; /* another input */
   Text table_functions;
-  unsigned table_orders[MAX_TABLES]; /* a bit for each function that is among those */
-  int table_call, table_order;       /* the latest */
+  TableCall *table_calls; /* one for each of those */
+  int table_call_count;
+  int latest_call, latest_call_node;
 
   bool in_single; /* all its functions are */
 
@@ -49,7 +59,7 @@ bool *nodes_needed(Arena *arena, const Emitter *e, int count, const Expr *output
 int node_weight(const Emitter *e, int node);
 /* A compiler's time grows faster than the length of a function, so none is heavier than this. */
 enum { HEAVIEST_WHOLE = 2500 };
-/* One call gives all derivatives up to an order, for the TABLE nodes that are written next. */
-void write_table_call(Emitter *e, int node, int order, Text *source);
+/* For the TABLE nodes that are written next, of which `node` is the first. */
+void write_table_call(Emitter *e, int node, const TableCall *call, Text *source);
 void write_node(Emitter *e, int node, Text *source);
 void write_output(Emitter *e, int index, Expr output, Text *source);

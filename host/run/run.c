@@ -42,15 +42,14 @@ static gyro_status open_pool(Run *run) {
   Program program = {.source = run->plan.source.data,
                      .points = run->results->points.data,
                      .point_values = shape->point_count * shape->input_count,
-                     .tables = run->results->splines.values.data,
-                     .table_values = run->results->splines.count,
-                     .table_count = system->table_names.count,
+                     .tables = {run->results->splines.values.data, run->results->splines.count,
+                                system->table_names.count},
                      .view = shape_view(shape),
                      .record_width = shape->layout.width,
                      .row_width = shape_row_width(shape),
                      .rows_a_step = diagnostics_rows_a_step(&run->plan)};
-  for (int table = 0; table < program.table_count; table++)
-    program.table_forms[table] = tables_form(&system->tables, table, system->table_forms[table]);
+  for (int table = 0; table < program.tables.count; table++)
+    program.tables.forms[table] = tables_form(&system->tables, table, system->table_forms[table]);
   Placement placement;
   TRY(plan_placement(run->study, &placement));
   if (run->avoids_gpu) placement.wanted = WANT_CPU;

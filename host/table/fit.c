@@ -178,8 +178,7 @@ static gyro_status store_axis(Tables *t, int table, int axis, Grid grid, bool pe
       spline_basis(grid, periodic, cell,
                    (double(*)[TAPS])(nodes + grid.nodes + (int64_t)cell * CELL_BASIS));
   }
-  memcpy(t->values.data + table * TABLE_HEADER + TABLE_AXES + axis * AXIS_HEADER, entries,
-         sizeof entries);
+  memcpy(t->values.data + axis_header(table, axis), entries, sizeof entries);
   return GYRO_OK;
 }
 

@@ -5,7 +5,7 @@
 #include "base/spool.h"
 
 enum { FEWEST_NODES = TAPS };
-/* Strips take six times the room, so a GPU reads a table of more coefficients as it is stored. */
+/* Strips take up to six times the room, so a table of more coefficients is read as it is stored. */
 enum { MOST_IN_STRIPS = 1 << 22 };
 
 static inline bool axis_is_periodic(TableForm form, int axis) {
@@ -64,6 +64,9 @@ bool tables_are_sound(const Tables *tables, int count, const TableForm *forms);
 
 /* The declared form, with what fitting found out about the axes. */
 TableForm tables_form(const Tables *tables, int table, TableForm declared);
+
+/* Whether two splines have the same nodes, so that a point has the same stencil in both. */
+bool tables_share_axes(const Tables *tables, const TableForm *declared, int a, int b);
 
 /* `orders` are those of the derivative by each axis, or NULL. NaN outside the table. */
 double table_value(const Tables *tables, int table, TableForm form, const double *point,

@@ -17,14 +17,30 @@ TableForm tables_form(const Tables *tables, int table, TableForm form) {
   if (!tables || !tables->count || form.polygon) return form;
   double coefficients = 1;
   for (int axis = 0; axis < form.axes; axis++) {
-    const double *entries =
-        tables->values.data + table * TABLE_HEADER + TABLE_AXES + axis * AXIS_HEADER;
+    const double *entries = tables->values.data + axis_header(table, axis);
     form.uneven |= (unsigned)(entries[AXIS_PER_CELL] == 0) << axis;
     form.centred |= (unsigned)(entries[AXIS_PER_CELLS] == 0) << axis;
     coefficients *= entries[AXIS_CELLS] + TAPS - 1;
   }
-  form.has_strips = coefficients <= MOST_IN_STRIPS;
+  form.may_have_strips = coefficients <= MOST_IN_STRIPS;
   return form;
+}
+
+bool tables_share_axes(const Tables *tables, const TableForm *declared, int a, int b) {
+  if (!tables || !tables->count || declared[a].polygon || declared[b].polygon ||
+      declared[a].axes != declared[b].axes || declared[a].periodic != declared[b].periodic)
+    return false;
+  const double *data = tables->values.data;
+  for (int axis = 0; axis < declared[a].axes; axis++) {
+    const double *first = data + axis_header(a, axis), *second = data + axis_header(b, axis);
+    const bool uneven = first[AXIS_PER_CELL] == 0;
+    for (int i = 0; i < AXIS_HEADER; i++)
+      if (first[i] != second[i] && !(uneven && i == AXIS_NODES)) return false;
+    for (int node = 0; uneven && node <= first[AXIS_CELLS]; node++)
+      if (data[(int64_t)first[AXIS_NODES] + node] != data[(int64_t)second[AXIS_NODES] + node])
+        return false;
+  }
+  return true;
 }
 
 double table_value(const Tables *tables, int table, TableForm form, const double *point,
@@ -39,8 +55,10 @@ double table_value(const Tables *tables, int table, TableForm form, const double
       form.axes == 2 && !form.polygon && !(form.periodic | form.uneven | form.centred);
   if (is_plane && total <= 1)
     plane_evaluate(tables->values.data, table, total, point, found);
+  else if (form.polygon)
+    polygon_evaluate(tables->values.data, table, total, point, found);
   else
-    table_evaluate(tables->values.data, table, form, total, point, found);
+    spline_evaluate(tables->values.data, table, form, total, point, found);
   return found[derivative_place(total, by[0], by[1], by[2])];
 }
 

@@ -24,16 +24,32 @@ enum { AXIS_NODES = AXIS_PER_CELLS, CELL_BASIS = TAPS * TAPS };
 enum { POLYGON_PARTS = TABLE_AXES, POLYGON_WINDING };
 enum { PART_X0, PART_Y0, PART_X1, PART_Y1, PART_AFTER /* the next outside it */, PART_WIDTH };
 
-/* A GPU reads a spline from strips, which are in no file. For each cell of the last axis, a strip
- * holds that cell's six coefficients at every node of the axis before it. So the 36 of a stencil's
- * plane lie side by side. The GPU's own copy of the header gives their offset and strides. */
-
 /* What a kernel knows of a table. Each mask has a bit for each axis. */
 typedef struct {
   int axes;
   unsigned periodic, uneven, centred;
-  bool polygon, has_strips;
+  bool polygon, may_have_strips;
 } TableForm;
+
+/* A back end may copy a spline into strips, which are in no file. A strip holds the coefficients
+ * that reach a few cells of the last axis, at every node of the axis before it. So a stencil's
+ * plane lies together. The back end's own copy of the header gives the offset and the strides, and
+ * the last axis's stride is from strip to strip.
+ *
+ * A GPU fetches least with one cell to a strip. On a CPU three fill a cache line, which saves
+ * fetching two, and that pays for a table of three axes. */
+enum { ON_A_GPU = 0 /* in place of a number of lanes */, CACHE_LINE = 8 };
+
+/* 0 for a table that is read as it is stored. */
+SHARED int cells_a_strip(TableForm form, int lanes) {
+  if (!form.may_have_strips) return 0;
+  if (lanes == ON_A_GPU) return 1;
+  return form.axes == MOST_AXES && 2 * lanes >= CACHE_LINE ? CACHE_LINE - (TAPS - 1) : 0;
+}
+
+SHARED int axis_header(int table, int axis) {
+  return table * TABLE_HEADER + TABLE_AXES + axis * AXIS_HEADER;
+}
 
 SHARED int orders_up_to(int order) { return order < TAPS ? order + 1 : TAPS; }
 

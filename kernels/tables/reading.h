@@ -13,7 +13,7 @@ FUNCTION const double *tables_at(real address) {
 }
 
 #ifdef __CUDACC__
-FUNCTION bool is_in_strips(TableForm form) { return form.has_strips; }
+FUNCTION int strip_cells(TableForm form) { return cells_a_strip(form, ON_A_GPU); }
 
 FUNCTION double entry_of(const double *array, long long index) { return __ldg(array + index); }
 
@@ -25,9 +25,10 @@ FUNCTION void read_parts(const double *first, int count, bool in_strips, real *p
     parts[2 * k] = pair.x, parts[2 * k + 1] = pair.y;
   }
 }
+
+FUNCTION void prefetch(const double *row) { (void)row; }
 #else
-/* A CPU's caches hold the stored table better than they would hold its strips. */
-FUNCTION bool is_in_strips(TableForm form) { return (void)form, false; }
+FUNCTION int strip_cells(TableForm form) { return cells_a_strip(form, LANES); }
 
 FUNCTION double entry_of(const double *array, long long index) { return array[index]; }
 
@@ -37,6 +38,8 @@ FUNCTION void read_parts(const double *first, int count, bool in_strips, real *p
   EACH_TERM (k, count) parts[k] = *(const Neighbours *)(first + k * LANES);
   (void)in_strips;
 }
+
+FUNCTION void prefetch(const double *row) { __builtin_prefetch(row); }
 #endif
 
 #endif

@@ -1,4 +1,5 @@
-/* Along one axis of a table: the cell that holds a point, and the weights of its six B-splines. */
+/* Where a point lies in a table: its cell along each axis, and the weights of that cell's
+ * B-splines. */
 #ifndef GYROMAP_STENCIL_H
 #define GYROMAP_STENCIL_H
 #include "tables/reading.h"
@@ -29,23 +30,24 @@ FUNCTION void spline_weights(real place, int derivative, real *weights) {
 }
 
 typedef struct {
-  long long stride;
+  real cell;
+  double stride;
   double per_unit;          /* what each derivative's weights lack of being by x itself */
   real weights[TAPS][TAPS]; /* by derivative */
 } Stencil;
 
-/* Adds the cell's offset to *first. Returns where the point is in the table. */
+/* Returns where the point is in the table. */
 FUNCTION mask place_stencil(Stencil *s, const double *axis, bool periodic, bool centred, int orders,
-                            real x, real *first) {
-  const double cells = entry_of(axis, AXIS_CELLS), stride = entry_of(axis, AXIS_STRIDE);
-  s->stride = (long long)stride;
+                            real x) {
+  const double cells = entry_of(axis, AXIS_CELLS);
+  s->stride = entry_of(axis, AXIS_STRIDE);
   s->per_unit = entry_of(axis, AXIS_PER_CELL);
   real along = (x - entry_of(axis, AXIS_FIRST)) * s->per_unit;
   if (periodic)
     along = real_fnma(real_floor(along * entry_of(axis, AXIS_PER_CELLS)), splat(cells), along);
   const real cell = real_min(real_max(real_floor(along), splat(0)), splat(cells - 1));
   EACH_TERM (derivative, orders) spline_weights(along - cell, derivative, s->weights[derivative]);
-  *first = real_fma(cell, splat(stride), *first);
+  s->cell = cell;
   return at_most(real_abs(along - cell - 0.5), splat((centred ? 1 : 0.5) + TABLE_SLACK));
 }
 
@@ -75,13 +77,12 @@ FUNCTION double basis_value(const double *powers, int derivative, double place) 
 
 /* As place_stencil(). */
 FUNCTION mask place_uneven_stencil(Stencil *s, const double *tables, const double *axis,
-                                   bool periodic, int orders, real x, real *first) {
+                                   bool periodic, int orders, real x) {
   const int cells = (int)entry_of(axis, AXIS_CELLS);
-  const double stride = entry_of(axis, AXIS_STRIDE);
   const double *nodes = tables + (long long)entry_of(axis, AXIS_NODES), origin = entry_of(nodes, 0),
                period = entry_of(nodes, cells) - origin;
   if (periodic) x = real_fnma(real_floor((x - origin) / period), splat(period), x);
-  real places = x;
+  real places = s->cell = x;
   EACH_LANE (lane) {
     const int cell = uneven_cell(nodes, cells, LANE(x, lane));
     const double *basis = nodes + cells + 1 + (long long)cell * CELL_BASIS;
@@ -95,11 +96,41 @@ FUNCTION mask place_uneven_stencil(Stencil *s, const double *tables, const doubl
       factor *= per_cell;
     }
     LANE(places, lane) = place;
-    LANE(*first, lane) += cell * stride;
+    LANE(s->cell, lane) = cell;
   }
-  s->stride = (long long)stride;
+  s->stride = entry_of(axis, AXIS_STRIDE);
   s->per_unit = 1;
   return periodic ? is_finite(places) : at_most(real_abs(places - 0.5), splat(0.5 + TABLE_SLACK));
+}
+
+/* It serves every table that has the same axes. */
+typedef struct {
+  Stencil along[MOST_AXES]; /* a table's axes are the last */
+  real first;               /* the offset of the first row */
+  real shift;               /* of the first tap within a strip's row */
+  real unit;                /* 1, or NaN outside the table */
+} Place;
+
+FUNCTION void spline_place(const double *tables, int table, TableForm form, int order,
+                           const real *point, Place *place) {
+  const int orders = orders_up_to(order), cells = strip_cells(form);
+  place->first = place->shift = splat(0), place->unit = splat(1);
+  EACH_TERM (axis, form.axes) {
+    const double *entries = tables + axis_header(table, axis);
+    Stencil *s = &place->along[MOST_AXES - form.axes + axis];
+    const bool periodic = form.periodic >> axis & 1U;
+    const mask inside =
+        form.uneven >> axis & 1U
+            ? place_uneven_stencil(s, tables, entries, periodic, orders, point[axis])
+            : place_stencil(s, entries, periodic, form.centred >> axis & 1U, orders, point[axis]);
+    place->unit = choose(inside, place->unit, splat(NOT_A_NUMBER));
+    real strides = s->cell;
+    if (axis == form.axes - 1 && cells > 1) {
+      strides = real_floor((s->cell + 0.5) * (1.0 / cells));
+      place->shift = real_fnma(strides, splat(cells), s->cell);
+    }
+    place->first = axis ? real_fma(strides, splat(s->stride), place->first) : strides * s->stride;
+  }
 }
 
 #endif

@@ -106,17 +106,51 @@ Test(tables, the_bits_depend_on_no_back_end_width_or_restart_without_the_file) {
 }
 
 Test(tables, each_number_of_axes_has_the_same_bits_at_every_width) {
-  write_table("f.csv", quintic, -1, 1, (int[]){9, 8, 7});
+  write_table("f.csv", quintic, -1, 1, (int[]){9, 7, 8});
   write_table("g.csv", quintic, -1, 1, (int[]){7, 10, 1});
   write_table("h.csv", quintic, -1, 1, (int[]){11, 1, 1});
   write_system("a.ini", "f.csv, x, y, z", "f(x, y, k) + diff(g(y, x), x)/9 + h(y)",
                "g = g.csv, x, y\nh = h.csv, x\n");
-  const char *study = "system=a.ini method=rk4 dt=0.1 steps=5 particles=19 "
-                      "start=x=uniform(-0.5,0.5) start=k=uniform(-1,1)";
+  const char *study = "system=a.ini method=rk4 dt=0.1 steps=5 "
+                      "start=x=uniform(-0.5,0.5) start=k=grid(-1,1,19)";
   const gyro_results *wanted = RUN("%s", study);
   cr_assert_eq(SUMMARY(wanted, "finished", 0), 19);
   for (int lanes = 1; lanes < cpu_widest_lanes(); lanes *= 2)
     expect_same_bits(RUN("%s backend=cpu lanes=%d", study, lanes), wanted);
+}
+
+static void set_quintic(gyro_study *study, const char *name, double factor, const double *z) {
+  const double even[] = {-1, -0.6, -0.2, 0.2, 0.6, 1};
+  double places[6 + 6 + 9], values[6 * 6 * 9];
+  for (int i = 0; i < COUNT_OF(places); i++) places[i] = i < 12 ? even[i % 6] : z[i - 12];
+  for (int i = 0; i < COUNT_OF(values); i++)
+    values[i] = factor * quintic(even[i / 54], even[i / 9 % 6], z[i % 9]);
+  cr_assert_eq(gyro_study_set_table_on_nodes(study, name, 3, (int64_t[]){6, 6, 9}, places, values),
+               GYRO_OK);
+}
+
+Test(tables, tables_at_one_point_share_a_stencil_only_if_their_nodes_are_the_same) {
+  const double even[] = {-1, -0.75, -0.5, -0.25, 0, 0.25, 0.5, 0.75, 1},
+               wider[] = {-2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2},
+               uneven[] = {-1, -0.9, -0.6, -0.2, 0, 0.1, 0.5, 0.6, 1},
+               other[] = {-1, -0.9, -0.6, -0.2, 0, 0.3, 0.5, 0.6, 1};
+  const double *axes[] = {even, uneven, wider, even, other, uneven};
+  const char *by[] = {"x", "k, 2", "y", "k, y, x", "k", "x"};
+  SCOPED_TEXT more = {0};
+  for (int i = 0; i < COUNT_OF(axes); i++) text_add(&more, "f%d = none.csv, x, y, z\n", i);
+  text_add(&more, "[observables]\n");
+  for (int i = 0; i < COUNT_OF(axes); i++)
+    text_add(&more, "m%d = diff(f%d(x, y, k)/%d - " QUINTIC("x", "y", "k") ", %s)\n", i, i, i + 1,
+             by[i]);
+  write_table("f.csv", quintic, -1, 1, (int[]){6, 1, 1});
+  write_system("a.ini", "f.csv, x", "y", more.data);
+  gyro_study *study = study_of("system=a.ini method=rk4 dt=1 steps=0 record-every=1 "
+                               "start=x=uniform(-1,1) start=y=uniform(-1,1) start=k=grid(-1,1,21)");
+  for (int i = 0; i < COUNT_OF(axes); i++) set_quintic(study, TEXT("f%d", i), i + 1, axes[i]);
+  const gyro_results *r = run_study(study);
+  for (int row = 0; row < 21; row++)
+    for (int i = 0; i < COUNT_OF(axes); i++)
+      EXPECT_NEAR(cell(r, "trajectory", TEXT("m%d", i), row), 0, 1e-11);
 }
 
 Test(tables, beyond_its_ends_a_table_has_no_value) {
