@@ -1,7 +1,9 @@
 gyromap_embed(embedded_counts base/embedded.h EmbeddedFile bench "${CMAKE_CURRENT_SOURCE_DIR}/instruction_counts.csv")
-add_library(bench_support STATIC support/bench.c support/settings_line.c support/workloads.c ${embedded_counts_source})
+add_library(bench_support STATIC support/bench.c support/settings_line.c support/workloads.c
+            support/netcdf_array.c support/stellarator.c ${embedded_counts_source})
 target_include_directories(bench_support PUBLIC .)
-target_link_libraries(bench_support PUBLIC gyromap_options PkgConfig::GSL)
+target_include_directories(bench_support SYSTEM PRIVATE "${NETCDF_HEADERS}")
+target_link_libraries(bench_support PUBLIC gyromap_options PkgConfig::GSL "${NETCDF_LIBRARY}")
 
 add_executable(bench_breakdown breakdown/main.c breakdown/log_rank.c breakdown/kick.c breakdown/report.c)
 target_link_libraries(bench_breakdown PRIVATE bench_support gyromap_laws gyromap)

@@ -13,7 +13,8 @@ function(test_objects name)
   target_link_libraries(${name} PUBLIC testing)
 endfunction()
 
-test_objects(shared_tests support/*.c maps/*.c ../bench/support/settings_line.c)
+test_objects(shared_tests support/*.c maps/*.c ../bench/support/settings_line.c
+             ../bench/support/netcdf_array.c)
 test_objects(host_tests host/*.c bench/*.c ../bench/breakdown/log_rank.c)
 add_executable(test_host)
 target_link_libraries(test_host PRIVATE shared_tests host_tests gyromap_core ${gpu_libraries}

@@ -1,7 +1,7 @@
 #include "support/workloads.h"
 
 #include "base/embedded.h"
-#include "support/bench.h"
+#include "support/stellarator.h"
 
 extern const EmbeddedFile embedded_counts[];
 
@@ -19,12 +19,20 @@ Workload workload(int index) {
       {"figure-eight", "rk8", "system=figure-eight dt=0.15 " STANDARD_STARTS},
       {"tokamak", "galerkin", "system=tokamak dt=1 " TOKAMAK_STARTS},
       {"tokamak", "gauss", "system=tokamak dt=1 " TOKAMAK_STARTS},
-      {"tokamak", "rk8", "system=tokamak dt=1 " TOKAMAK_STARTS}};
+      {"tokamak", "rk8", "system=tokamak dt=1 " TOKAMAK_STARTS},
+      {"stellarator", "rk8", STELLARATOR_WORKLOAD}};
   _Static_assert(WORKLOAD_COUNT == 3 * COUNT_OF(SYSTEMS) + COUNT_OF(HIGH_ORDER), "miscounted");
   if (index >= 3 * COUNT_OF(SYSTEMS)) return HIGH_ORDER[index - 3 * COUNT_OF(SYSTEMS)];
   Workload chosen = SYSTEMS[index / 3];
   if (index % 3) chosen.method = index % 3 == 1 ? "midpoint" : "rk4";
   return chosen;
+}
+
+gyro_study *workload_study(Workload w, const char *more) {
+  gyro_study *study = study_from(formatted("%s method=%s %s", w.settings, w.method, more));
+  if (strcmp(w.system, "stellarator") == 0)
+    must(gyro_study_set(study, "field", model_stellarator()));
+  return study;
 }
 
 double fp64_per_step(const char *system, const char *method) {

@@ -17,8 +17,7 @@ static FILE *csv;
 /* Ends the row of the table with a speed-up where `cpu_rate` is a number. */
 static double measure(const char *part, Workload w, const char *backend, double particles,
                       double cpu_rate) {
-  gyro_study *study = study_from(formatted("%s method=%s backend=%s particles=%.0f", w.settings,
-                                           w.method, backend, particles));
+  gyro_study *study = workload_study(w, formatted("backend=%s particles=%.0f", backend, particles));
   const Timing t = time_for(study, seconds);
   gyro_study_release(study);
   const double share = t.rate * fp64_per_step(w.system, w.method) / t.fp64_peak;

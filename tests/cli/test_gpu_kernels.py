@@ -1,5 +1,6 @@
 """The GPU kernels under ptxas, and the commands on the stand-in."""
 
+import itertools
 import re
 import shutil
 from pathlib import Path
@@ -9,6 +10,7 @@ from support import BIN, MIXED, MPIRUN, ROOT, everything, needs_cuda, rows, run
 
 pytestmark = needs_cuda
 COUNTS = (ROOT / "bench/instruction_counts.csv").read_text()
+BUILT_IN = [row for row in rows(COUNTS) if row["system"] != "stellarator"]
 
 
 def tool(name):
@@ -26,11 +28,23 @@ def assemble(study, number):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("row", range(len(rows(COUNTS))))
+@pytest.mark.parametrize("row", range(len(BUILT_IN)))
 def test_every_kernel_assembles_for_the_oldest_or_the_newest_gpu(row):
     known = sorted(map(int, re.findall(r"sm_(\d+)", run([tool("nvcc"), "--list-gpu-code"]).stdout)))
-    study = "--system {system} --method {method}".format(**rows(COUNTS)[row])
+    study = "--system {system} --method {method}".format(**BUILT_IN[row])
     assert assemble(study, known[-(row % 2)])[0] > 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("method", ["rk8", "lorentz"])
+def test_a_table_of_three_axes_assembles_without_spills(method):
+    nodes = itertools.product(range(6), repeat=3)
+    Path("f.csv").write_text("x,y,z,f\n" + "".join(f"{x},{y},{z},{x * y}\n" for x, y, z in nodes))
+    Path("a.ini").write_text(
+        "[system]\ncoordinates = x, y\none_form = y, 0\nhamiltonian = f(x, y, x*y)\n"
+        "[tables]\nf = f.csv, x, y, z\n"
+    )
+    assert assemble(f"--system a.ini --method {method}", 80)[1] == 0
 
 
 @pytest.mark.long
@@ -89,7 +103,8 @@ def test_each_rank_takes_a_gpu():
 @pytest.mark.long
 def test_the_instruction_counts_are_current():
     for found, stored in zip(rows(run("standin_count").stdout), rows(COUNTS), strict=True):
-        assert float(found["fp64"]) == pytest.approx(float(stored["fp64"]), rel=0.05), stored
+        for count in ("fp64", "table_sectors"):
+            assert float(found[count]) == pytest.approx(float(stored[count]), rel=0.05), stored
 
 
 def test_the_gpu_report_says_when_there_is_no_gpu_or_it_fails(monkeypatch):

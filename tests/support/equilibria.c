@@ -1,6 +1,7 @@
 #include "support/equilibria.h"
 
 #include "support/harness.h"
+#include "support/netcdf_array.h"
 
 #include <netcdf.h>
 
@@ -213,12 +214,7 @@ void stellarator_orbit(const Stellarator *f, double mu, double time, double stat
 }
 
 static void put_array(int file, const char *name, int rows, int columns, const double *values) {
-  int axes[2], rank = 0, variable;
-  nc_redef(file);
-  if (rows) nc_def_dim(file, TEXT("%s_rows", name), (size_t)rows, &axes[rank++]);
-  if (columns) nc_def_dim(file, TEXT("%s_columns", name), (size_t)columns, &axes[rank++]);
-  cr_assert(nc_def_var(file, name, NC_DOUBLE, rank, axes, &variable) == NC_NOERR &&
-            nc_enddef(file) == NC_NOERR && nc_put_var_double(file, variable, values) == NC_NOERR);
+  cr_assert(netcdf_put_array(file, name, rows, columns, values));
 }
 
 void stellarator_write(const Stellarator *f, const char *path) {

@@ -23,21 +23,20 @@ int main(void) {
   char folder[] = "/tmp/gyromap-count-XXXXXX", path[sizeof folder + 8];
   if (!mkdtemp(folder)) quit(GYRO_FAILED, "cannot make a folder in /tmp");
   snprintf(path, sizeof path, "%s/run.h5", folder);
-  puts("system,method,fp64,divisions,square_roots,warp_idle");
+  puts("system,method,fp64,divisions,square_roots,warp_idle,table_sectors");
   for (int i = 0; i < WORKLOAD_COUNT; i++) {
     const Workload w = workload(i);
-    gyro_results_release(
-        run_once(study_from(formatted("%s method=%s backend=cpu particles=%d steps=%d output=%s",
-                                      w.settings, w.method, PARTICLES, FIRST_STEP, path))));
+    gyro_results_release(run_once(workload_study(
+        w, formatted("backend=cpu particles=%d steps=%d output=%s", PARTICLES, FIRST_STEP, path))));
     /* The difference of two runs leaves out loading and storing. A single step shows how long the
      * threads of a warp wait for each other's solves. */
     const PtxCounts one = count_until(path, FIRST_STEP + 1),
                     many = count_until(path, FIRST_STEP + 1 + STEPS);
     const double steps = PARTICLES * (STEPS - 1), fp64 = (many.fp64 - one.fp64) / steps;
     const double waiting = (one.fp64_slots - one.fp64) / PARTICLES;
-    printf("%s,%s,%.0f,%.1f,%.1f,%.3f\n", w.system, w.method, fp64,
+    printf("%s,%s,%.0f,%.1f,%.1f,%.3f,%.0f\n", w.system, w.method, fp64,
            (many.divisions - one.divisions) / steps, (many.roots - one.roots) / steps,
-           waiting / (fp64 + waiting));
+           waiting / (fp64 + waiting), (many.lookup_sectors - one.lookup_sectors) / steps);
     unlink(path);
   }
   rmdir(folder);
