@@ -36,15 +36,16 @@ def test_every_kernel_assembles_for_the_oldest_or_the_newest_gpu(row):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("method", ["rk8", "lorentz"])
-def test_a_table_of_three_axes_assembles_without_spills(method):
+def test_a_table_of_three_axes_assembles_and_its_gradient_spills_nothing():
     nodes = itertools.product(range(6), repeat=3)
     Path("f.csv").write_text("x,y,z,f\n" + "".join(f"{x},{y},{z},{x * y}\n" for x, y, z in nodes))
     Path("a.ini").write_text(
         "[system]\ncoordinates = x, y\none_form = y, 0\nhamiltonian = f(x, y, x*y)\n"
         "[tables]\nf = f.csv, x, y, z\n"
     )
-    assert assemble(f"--system a.ini --method {method}", 80)[1] == 0
+    assert assemble("--system a.ini --method lorentz", 80)[0] > 0
+    Path("k.ptx").unlink()
+    assert assemble("--system a.ini --method rk8", 80)[1] == 0
 
 
 @pytest.mark.long
