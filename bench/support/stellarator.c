@@ -2,6 +2,7 @@
  * matters to a benchmark is that its highest modes give |B| a table as large as a real one's. */
 #include "support/stellarator.h"
 
+#include "base/files.h"
 #include "support/bench.h"
 #include "support/netcdf_array.h"
 
@@ -61,8 +62,7 @@ static void remove_file(void) { unlink(path); }
 
 const char *model_stellarator(void) {
   if (*path) return path;
-  const char *folder = getenv("TMPDIR");
-  snprintf(path, sizeof path, "%s/gyromap-stellarator-XXXXXX", folder && *folder ? folder : "/tmp");
+  snprintf(path, sizeof path, "%s/gyromap-stellarator-XXXXXX", temporary_folder());
   int file = mkstemp(path);
   if (file < 0) quit(GYRO_FAILED, "cannot write %s: %s (set TMPDIR)", path, strerror(errno));
   close(file);

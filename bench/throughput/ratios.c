@@ -1,3 +1,4 @@
+#include "base/files.h"
 #include "peers/check.h"
 #include "throughput/throughput.h"
 
@@ -121,8 +122,8 @@ static bool has_lanes(int lanes) {
 }
 
 void report_ratios(double seconds) {
-  const char *standard = STANDARD_WORKLOAD ONE_CORE, *temporary = getenv("TMPDIR");
-  char *folder = strdup(formatted("%s/gyromap-bench-XXXXXX", temporary ? temporary : "/tmp"));
+  const char *standard = STANDARD_WORKLOAD ONE_CORE;
+  char *folder = strdup(formatted("%s/gyromap-bench-XXXXXX", temporary_folder()));
   if (!mkdtemp(folder)) quit(GYRO_FAILED, "cannot make the folder %s", folder);
   check_peer(odeint_scalar, PEER_FIGURE_EIGHT);
   Side probe = gyromap(standard);

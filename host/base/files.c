@@ -50,11 +50,6 @@ const char *path_folder(Arena *arena, const char *path) {
   return slash == path ? "/" : arena_copy_part(arena, path, (size_t)(slash - path));
 }
 
-const char *temporary_folder(void) {
-  const char *folder = getenv("TMPDIR");
-  return folder && *folder ? folder : "/tmp";
-}
-
 static int remove_entry(const char *path, const struct stat *found, int type, struct FTW *place) {
   (void)found, (void)type, (void)place;
   return remove(path);
