@@ -42,6 +42,7 @@ enum { SEEN_MARGIN, SEEN_ENERGY, SEEN_INVARIANT, SEEN_OBSERVABLES };
 /* Those of invariant_noise(), for a formula I: its own round-off in rounding units, the sum of
  * |z dI/dz|, and its slope across a map's slow manifold. */
 enum { NOISE_OF_FORMULA, NOISE_OF_STATE, NOISE_OF_FAST, NOISE_COUNT };
+#define FULL_TURN 6.283185307179586 /* in radians */
 /* A loop of the action has these phases, and its tangent is taken from all its harmonics, from all
  * but the highest, or from the first. */
 enum { PHASES = 16 };

@@ -56,7 +56,7 @@ SHARED int has_short_window(const BatchView *view, long long index) {
                far_share = 0.25;
   const double steps = value_at(view, AT_STEPS, index), window = (double)view->rules.window;
   if (steps < 2 * window || !(tallied(view, TALLIED_DRIFT, index) >= 0)) return 0;
-  const double turns = window * tallied(view, TALLIED_STEP_ANGLE, index) / 6.283185307179586;
+  const double turns = window * tallied(view, TALLIED_STEP_ANGLE, index) / FULL_TURN;
   const int broke_down = tallied(view, TALLIED_BREAKDOWN_STEP, index) > 0;
   if (broke_down ? turns > ample_for_breakdown : turns > ample_turns || turns < negligible_turns)
     return 0;

@@ -10,7 +10,6 @@
 GENERATED(phasors, 1, PHASOR_COUNT);        /* (state) */
 CONSTANT(SLOW_ANGLE, SLOW_ANGLE <= ANGLES); /* in the slow phasor's plane; ANGLES for none */
 
-#define HALF_TURN 3.141592653589793
 /* With fewer turns in a window, where they fall in it would change the count by over a thousandth.
  */
 #define FEWEST_TURNS 5
@@ -89,8 +88,8 @@ FUNCTION double frequencies_first_event(const Job *job, double particle, double 
 FUNCTION real frequencies_event(Particles *p, const Job *job, mask where) {
   real found[PHASOR_COUNT];
   phasors(p->u, step_time(p, 0), p->state, found);
-  const double window = (double)job->rules.window, unit = (HALF_TURN / MEAN_WEIGHT) / window,
-               least = (2 * HALF_TURN * FEWEST_TURNS) / window;
+  const double window = (double)job->rules.window, unit = (0.5 * FULL_TURN / MEAN_WEIGHT) / window,
+               least = (FULL_TURN * FEWEST_TURNS) / window;
   const real fast = unit * QUANTITY(p, FAST_HALF_TURNS), dt = p->setting[SETTING_DT],
              slow = unit * real_abs(QUANTITY(p, SLOW_HALF_TURNS));
   real seen[SEEN_OBSERVABLES];
@@ -98,9 +97,9 @@ FUNCTION real frequencies_event(Particles *p, const Job *job, mask where) {
   const mask oscillates =
       both(where, is_above_round_off(p, WATCHES_ITS_OWN ? QUANTITY(p, INVARIANT_MEAN)
                                                         : seen[SEEN_INVARIANT]));
-  assign(both(oscillates, less(splat(least), real_min(2 * HALF_TURN - fast, fast))),
+  assign(both(oscillates, less(splat(least), real_min(FULL_TURN - fast, fast))),
          &QUANTITY(p, FAST_ANGLE),
-         real_fma(splat(2 * HALF_TURN), real_floor(found[PHASOR_ANGLE] * (0.5 / HALF_TURN)), fast));
+         real_fma(splat(FULL_TURN), real_floor(found[PHASOR_ANGLE] * (1 / FULL_TURN)), fast));
   real frequency = slow / real_abs(dt);
 #ifdef AT_ANGLE_HALF_TURNS
   /* An oscillation's rate has no sign, and that of an angle which goes round has. */

@@ -10,8 +10,6 @@ GENERATED(loop_form, 2, LOOP_WIDTH); /* (base, offset): the one-form's component
 /* For each of the TANGENTS, the weights of f(m + k) - f(m - k) in Fourier's derivative at m. */
 TABLE(TANGENT_WEIGHT, (TANGENTS * PHASES / 2));
 
-#define FULL_TURN 6.283185307179586
-
 /* The point whose action is wanted. It holds copies, which lets a GPU keep the particle itself in
  * registers. */
 typedef struct {
