@@ -11,6 +11,7 @@
 /* Here the loops' lengths are not known, and unrolled they would take minutes to compile. */
 #undef ALWAYS_UNROLL
 #define ALWAYS_UNROLL NO_UNROLL
+#include "tables/polygon.h"
 #include "tables/spline.h"
 
 TableForm tables_form(const Tables *tables, int table, TableForm form) {

@@ -12,6 +12,7 @@
 #define GYROMAP_CONTRACT_H
 #include "abi/job.h"
 #include "math/wide.h"
+#include "tables/polygon.h"
 #include "tables/spline.h"
 
 #include "system.h"

@@ -4,7 +4,6 @@
  * fastest. So a kernel knows only a table's form. */
 #ifndef GYROMAP_SPLINE_H
 #define GYROMAP_SPLINE_H
-#include "tables/polygon.h"
 #include "tables/stencil.h"
 
 /* What is left when all axes but the last are summed, by the derivatives along those. */
