@@ -5,6 +5,8 @@
 enum { USUAL_TURNS_OF_FLOW = 8, USUAL_TURNS_OF_MAP = 16 };
 /* The leading order is seldom worse than this. */
 static const double TRUSTED_UNCERTAINTY = 0.01;
+/* The action has no amplitude to be its threshold. */
+static const double USUAL_BREAKDOWN_SHARE = 0.1;
 
 #define OF_THE_ACTION .initial = NAN, .since = 6, .is_of_new_setting = true
 static const Quantity ACTION = {"action", .is_result = true, .is_in_rows = true, OF_THE_ACTION};
@@ -19,6 +21,9 @@ static const Quantity START_UNCERTAINTY = {"start_uncertainty", OF_THE_ACTION};
 static bool is_wanted(const Plan *plan) { return model_takes_action(&plan->model); }
 
 static gyro_status derive(Plan *plan) {
+  Rules *rules = &plan->shape.rules;
+  if (plan->model.watches == WATCHES_ACTION && rules->breakdown_share == 0)
+    rules->breakdown_share = USUAL_BREAKDOWN_SHARE;
   const int usual =
       action_is_of_map(&plan->model, plan->method) ? USUAL_TURNS_OF_MAP : USUAL_TURNS_OF_FLOW;
   return add_action(&plan->model, plan->method,

@@ -9,9 +9,6 @@
 #include <string.h>
 #include <unistd.h>
 
-/* The action has no amplitude to be its threshold. */
-static const double ACTION_BREAKDOWN_SHARE = 0.1;
-
 static gyro_status load_system(Plan *plan, const gyro_study *study) {
   plan->study = study;
   plan->particle = particle_model_of(study);
@@ -217,9 +214,6 @@ static gyro_status generate(Plan *plan, const gyro_results *stored) {
   plan->options.own_parameters = inputs;
   plan->options.own_parameter_count = own.count;
   TRY(source_derive(&plan->model, plan->method, &plan->options));
-  Rules *rules = &plan->shape.rules;
-  if (plan->model.watches == WATCHES_ACTION && rules->breakdown_share == 0)
-    rules->breakdown_share = ACTION_BREAKDOWN_SHARE;
   TRY(diagnostics_derive(plan));
   if (stored)
     plan->shape.layout = stored->shape.layout;
