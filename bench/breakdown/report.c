@@ -57,13 +57,13 @@ static double step_at(const gyro_results *r, int64_t point) {
 /* Lists a sweep point's orbits, but for the failed ones and those too short to be judged. */
 static int list_exits(const gyro_results *r, int64_t point, Exit *exits) {
   const int64_t each = (int64_t)attribute_of(r, "particles_per_point");
-  const double window = attribute_of(r, "window"), dt = step_at(r, point);
+  const double window = attribute_of(r, "window"), dt = step_at(r, point),
+               earliest = attribute_of(r, "first_judged_window") * window;
   int count = 0;
   for (int64_t i = point * each; i < (point + 1) * each; i++) {
     const double steps = value_at(r, "particles", "steps", i),
                  at = value_at(r, "particles", "breakdown_step", i);
-    if (value_at(r, "particles", "status", i) < GYRO_NO_CONVERGENCE &&
-        steps >= attribute_of(r, "first_judged_window") * window)
+    if (value_at(r, "particles", "status", i) < GYRO_NO_CONVERGENCE && steps >= earliest)
       exits[count++] = (Exit){.time = (isnan(at) ? floor(steps / window) * window : at) * dt,
                               .broke = !isnan(at)};
   }

@@ -13,9 +13,9 @@ static bool attribute_is(const gyro_results *r, const char *name, const char *te
 
 /* A breakdown is seen only at the end of a window, and not before the first that is judged. Returns
  * false for orbits that failed, or ended before that. */
-static bool lifetime_of(const gyro_results *r, const Bin *bin, Lifetime *life) {
+static bool lifetime_of(const gyro_results *r, const Bin *bin, int first_judged, Lifetime *life) {
   const double window = (double)r->shape.rules.window, at = bin->key[BIN_BREAKDOWN_STEP],
-               earliest = (attribute_is(r, "first_judged_window", "1") ? 1 : 2) * window,
+               earliest = first_judged * window,
                dt = fabs(
                    r->points.data[(int64_t)bin->key[BIN_POINT] * r->shape.input_count + INPUT_DT]);
   const double after = at == 0         ? floor(bin->key[BIN_STEPS] / window) * window
@@ -37,13 +37,14 @@ gyro_status gyro_results_fit(const gyro_results *r, const char *against, const i
   if (!s->swept.count) return REFUSE("the run is no sweep, so there is nothing to fit against");
   if (names_find(s->swept, against) < 0)
     return REFUSE("'%.64s' is not swept; swept: %s", against, names_join(&arena, s->swept));
-  const int input = names_find(s->inputs, against);
+  const int input = names_find(s->inputs, against),
+            first_judged = attribute_is(r, "first_judged_window", "1") ? 1 : 2;
   const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
   Lifetime *lifetimes = NEW(&arena, Lifetime, r->histogram.bins.count), *life = lifetimes;
   int64_t last_point = -1, groups = 0;
   for (const Bin *bin = bins; bin < end; bin++) {
     const int64_t point = (int64_t)bin->key[BIN_POINT];
-    if ((chosen && !chosen[point]) || !lifetime_of(r, bin, life)) continue;
+    if ((chosen && !chosen[point]) || !lifetime_of(r, bin, first_judged, life)) continue;
     life->setting = fabs(r->points.data[point * s->input_count + input]);
     if (life->setting == 0)
       return REFUSE("neither law has a value at %s = 0; leave that out of the range", against);
