@@ -7,6 +7,7 @@
 /* What a back end needs to know of a run. */
 typedef struct {
   const char *source;
+  bool in_single; /* --precision single */
   const double *points;
   int64_t point_values;
   StoredTables tables;

@@ -47,7 +47,8 @@ static gyro_status allocate(Backend *b, int64_t count) {
   if (cpu->program.rows_a_step)
     TRY(spool_reserve(&cpu->rows, (size_t)((ROW_LIMIT + 2 * in_flight * cpu->program.rows_a_step) *
                                            cpu->program.row_width)));
-  TRY(strips_arrange(&cpu->program.tables, cpu->kernel.lanes, &cpu->strips, &cpu->tables));
+  const TableReader reader = {cpu->kernel.lanes, cpu->program.in_single};
+  TRY(strips_arrange(&cpu->program.tables, reader, &cpu->strips, &cpu->tables));
   cpu->program.view.records = cpu->records.data;
   cpu->program.view.points = cpu->program.points;
   cpu->program.view.stride = stride;
@@ -215,5 +216,5 @@ gyro_status cpu_open(const Program *program, int threads, int lanes, const Notes
   cpu->base.capacity =
       GREATER(BATCH_BYTES / (8 * program->record_width), 8192 * (int64_t)cpu->threads);
   cpu_describe(threads, lanes, cpu->base.description, sizeof cpu->base.description);
-  return cpu_kernel_load(&cpu->kernel, program->source, lanes, notes);
+  return cpu_kernel_load(&cpu->kernel, program->source, program->in_single, lanes, notes);
 }

@@ -44,14 +44,22 @@ static gyro_status new_buffer(Cuda *cuda, int64_t count, size_t size, void **buf
   return GYRO_OK;
 }
 
+static TableReader reader_of(const Program *program) {
+  return (TableReader){ON_A_GPU, program->in_single};
+}
+
 static gyro_status upload_tables(Cuda *cuda) {
-  const int64_t length = strips_length(&cuda->program.tables, ON_A_GPU);
+  const TableReader reader = reader_of(&cuda->program);
+  const int64_t length = strips_length(&cuda->program.tables, reader),
+                lead = strips_lead(&cuda->program.tables, reader);
   SCOPED_SPOOL room = {0};
   const double *arranged;
-  TRY(strips_arrange(&cuda->program.tables, ON_A_GPU, &room, &arranged));
-  TRY(new_buffer(cuda, length, sizeof(double), (void **)&cuda->job.tables));
-  CUDA(cuda->device, cudaMemcpy, (void *)cuda->job.tables, arranged,
-       (size_t)length * sizeof(double), cudaMemcpyHostToDevice);
+  double *copy;
+  TRY(strips_arrange(&cuda->program.tables, reader, &room, &arranged));
+  TRY(new_buffer(cuda, length, sizeof(double), (void **)&copy));
+  CUDA(cuda->device, cudaMemcpy, copy, arranged - lead, (size_t)length * sizeof(double),
+       cudaMemcpyHostToDevice);
+  cuda->job.tables = copy + lead;
   return GYRO_OK;
 }
 
@@ -229,7 +237,7 @@ static gyro_status measure_capacity(Cuda *cuda) {
   CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
   const double room =
       0.8 * (double)free_bytes -
-      8.0 * (double)(program->point_values + strips_length(&program->tables, ON_A_GPU));
+      8.0 * (double)(program->point_values + strips_length(&program->tables, reader_of(program)));
   const double particle = 8.0 * (program->record_width + 1) + 3.0 * sizeof(Bin),
                row = program->rows_a_step ? 8.0 * program->row_width : 0;
   const double few = room / (particle + (64 + program->rows_a_step) * row),
@@ -249,8 +257,8 @@ gyro_status cuda_open(const Program *program, int device, const Notes *notes, Ba
   TRY(cuda_facts(device, &cuda->facts));
   snprintf(cuda->base.description, sizeof cuda->base.description, "%s", cuda->facts.description);
   cuda->base.peak_rate = cuda->facts.peak_rate;
-  TRY(gpu_kernel_compile(program->source, cuda->facts.architecture, GPU_LOADABLE, notes,
-                         &cuda->image));
+  TRY(gpu_kernel_compile(program->source, program->in_single, cuda->facts.architecture,
+                         GPU_LOADABLE, notes, &cuda->image));
   TRY(select_device(cuda));
   TRY(cuda_module_load(&cuda->module, device, cuda->image.data));
   CUDA(device, cudaEventCreate, &cuda->started);

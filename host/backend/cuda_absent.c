@@ -25,8 +25,8 @@ gyro_status cuda_open(const Program *program, int device, const Notes *notes, Ba
   return absent();
 }
 
-gyro_status gpu_kernel_compile(const char *source, int architecture, GpuProduct product,
-                               const Notes *notes, Text *image) {
+gyro_status gpu_kernel_compile(const char *source, bool in_single, int architecture,
+                               GpuProduct product, const Notes *notes, Text *image) {
   (void)source, (void)architecture, (void)product, (void)notes, (void)image;
   return absent();
 }

@@ -32,29 +32,38 @@ int cpu_widest_lanes(void) {
   return 1;
 }
 
+typedef struct {
+  const char *flags;
+  const char *family, *variant; /* of SLEEF's functions */
+} Target;
+
 /* Instruction sets are named, never "native", so the flags alone tell which CPUs can run an entry.
  */
-static const char *target_flags(int lanes) {
+static Target target_for(int doubles) {
 #ifdef __x86_64__
-  if (cpu_widest_lanes() == 1) return "-DSLEEF(f)=Sleef_cinz_##f##d1_u10purec";
-  if (lanes == 8)
-    return "-mavx512f -mavx512dq -mfma -mtune=skylake-avx512 "
-           "-DSLEEF(f)=Sleef_finz_##f##d8_u10avx512f";
-  if (lanes == 4) return "-mavx2 -mfma -mtune=skylake -DSLEEF(f)=Sleef_finz_##f##d4_u10avx2";
-  if (lanes == 2) return "-mavx2 -mfma -DSLEEF(f)=Sleef_finz_##f##d2_u10avx2128";
-  return "-mavx2 -mfma -DSLEEF(f)=Sleef_finz_##f##d1_u10purecfma";
+  if (cpu_widest_lanes() == 1) return (Target){"", "cinz", "purec"};
+  if (doubles == 8)
+    return (Target){"-mavx512f -mavx512dq -mfma -mtune=skylake-avx512", "finz", "avx512f"};
+  if (doubles == 4) return (Target){"-mavx2 -mfma -mtune=skylake", "finz", "avx2"};
+  return (Target){"-mavx2 -mfma", "finz", doubles == 2 ? "avx2128" : "purecfma"};
 #else
-  (void)lanes;
-  return "-DSLEEF(f)=Sleef_finz_##f##d1_u10purecfma";
+  (void)doubles;
+  return (Target){"", "finz", "purecfma"};
 #endif
 }
 
-static Names compiler_command(Arena *arena, int lanes) {
+/* `doubles` fill a vector register. */
+static Names compiler_command(Arena *arena, int doubles, bool in_single, int lanes) {
   const char *compiler = getenv("GYROMAP_CC");
-  char *words = arena_format(arena,
-                             "%s -std=gnu11 -O2 -fno-tree-vectorize -ffp-contract=off "
-                             "-fno-math-errno -fPIC -shared -w -DLANES=%d %s",
-                             compiler && *compiler ? compiler : "cc", lanes, target_flags(lanes));
+  const Target t = target_for(doubles);
+  char *words = arena_format(
+      arena,
+      "%s -std=gnu11 -O2 -fno-tree-vectorize -ffp-contract=off -fno-math-errno -fPIC -shared -w "
+      "-DLANES=%d %s -DSLEEF(f)=Sleef_%s_##f##d%d_u10%s",
+      compiler && *compiler ? compiler : "cc", lanes, t.flags, t.family, doubles, t.variant);
+  if (in_single)
+    words = arena_format(arena, "%s -DSINGLE_PRECISION -DSINGLE_SLEEF(g)=Sleef_%s_##g##f%d_u10%s",
+                         words, t.family, lanes, t.variant);
   Names command = {0};
   for (const char *word; (word = strsep(&words, " "));)
     if (*word) names_add(arena, &command, word);
@@ -156,14 +165,16 @@ static gyro_status load(CpuKernel *kernel, const Text *binary) {
   return GYRO_OK;
 }
 
-gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, int lanes, const Notes *notes) {
-  *kernel = (CpuKernel){.lanes = lanes ? lanes : cpu_widest_lanes()};
-  if (kernel->lanes > cpu_widest_lanes() || (kernel->lanes & (kernel->lanes - 1)))
+gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, bool in_single, int lanes,
+                            const Notes *notes) {
+  const int doubles = lanes ? lanes : cpu_widest_lanes();
+  *kernel = (CpuKernel){.lanes = in_single && doubles > 1 ? 2 * doubles : doubles};
+  if (doubles > cpu_widest_lanes() || (doubles & (doubles - 1)))
     return REFUSE("--lanes must be a power of two up to %d on this CPU, not %d", cpu_widest_lanes(),
                   lanes);
   SCOPED_ARENA arena = {0};
   SCOPED_TEXT binary = {0};
-  const Build build = {source, compiler_command(&arena, kernel->lanes)};
+  const Build build = {source, compiler_command(&arena, doubles, in_single, kernel->lanes)};
   struct utsname machine;
   uname(&machine);
   char libc[64] = "";

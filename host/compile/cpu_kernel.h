@@ -3,6 +3,8 @@
 #include "abi/job.h"
 #include "base/error.h"
 
+#include <stdbool.h>
+
 typedef struct {
   void *library;
   int image; /* the memory file that it was loaded from */
@@ -11,6 +13,8 @@ typedef struct {
 } CpuKernel;
 
 int cpu_widest_lanes(void);
-/* `lanes` is 0 for the widest. */
-gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, int lanes, const Notes *notes);
+/* `lanes` counts doubles, and is 0 for the widest. A kernel in single precision has twice as many.
+ */
+gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, bool in_single, int lanes,
+                            const Notes *notes);
 void cpu_kernel_release(CpuKernel *kernel);

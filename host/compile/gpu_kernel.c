@@ -167,8 +167,8 @@ static gyro_status nearest_architecture(int wanted, int *nearest) {
                          known[0]);
 }
 
-gyro_status gpu_kernel_compile(const char *source, int architecture, GpuProduct product,
-                               const Notes *notes, Text *image) {
+gyro_status gpu_kernel_compile(const char *source, bool in_single, int architecture,
+                               GpuProduct product, const Notes *notes, Text *image) {
   TRY(load_nvrtc());
   int nearest, major = 0, minor = 0;
   TRY(nearest_architecture(architecture, &nearest));
@@ -179,6 +179,7 @@ gyro_status gpu_kernel_compile(const char *source, int architecture, GpuProduct 
          architecture, nearest);
   SCOPED_ARENA arena = {0};
   const char *options[] = {arena_format(&arena, "--gpu-architecture=sm_%d", nearest),
+                           in_single ? "-DSINGLE_PRECISION=1" : "-DSINGLE_PRECISION=0",
                            "--fmad=false",
                            "--std=c++17",
                            "-w",

@@ -129,6 +129,8 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
   else
     text_add(text, "the energy error is %.2g of the energies in play; shorten the step with %s%s",
              o->error, flag, plan->method->implicit ? "" : ", or use a method that does not drift");
+  if (doubt >= RESONANCE && plan->model.in_single)
+    text_add(text, ". If --precision double cures it, the cause is rounding");
   if (doubt >= RESONANCE && plan->system.may_jump)
     text_add(text, ". If a formula jumps, smooth it: the flow has no force at a jump");
 }

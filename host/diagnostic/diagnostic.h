@@ -32,12 +32,13 @@ typedef struct {
 /* Hooks are called in this order. */
 #define EACH_DIAGNOSTIC(X)                                                                         \
   X(ENERGY)                                                                                        \
-  X(OBSERVABLES) X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(SECTIONS)
+  X(OBSERVABLES)                                                                                   \
+  X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(SECTIONS) X(ROUNDING)
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 
 /* What is read outside its own description. */
 extern const Quantity ENERGY_ERROR, ENERGY_NOISE, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE,
-    BREAKDOWN_STEP, STEP_ANGLE, STOPPED_BY;
+    FIRST_VALUE, BREAKDOWN_STEP, STEP_ANGLE, STOPPED_BY;
 extern const RowTable HITS;

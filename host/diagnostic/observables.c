@@ -2,8 +2,8 @@
 
 const Quantity LARGEST_CHANGE = {"largest_change", "%s_error", .extent = PER_OBSERVABLE,
                                  .use = USED_EVERY_STEP, .is_result = true};
-static const Quantity FIRST_VALUE = {"first_value", "%s_first", .extent = PER_OBSERVABLE,
-                                     .use = USED_EVERY_STEP};
+const Quantity FIRST_VALUE = {"first_value", "%s_first", .extent = PER_OBSERVABLE,
+                              .use = USED_EVERY_STEP};
 static const Quantity LAST_VALUE = {"last_value",      "%s_end",       .extent = PER_OBSERVABLE,
                                     .is_result = true, .initial = NAN, .since = 6};
 

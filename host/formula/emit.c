@@ -138,7 +138,7 @@ static void write_recall(Body *body, int node, int piece, Text *source) {
   if (is_held_wide(body->e, node))
     text_add(source, "  const wide t%d = wide_from(kept[%d], kept[%d]);\n", node, at, at + 1);
   else
-    text_add(source, "  const real t%d = kept[%d];\n", node, at);
+    text_add(source, "  const %s t%d = kept[%d];\n", number_type(body->e), node, at);
   if (body->last_piece[node] == piece) body->vacant[body->vacant_count++] = at;
 }
 
@@ -146,7 +146,8 @@ static void write_signature(const Body *body, const char *kind, const char *name
                             Text *source) {
   const int arguments = body->function->arguments;
   const char *type = number_type(body->e);
-  text_add(source, "%s void %s(const %s *u%s", kind, name, type, arguments ? ", real time" : "");
+  text_add(source, "%s void %s(const %s *u%s", kind, name, body->e->packed ? "real" : type,
+           arguments ? ", real time" : "");
   for (int i = 0; i < arguments; i++) text_add(source, ", const %s *%c", type, 'a' + i);
   text_add(source, ", %s *out%s) {\n", type, more);
 }
@@ -158,9 +159,11 @@ static void write_pieces(Body *body, const char *name, Text *source) {
   body->vacant = NEW(&body->arena, int, body->count);
   const Statement *s = body->statements, *end = s + body->count;
   for (int piece = 0; piece < body->pieces; piece++) {
-    write_signature(body, body->e->rare ? "RARE_FUNCTION" : "SEPARATE_FUNCTION",
-                    arena_format(&body->arena, "%s_%d", name, piece),
-                    ", real *__restrict__ kept, mask *far", source);
+    write_signature(
+        body, body->e->rare ? "RARE_FUNCTION" : "SEPARATE_FUNCTION",
+        arena_format(&body->arena, "%s_%d", name, piece),
+        arena_format(&body->arena, ", %s *__restrict__ kept, mask *far", number_type(body->e)),
+        source);
     for (; s < end && s->piece == piece; s++) {
       if (g->nodes[s->node].op == OP_VARIABLE) continue;
       for (const int *read = s->reads.nodes; read < s->reads.nodes + MOST_NODES_READ; read++) {
@@ -188,8 +191,9 @@ static void write_open_function(Emitter *e, const Function *f, const char *name,
   if (e->in_core)
     text_add(source, "  real core[shared_core_OUTPUTS];\n  shared_core(u, time, a, core);\n");
   text_add(source, "  mask far[1] = {no_lanes()};\n");
-  if (zeros_apart) text_add(source, "  EACH_OF_MANY (i, %d) out[i] = splat(0);\n", f->count);
-  if (body.pieces > 1) text_add(source, "  real kept[%d];\n", body.places + 1);
+  if (zeros_apart)
+    text_add(source, "  EACH_OF_MANY (i, %d) out[i] = %s_splat(0);\n", f->count, number_type(e));
+  if (body.pieces > 1) text_add(source, "  %s kept[%d];\n", number_type(e), body.places + 1);
   for (int piece = 0; body.pieces > 1 && piece < body.pieces; piece++)
     text_add(source, "  %s_%d(u, %s%.*sout, kept, far);\n", name, piece,
              f->arguments ? "time, " : "", 3 * f->arguments, "a, b, c, ");
@@ -199,8 +203,7 @@ static void write_open_function(Emitter *e, const Function *f, const char *name,
 
 /* The arguments are copied, or a GPU would have to keep the caller's arrays out of registers. */
 static void write_wide_call(const Emitter *e, const Function *f, const bool *used, Text *source) {
-  int lengths[GROUP_COUNT] = {e->preparing ? e->g->nodes[e->table_address.uniform].index + 1
-                                           : e->slot_count};
+  int lengths[GROUP_COUNT] = {e->preparing ? e->inputs : e->slot_count};
   for (int i = 1; i < e->g->count; i++) {
     const Node *node = &e->g->nodes[i];
     if (used[i] && node->op == OP_VARIABLE && (node->group != GROUP_INPUT || e->preparing))
@@ -256,13 +259,17 @@ static void count_uses(Emitter *e, const Library *library) {
 
 bool emit_library(const Graph *g, const Library *library, Text *whole) {
   SCOPED(emitter_release)
-  Emitter e = {
-      .g = g, .lifted_zero = library->lifted_zero, .table_address = library->table_address};
+  Emitter e = {.g = g,
+               .lifted_zero = library->lifted_zero,
+               .table_address = library->table_address,
+               .inputs = library->inputs};
   SCOPED_TEXT functions = {0};
   Text *source = &functions;
   e.ranges = NEW(&e.arena, Range, g->count);
   count_uses(&e, library);
-  int leading_slots = 0, stepping_slots = 0;
+  for (int i = 0; library->reserved && i <= library->reserved; i++)
+    APPEND(&e.arena, e.slots, e.slot_count, i ? number(0) : library->table_address);
+  int leading_slots = e.slot_count, stepping_slots = e.slot_count;
   const Core core = core_find(&e, library);
   for (int f = 0, users = 0; f < library->count && e.operations <= library->most_operations; f++) {
     e.rare = f >= library->stepping;
@@ -278,11 +285,11 @@ bool emit_library(const Graph *g, const Library *library, Text *whole) {
   text_add(source, "#define STEPPING_UNIFORMS %d\n", stepping_slots);
   text_add(source, "#define LIFTS_ZEROS %d\n", e.lifts);
   e.preparing = true;
-  write_function(&e, &(Function){"prepare", 1, e.slot_count, e.slots, false}, source);
+  write_function(&e, &(Function){"prepare", 1, e.slot_count, .outputs = e.slots}, source);
   const SingleCode *singles = &library->singles;
   if (singles->text) {
     write_function(
-        &e, &(Function){"prepare_singles", 1, singles->uniform_count, singles->uniforms, false},
+        &e, &(Function){"prepare_singles", 1, singles->uniform_count, .outputs = singles->uniforms},
         source);
     text_add(source, "%s", singles->text);
   }
@@ -290,15 +297,17 @@ bool emit_library(const Graph *g, const Library *library, Text *whole) {
   return e.operations <= library->most_operations;
 }
 
-SingleCode emit_in_single(Arena *arena, const Graph *g, int count, const Function *functions) {
-  SCOPED(emitter_release) Emitter e = {.g = g, .in_single = true};
+SingleCode emit_in_single(Arena *arena, const Graph *g, bool packed, int count,
+                          const Function *functions) {
+  SCOPED(emitter_release) Emitter e = {.g = g, .in_single = true, .packed = packed};
   SCOPED_TEXT source = {0};
   e.ranges = NEW(&e.arena, Range, g->count);
   count_uses(&e, &(Library){.functions = functions, .count = count});
   for (int f = 0; f < count; f++) write_function(&e, &functions[f], &source);
   Expr *uniforms = NEW(arena, Expr, e.slot_count);
   for (int i = 0; i < e.slot_count; i++) uniforms[i] = e.slots[i];
-  return (SingleCode){arena_copy(arena, source.data), uniforms, e.slot_count};
+  const char *tables = e.table_functions.length ? e.table_functions.data : "";
+  return (SingleCode){arena_format(arena, "%s%s", tables, source.data), uniforms, e.slot_count};
 }
 
 int operation_count(const Graph *g, int count, const Expr *outputs) {

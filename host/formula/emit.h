@@ -11,12 +11,31 @@
 #include "base/text.h"
 #include "formula/graph.h"
 
+/* In single precision, the values of one kind count in one unit: see in_units.h. This is the unit
+ * of the kind `of`, times a power of another's. */
+typedef struct {
+  int of, by, power;
+} Kind;
+
+typedef struct {
+  int count;
+  const Kind *items;
+} Kinds;
+
+/* Of a function that a step calls, whose arrays are then of the type `coarse`. */
+typedef struct {
+  Kinds takes[3], gives;
+  bool takes_turns;    /* as its second array, which stays `real` */
+  bool also_in_double; /* the other version is then single_NAME() */
+} Signature;
+
 typedef struct {
   const char *name;
   int arguments; /* how many of a, b, c */
   int count;
   const Expr *outputs;
-  bool as_written; /* it holds no derivative, so no zero is lifted (see awkward.h) */
+  bool as_written;            /* it holds no derivative, so no zero is lifted (see awkward.h) */
+  const Signature *signature; /* or NULL */
 } Function;
 
 typedef struct {
@@ -30,17 +49,21 @@ typedef struct {
   int count;
   /* How many of them read only the first LEADING_UNIFORMS, and STEPPING_UNIFORMS, of `u`. */
   int leading, stepping;
-  Expr lifted_zero, table_address; /* inputs; the second is the last */
+  int inputs;
+  Expr lifted_zero, table_address; /* two of them */
   int most_operations;
-  Function flow;      /* much of it recurs in the others: see core.h */
+  int reserved;  /* this many uniforms after the first, which is then the address, are left at 0 */
+  Function flow; /* much of it recurs in the others: see core.h */
   SingleCode singles; /* their uniforms come from prepare_singles(), which is like prepare() */
 } Library;
 
 /* Appends the functions, prepare(), the three counts of uniforms and LIFTS_ZEROS. Returns false,
  * early, if they take too many operations. */
 bool emit_library(const Graph *g, const Library *library, Text *whole);
-/* Algebraic functions, over the type `single` and with uniforms of their own. */
-SingleCode emit_in_single(Arena *arena, const Graph *g, int count, const Function *functions);
+/* Functions over the type `single`, with uniforms of their own. If those are `packed`, `u` is still
+ * `real`, and SINGLE_UNIFORM() reads them. */
+SingleCode emit_in_single(Arena *arena, const Graph *g, bool packed, int count,
+                          const Function *functions);
 
 /* Roughly how many operations `outputs` take in each step. */
 int operation_count(const Graph *g, int count, const Expr *outputs);

@@ -99,6 +99,11 @@ Expr intern(Graph *g, Op op, Expr a, Expr b) {
   return find_or_push(g, node);
 }
 
+Expr held_as_node(Graph *g, Expr e) {
+  if (!e.varying || (!e.uniform && e.number == 1)) return e;
+  return intern(g, OP_PRODUCT, (Expr){e.number, e.uniform, 0}, (Expr){1, 0, e.varying});
+}
+
 Expr variable(Graph *g, Group group, int index) {
   const Fingerprint identity = {{group, (uint64_t)index}};
   return find_or_push(g,

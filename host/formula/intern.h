@@ -4,3 +4,5 @@
 
 /* The value of op(a, b): an existing node where one has that value, and otherwise a new one. */
 Expr intern(Graph *g, Op op, Expr a, Expr b);
+/* The same value, with its factor inside a node, where no later step moves or merges it. */
+Expr held_as_node(Graph *g, Expr e);

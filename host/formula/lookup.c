@@ -28,6 +28,12 @@ Lookup lookup_of(const Graph *g, int node) {
   return l;
 }
 
+int first_with_same_axes(const Graph *g, int table) {
+  int first = 0;
+  while (first < table && !tables_share_axes(g->tables, g->table_forms, first, table)) first++;
+  return first;
+}
+
 Expr link_slope(Graph *g, int node) {
   if (g->too_large) return number(0);
   int axis = -1;

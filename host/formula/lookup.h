@@ -20,6 +20,8 @@ Lookup lookup_of(const Graph *g, int node);
 static inline int lookup_order(const Lookup *l) {
   return l->orders[0] + l->orders[1] + l->orders[2];
 }
+/* Its header gives the same formulas for all such tables, which are so still looked up together. */
+int first_with_same_axes(const Graph *g, int table);
 /* Of a LINK node, by its second operand. */
 Expr link_slope(Graph *g, int node);
 /* Whether a formula is a multiple of one call of a table, and nothing more. */

@@ -7,6 +7,10 @@
 /* Of the hidden functions:
  *   ORIENTATION(a)           the sign of a where the particle is, taken to be uniform
  *   POWER_OF_FOUR(a)         the highest that is not above a, which is positive
+ *   FRACTION(a)              a - floor(a)
+ *   EXPONENT(a)              the whole part of log2|a|
+ *   SHIFTED(a, b)            a 2^b
+ *   TABLE_ENTRY(a, b)        number b in the array of tables, which is at the address a
  *   POLAR_ANGLE(a, b)        atan2(a, b), where it is a polar pair's angle, which has turns
  *   GREATER(a, b)            1 or 0
  *   GATE(a, b)               b where a is 1, and 0 where it is 0, even if b has no value
@@ -38,7 +42,7 @@ static inline bool is_trigonometric(Op op) { return op == OP_SIN || op == OP_COS
 
 typedef struct {
   const char *name;
-  const char *family; /* in kernels it is FAMILY_NAME() */
+  bool is_special; /* in kernels it is special_NAME(), and not real_NAME() */
   int operands;
   bool in_library;
   double (*unary)(double);

@@ -36,7 +36,8 @@ static void write_coefficient(Emitter *e, Expr x, Text *source) {
   if (e->in_single && !x.uniform && (size == 0 || (size > 0x1p-30 && size < 0x1p30)))
     text_add(source, "single_splat(%af)", (double)(float)size);
   else if (e->in_single || (x.uniform && !e->preparing))
-    text_add(source, "u[%d]", slot_of(e, (Expr){size, x.uniform, 0}));
+    text_add(source, e->packed ? "SINGLE_UNIFORM(%d)" : "u[%d]",
+             slot_of(e, (Expr){size, x.uniform, 0}));
   else if (x.uniform)
     text_add(source, "("), write_size(size, source), text_add(source, " * t%d)", x.uniform);
   else
@@ -173,7 +174,15 @@ int node_weight(const Emitter *e, int node) {
 static void write_input(Emitter *e, Expr input, Text *source) {
   text_add(source, "u[%d]", e->preparing ? e->g->nodes[input.uniform].index : slot_of(e, input));
 }
-static void write_lift(Emitter *e, Text *source) { write_input(e, e->lifted_zero, source); }
+
+static void write_lift(Emitter *e, Text *source) {
+  if (e->in_single)
+    text_add(source, "SINGLE_LIFT");
+  else
+    write_input(e, e->lifted_zero, source);
+}
+
+static const char *prefix_of(const Emitter *e) { return e->in_single ? "single_" : ""; }
 
 static int place_of(int order, const Lookup *l) {
   int by[MOST_AXES] = {0};
@@ -191,11 +200,11 @@ static int found_before(const TableCall *call, int index, int axes) {
 
 static void write_table_function(Emitter *e, const TableCall *call, TableForm form) {
   Text *text = &e->table_functions;
+  const char *type = number_type(e), *prefix = prefix_of(e);
   text_add(text,
-           "SEPARATE_FUNCTION void table%d(real address, real x, real y, real z, real *out) {\n"
-           "  const double *tables = tables_at(address);\n"
-           "  const real point[] = {x, y, z};\n",
-           e->table_call_count);
+           "SEPARATE_FUNCTION void %stable%d(const double *tables, %s x, %s y, %s z, %s *out) {\n"
+           "  const %s point[] = {x, y, z};\n",
+           prefix, e->table_call_count, type, type, type, type, type);
   if (form.polygon) {
     text_add(text, "  polygon_evaluate(tables, %d, %d, point, out);\n}\n", call->of->table,
              call->of->order);
@@ -205,13 +214,13 @@ static void write_table_function(Emitter *e, const TableCall *call, TableForm fo
   for (int i = 0; i < call->count; i++) order = GREATER(order, call->of[i].order);
   text_add(text,
            "  const TableForm form = {%d, %uU, %uU, %uU, false, %d};\n"
-           "  Place place;\n"
-           "  spline_place(tables, %d, form, %d, point, &place);\n",
+           "  %sPlace place;\n"
+           "  %sspline_place(tables, %d, form, %d, point, &place);\n",
            form.axes, form.periodic, form.uneven, form.centred, form.may_have_strips,
-           call->of->table, order);
+           e->in_single ? "Single" : "", prefix, call->of->table, order);
   for (int i = 0; i < call->count; i++)
-    text_add(text, "  spline_sum(tables, %d, form, %d, &place, out + %d);\n", call->of[i].table,
-             call->of[i].order, found_before(call, i, form.axes));
+    text_add(text, "  %sspline_sum(tables, %d, form, %d, &place, out + %d);\n", prefix,
+             call->of[i].table, call->of[i].order, found_before(call, i, form.axes));
   text_add(text, "}\n");
 }
 
@@ -224,9 +233,13 @@ void write_table_call(Emitter *e, int node, const TableCall *call, Text *source)
     write_table_function(e, call, l.form);
     APPEND(&e->arena, e->table_calls, e->table_call_count, *call);
   }
-  text_add(source, "  real found%d[%d];\n  table%d(", node,
-           found_before(call, call->count, l.form.axes), known);
-  write_input(e, e->table_address, source);
+  text_add(source, "  %s found%d[%d];\n  %stable%d(tables_at(", number_type(e), node,
+           found_before(call, call->count, l.form.axes), prefix_of(e), known);
+  if (e->in_single)
+    text_add(source, "u[TABLE_UNIFORM]");
+  else
+    write_input(e, e->table_address, source);
+  text_add(source, ")");
   for (int axis = 0; axis < MOST_AXES; axis++)
     text_add(source, ", "), write_real(e, l.arguments[axis], source);
   text_add(source, ", found%d);\n", node);
@@ -247,7 +260,7 @@ static void write_table_entry(const Emitter *e, int node, Text *source) {
 /* A power of 1 or more has its value at zero, and a lift would give a force to a particle at rest.
  */
 static void write_lift_for(Emitter *e, const Node *node, Text *source) {
-  if (node->op == OP_POW) text_add(source, "lift_for_power(");
+  if (node->op == OP_POW) text_add(source, "%s_lift_for_power(", number_type(e));
   write_lift(e, source);
   if (node->op == OP_POW)
     text_add(source, ", "), write_real(e, node->b, source), text_add(source, ")");
@@ -260,19 +273,23 @@ static void write_call(Emitter *e, int index, Text *source) {
   const Operation *operation = &OPERATIONS[node->op];
   const bool lifts = node->lifts_zero && !is_arctangent(node->op) && !e->as_written,
              lifts_value = lifts && node->op == OP_HYPOT, lifts_operand = lifts && !lifts_value;
-  const char *family = call.takes_wide ? "wide" : e->in_single ? "single" : operation->family;
-  const bool called = e->in_pieces && !call.takes_wide && operation->in_library;
-  text_add(source, "%s%s_%s(", lifts_value ? "real_lifted(" : "", called ? "called" : family,
-           call.name);
+  const char *type = call.takes_wide ? "wide" : number_type(e);
+  const bool called = e->in_pieces && operation->in_library;
+  if (lifts_value) text_add(source, "%s_lifted(", type);
+  if (call.takes_wide || !(called || operation->is_special))
+    text_add(source, "%s_%s(", type, call.name);
+  else
+    text_add(source, "%s%s_%s(", prefix_of(e), called ? "called" : "special", call.name);
   for (int i = 0; i < call.count; i++) {
     if (i) text_add(source, ", ");
-    if (lifts_operand && !i) text_add(source, "%s_lifted(", family);
+    if (lifts_operand && !i) text_add(source, "%s_lifted(", type);
     (call.takes_wide ? write_wide : write_real)(e, call.operands[i], source);
     if (lifts_operand && !i)
       text_add(source, ", "), write_lift_for(e, node, source), text_add(source, ")");
   }
   text_add(source, ")");
-  if (lifts_value) text_add(source, ", real_sqrt("), write_lift(e, source), text_add(source, "))");
+  if (lifts_value)
+    text_add(source, ", %s_sqrt(", type), write_lift(e, source), text_add(source, "))");
   e->lifts |= lifts;
   e->operations++;
 }

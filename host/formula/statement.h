@@ -23,12 +23,14 @@ typedef struct {
   Expr lifted_zero;   /* an input, for the nodes that lift a zero */
   bool lifts;         /* whether any did */
   Expr table_address; /* another input */
+  int inputs;
   Text table_functions;
   TableCall *table_calls; /* one for each of those */
   int table_call_count;
   int latest_call, latest_call_node;
 
   bool in_single; /* all its functions are */
+  bool packed;    /* see emit_in_single() */
 
   /* For the function in hand. */
   bool preparing;     /* uniform nodes are computed in place, not read from u[] */

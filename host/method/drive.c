@@ -1,5 +1,7 @@
 #include "method/drive.h"
 
+#include "method/kinds.h"
+
 Expr time_derivative(const Model *m, Expr in) {
   Expr out;
   derivative_along(m->space.g, (Binding){GROUP_TIME, 1, (Expr[]){number(1)}}, NO_BINDING, 1, &in,
@@ -14,6 +16,7 @@ void add_work_rate(Model *m) {
   Expr rate = multiply(g, m->dt, time_derivative(m, m->energy));
   if (s->induction) rate = subtract(g, rate, dot(g, s->dimension, s->induction, m->flow));
   model_add_function(m, "work_rate", 1, 1, &rate);
+  model_sign(m, (Signature){{whole_state(m)}, .gives = kind_of_work(m)});
 }
 
 static bool switch_at_other_time(Graph *g, int node, void *found, Expr *replacement) {

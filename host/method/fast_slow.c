@@ -26,6 +26,7 @@ static void derive(Model *m) {
                                 .predicts_free_motion = true});
   slope[n] = W;
   model_add_function(m, "forces", 1, n + 1, slope);
+  model_sign(m, (Signature){{whole_state(m)}, .gives = kinds_add(m, n + 1, slope)});
   add_work_rate(m);
   add_hermite(m, 0);
 }

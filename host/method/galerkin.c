@@ -19,14 +19,16 @@ typedef struct {
   const Expr *theta; /* or NULL */
   const Expr *omega, *inverse_omega, *metric;
   const Expr *q, *vector, *p; /* the arguments of a generated function */
+  Kinds moves, momenta;
 } Terms;
 
 static void add_pair(const Terms *t, const char *name, int arguments, const Expr *first,
-                     const Expr *second) {
+                     const Expr *second, Signature signature) {
   const int n = t->space->n;
   Expr *both = NEW(t->space->arena, Expr, 2 * n);
   for (int i = 0; i < n; i++) both[i] = first[i], both[n + i] = second[i];
   model_add_function(t->model, name, arguments, 2 * n, both);
+  model_sign(t->model, signature);
 }
 
 static const Expr *theta_or_zero(const Terms *t) {
@@ -42,6 +44,7 @@ static Expr *gradient_of(const Terms *t, Expr scalar) {
 /* The energy that a part of the step hands over is minus its action's derivative by time. */
 static void add_work(const Terms *t, const char *name, Expr action) {
   model_add_function(t->model, name, 2, 1, (Expr[]){scale(-1, time_derivative(t->model, action))});
+  model_sign(t->model, (Signature){{t->moves, t->moves}, .gives = kind_of_work(t->model)});
 }
 
 /* F is the gradient of theta.W - dt H. Returns the operations that it takes. */
@@ -51,7 +54,9 @@ static int add_lagrangian(const Terms *t) {
                                multiply(s->g, t->model->dt, t->model->energy));
   const Expr *F = gradient_of(t, action);
   if (!t->theta) F = vector_add(s, F, number(-1), matrix_apply(s, t->omega, t->vector));
-  add_pair(t, "lagrangian", 2, theta_or_zero(t), F);
+  add_pair(
+      t, "lagrangian", 2, theta_or_zero(t), F,
+      (Signature){{t->moves, t->moves}, .gives = kinds_joined(t->model, t->momenta, t->momenta)});
   model_add_call(t->model, PART_MOVE, NO_PART);
   const Expr *outputs = t->model->functions[t->model->function_count - 1].outputs;
   add_work(t, "path_work", action);
@@ -70,9 +75,12 @@ static void add_preconditioner(const Terms *t) {
   }
   model_add_constant(t->model, "FROZEN", count);
   model_add_function(t->model, "inverse_form", 1, count, varying);
+  const Kinds frozen = kinds_add(t->model, count, varying);
+  model_sign(t->model, (Signature){{t->moves}, .gives = frozen});
   model_add_function(
       t->model, "precondition", 2, s->n,
       matrix_apply(s, matrix_add(s, upper, number(-1), matrix_transpose(s, upper)), t->vector));
+  model_sign(t->model, (Signature){{frozen, t->momenta}, .gives = t->moves});
 }
 
 /* The integrals of -omega xi along the rotation, times 1 and times 2 (1 - lambda). */
@@ -115,7 +123,9 @@ static void add_rotation(const Terms *t) {
   const Expr *inverse =
       matrix_add(s, t->inverse_omega, scale(-1, c), t->model->geometry->inverse_metric);
   const Expr factor = divide(g, number(-2), add(g, number(1), multiply(g, c, c)));
-  add_pair(t, "rotation", 3, vector_scale(s, factor, matrix_apply(s, inverse, residual)), kick);
+  add_pair(t, "rotation", 3, vector_scale(s, factor, matrix_apply(s, inverse, residual)), kick,
+           (Signature){{t->moves, t->moves, t->momenta},
+                       .gives = kinds_joined(t->model, t->moves, t->momenta)});
   model_add_call(t->model, PART_MOVE, NO_PART);
   add_work(t, "rotation_work", S);
 }
@@ -150,7 +160,9 @@ static void add_gyration(const Terms *t) {
   const Expr *theta = theta_or_zero(t), *noise = noise_of(t),
              *rho = vector_of_variables(s, GROUP_A, s->n);
   add_pair(t, "gyration", 2,
-           matrix_apply(s, t->inverse_omega, vector_add(s, theta, number(-1), t->vector)), noise);
+           matrix_apply(s, t->inverse_omega, vector_add(s, theta, number(-1), t->vector)), noise,
+           (Signature){{t->moves, t->momenta},
+                       .gives = kinds_joined(m, t->moves, kinds_squared(m, t->moves))});
   model_add_function(m, "momentum_of", 2, s->n,
                      vector_add(s, theta, number(-1), matrix_apply(s, t->omega, t->vector)));
   model_add_function(m, "centre_work", 1, 1, (Expr[]){dot(s->g, s->n, m->system->induction, rho)});
@@ -174,9 +186,9 @@ static void add_tables(Model *m, int degree, int nodes) {
          *onward = model_add_table(m, "ONWARD", (degree + 1) * (degree + 1));
   for (int j = 0; j < nodes; j++) {
     const GaussNode node = gauss_node(nodes, j);
-    if (j < pairs) weight[j] = (double)node.weight;
+    if (j < pairs) weight[j] = model_rounded(m, node.weight);
     for (int k = 0; k <= degree && j < pairs; k++)
-      legendre[k * pairs + j] = (double)legendre_at(k, node.offset);
+      legendre[k * pairs + j] = model_rounded(m, legendre_at(k, node.offset));
     for (int k = 0; k < degree; k++)
       for (int from = k + 1; from <= degree; from++)
         onward[k * (degree + 1) + from] +=
@@ -191,7 +203,8 @@ static void add_excess(Model *m, int degree, int nodes) {
     long double sum = k ? 0 : -1;
     for (int j = 0; j < nodes; j++) {
       const GaussNode node = gauss_node(nodes, LESSER(j, nodes - 1 - j));
-      sum += (long double)(double)node.weight * (double)legendre_at(k, node.offset);
+      sum += (long double)model_rounded(m, node.weight) *
+             model_rounded(m, legendre_at(k, node.offset));
     }
     excess[k] = (double)sum;
   }
@@ -211,19 +224,33 @@ static const Expr *one_form_of(const Model *m) {
   return antiderivative(m->space.g, m->system->omega[2], 0, &theta[1]) ? theta : NULL;
 }
 
+/* rho is found from q and p, and so counts as large as q. */
+static void guide_sizes(Model *m) {
+  const Space *s = &m->space;
+  const Expr *moves = vector_add(s, m->flow, number(1), vector_of_variables(s, GROUP_A, s->n));
+  m->size_guides = NEW(s->arena, Expr, m->state_count);
+  for (int i = 0; i < s->n; i++) {
+    m->size_guides[i] = reach_in_metric(m, i, moves);
+    m->size_guides[s->n + i] = variable(s->g, GROUP_A, i);
+  }
+}
+
 static void derive(Model *m) {
   const Space *s = &m->space;
   const int degree = m->order / 2;
+  const Expr *theta = one_form_of(m);
+  m->state_count = 2 * s->n;
   const Terms t = {.model = m,
                    .space = s,
-                   .theta = one_form_of(m),
+                   .theta = theta,
+                   .moves = kinds_of_state(m, 0, s->n),
+                   .momenta = kinds_add_momenta(m, theta),
                    .omega = m->system->omega,
                    .inverse_omega = m->geometry->inverse_omega,
                    .metric = m->geometry->metric,
                    .q = vector_of_variables(s, GROUP_A, 0),
                    .vector = vector_of_variables(s, GROUP_B, 0),
                    .p = vector_of_variables(s, GROUP_C, 0)};
-  m->state_count = 2 * s->n;
   m->first_fast = m->fast_count = s->n;
   m->has_invariant = true;
   m->memory = (VECTORS_BESIDE_PATH + degree) * s->n;
@@ -237,6 +264,7 @@ static void derive(Model *m) {
   add_stages(m, operations);
   add_gyration(&t);
   add_dense(m);
+  if (m->in_single) guide_sizes(m);
 }
 
 /* p dq, with q = centre + rho and p = theta(q) - omega(q) rho. */

@@ -25,7 +25,7 @@ static void add_tables(Model *m, int s) {
       onward[i * s + j] = (double)(share_until(s, j, 1 + node.offset) - 1);
     /* A share below the diagonal is over 1/2, so the two sum to 1 exactly. */
     for (int j = 0; j <= i; j++) {
-      share[i * s + j] = i == j ? 0.5 : (double)share_until(s, j, node.offset);
+      share[i * s + j] = i == j ? 0.5 : model_rounded(m, share_until(s, j, node.offset));
       share[j * s + i] = 1 - share[i * s + j];
     }
   }
@@ -36,6 +36,7 @@ static void derive(Model *m) {
   m->memory = (1 + stages) * m->flowing;
   add_tables(m, stages);
   add_dense(m);
+  sign_slope(m);
   add_iteration(m);
   add_stages(m, operation_count(m->space.g, m->flowing, m->flow));
   add_work_rate(m);

@@ -2,6 +2,7 @@
 
 #include "abi/job.h"
 #include "method/angles.h"
+#include "method/kinds.h"
 #include "method/triggers.h"
 
 /* Unless the system has a name of its own like that. */
@@ -44,6 +45,11 @@ void add_invariant_formula(Model *m) {
   Expr whole = m->watched, *slopes = NEW(m->space.arena, Expr, m->state_count);
   use_whole_angles(m, 1, &whole);
   model_add_written(m, "invariant_formula", 2, 1, &whole);
+  model_sign(
+      m, (Signature){{whole_state(m)},
+                     kinds_of_seen(m, SEEN_OBSERVABLES + m->system->observables.count, 1, &whole),
+                     .takes_turns = true,
+                     .also_in_double = true});
   gradient(g, whole, GROUP_A, m->state_count, slopes);
   Expr noise[NOISE_COUNT] = {[NOISE_OF_FORMULA] = rounding_size(g, whole),
                              [NOISE_OF_FAST] = slope_across_slow_manifold(m, slopes)};

@@ -6,8 +6,10 @@
  * Time counts as one more coordinate of omega, which the metric does not measure, and in which xi
  * and Y are both dt. Its row of omega is held times dt, after the others. */
 #include "abi/job.h"
+#include "formula/intern.h"
 #include "method/drive.h"
 #include "method/gauss_rule.h"
+#include "method/kinds.h"
 #include "method/methods.h"
 #include "method/single.h"
 
@@ -223,8 +225,32 @@ static Expr *drive_size(const Terms *t, const Expr *integrand) {
   return size;
 }
 
-/* Returns how much of the carry the step takes. */
-static int derive_step(const Terms *t, const Expr *carry) {
+static Expr *mean_momentum(const Terms *t, const Expr *by_xi, const Expr *odd) {
+  return vector_add(t->space, by_xi, number(1), contract_step(t->space, t->xi, odd));
+}
+
+/* A float rounds each uniform factor in the same way at every step. If the residual and p-bar held
+ * the mean momentum with factors of their own, each step would multiply the oscillation by up to
+ * 1 + 1e-7. So here it is one node in both, and they only double it. */
+static void share_mean_momentum(const Terms *t, const Expr *by_eta, Moments moments,
+                                const Expr *mean, const Expr **residual, const Expr **after) {
+  const Space *s = t->space;
+  const Expr *p = vector_of_variables(s, GROUP_C, 0),
+             *kick = vector_add(s, contract_step(s, t->xi, moments.whole), number(1), by_eta);
+  Expr *both = NEW(s->arena, Expr, 2 * s->n);
+  s->g->as_written = true;
+  for (int i = 0; i < s->n; i++) {
+    const Expr held = held_as_node(s->g, mean[i]),
+               surplus = intern(s->g, OP_SUM, held, scale(-1, p[i]));
+    both[i] = intern(s->g, OP_SUM, surplus, scale(-0.5, kick[i]));
+    both[s->n + i] = intern(s->g, OP_SUM, surplus, held);
+  }
+  s->g->as_written = false;
+  *residual = both, *after = both + s->n;
+}
+
+/* Returns as much of the carry as the step takes. */
+static Kinds derive_step(const Terms *t, const Expr *carry) {
   const Space *s = t->space;
   Model *m = t->model;
   Expr *by_eta = vector_new(s), *by_xi = vector_new(s);
@@ -235,8 +261,14 @@ static int derive_step(const Terms *t, const Expr *carry) {
   const Expr *residual = vector_add(
       s, by_xi, number(1), contract_step(s, t->xi, vector_add(t->forms, odd, number(-0.5), whole)));
   residual = vector_add(s, vector_add(s, residual, number(-0.5), by_eta), number(-1), p);
-  SolveFormulas solve = {
-      .residual = residual, .carried = 3 * s->n, .one_scale = m->geometry->block_count == 1};
+  const Expr *after = NULL;
+  if (m->in_single)
+    share_mean_momentum(t, by_eta, moments, mean_momentum(t, by_xi, odd), &residual, &after);
+  const Kinds moves = kinds_of_state(m, 0, s->n), momenta = kinds_add_momenta(m, NULL);
+  SolveFormulas solve = {.residual = residual,
+                         .carry = kinds_joined(m, momenta, kinds_joined(m, moves, moves)),
+                         .equations = momenta,
+                         .one_scale = m->geometry->block_count == 1};
   solve.approximate_jacobian =
       s->n > 2 && s->n * operation_count(s->g, s->n, residual) > AFFORDABLE_JACOBIAN;
   solve.jacobian = solve.approximate_jacobian ? second_order_jacobian(t, moments)
@@ -244,21 +276,24 @@ static int derive_step(const Terms *t, const Expr *carry) {
   if (!moments.exact) solve.contracted_omega = contract_step(s, t->xi, t->omega);
   if (!moments.exact && m->system->driven) solve.drive_size = drive_size(t, solve.contracted_omega);
   solve.begins_in_single = suits_single(m, &solve);
-  if (solve.begins_in_single) solve.carried = s->n;
+  if (solve.begins_in_single) solve.carry = momenta;
   solve.prediction = solve.begins_in_single ? prediction_from_momentum(t, carry) : prediction(t);
   add_solve(m, &solve);
-  const Expr *mean_momentum = vector_add(s, by_xi, number(1), contract_step(s, t->xi, odd));
-  model_add_function(m, "momentum_after", 3, s->n,
-                     vector_add(s, vector_scale(s, number(-1), p), number(2), mean_momentum));
+  if (!after)
+    after = vector_add(s, vector_scale(s, number(-1), p), number(2), mean_momentum(t, by_xi, odd));
+  model_add_function(m, "momentum_after", 3, s->n, after);
+  model_sign(m, (Signature){{moves, moves, solve.carry}, .gives = momenta});
   /* Minus the derivative by time of Sigma and of the one-form's integral. */
   const Expr induced = divide(s->g, dot(s->g, s->n, time_row(s, whole), t->xi), m->dt);
   model_add_function(m, "step_work", 2, 1,
                      (Expr[]){subtract(s->g, induced, time_derivative(m, sigma))});
+  model_sign(m, (Signature){{moves, moves}, .gives = kind_of_work(m)});
   const Expr *raised =
       matrix_apply(s, m->geometry->inverse_metric, vector_of_variables(s, GROUP_B, 0));
   model_add_function(m, "velocity_of", 2, s->n,
                      vector_scale(s, power(s->g, m->hbar, number(-2)), raised));
-  return solve.carried;
+  model_sign(m, (Signature){{moves, momenta}, .gives = kinds_of_state(m, s->n, s->n)});
+  return solve.carry;
 }
 
 /* To leading order d = -hbar^2 (sin(theta0) + (1 - cos(theta0)) omega/g) (v - X). Returns the
@@ -292,6 +327,19 @@ static Expr *derive_departure(const Terms *t) {
   return carry;
 }
 
+/* A step's own error is some of its length, and moves v by that over hbar^2. */
+static void guide_sizes(Model *m) {
+  static const double USUAL_ERROR = 0x1p-10;
+  const Space *s = &m->space;
+  const Expr hbar2 = multiply(s->g, m->hbar, m->hbar),
+             *moves = vector_add(s, m->flow, hbar2, vector_of_variables(s, GROUP_A, s->n));
+  m->size_guides = NEW(s->arena, Expr, m->state_count);
+  for (int i = 0; i < s->n; i++) {
+    m->size_guides[i] = reach_in_metric(m, i, moves);
+    m->size_guides[s->n + i] = divide(s->g, scale(USUAL_ERROR, m->size_guides[i]), hbar2);
+  }
+}
+
 static void derive(Model *m) {
   const Space *s = &m->space;
   const int n = s->n;
@@ -314,12 +362,15 @@ static void derive(Model *m) {
                        .c = model_input(m, INPUT_COT_HALF_THETA0)};
   m->state_count = 2 * n;
   m->first_fast = m->fast_count = n;
+  m->memory = m->in_single ? n : 0;
   m->has_invariant = true;
   const Expr *carry = derive_departure(&terms);
-  const int carried = derive_step(&terms, carry);
+  const Kinds carried = derive_step(&terms, carry);
   add_hermite(m, n);
-  model_add_function(m, "depart", 1, carried, carry);
+  model_add_function(m, "depart", 1, carried.count, carry);
+  model_sign(m, (Signature){{whole_state(m)}, .gives = carried});
   model_add_call(m, NO_PART, PART_CARRY);
+  if (m->in_single) guide_sizes(m);
 }
 
 /* Over hbar^4, the action tends to the leading invariant. */

@@ -10,7 +10,7 @@ void model_add_function(Model *m, const char *name, int arguments, int count, co
   Expr *copy = NEW(m->space.arena, Expr, count);
   for (int i = 0; i < count; i++) copy[i] = outputs[i];
   APPEND(m->space.arena, m->functions, m->function_count,
-         (Function){name, arguments, count, copy, false});
+         (Function){name, arguments, count, .outputs = copy});
 }
 
 void model_add_written(Model *m, const char *name, int arguments, int count, const Expr *outputs) {

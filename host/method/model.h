@@ -34,6 +34,7 @@ typedef struct {
   Space space; /* of the coordinates or positions */
   Expr dt, hbar;
   int order;
+  bool in_single;   /* by --precision */
   int action_turns; /* by --action, or 0 */
   bool lean_flow;   /* see methods.h */
 
@@ -64,6 +65,11 @@ typedef struct {
   bool *section_of_time;      /* alone */
   int slow_angle;             /* the one in the slow phasor's plane, or angle_count */
   int first_rare, rare_count; /* the functions that no step calls */
+
+  /* For single precision: see kinds.h. */
+  Expr *size_guides; /* for each state variable, a formula as large as a step can make it */
+  Expr *kind_guides; /* for each kind after the state's, a formula of the state of its size */
+  int guided_kinds;
 
   SingleCode singles;
   Constant *constants;

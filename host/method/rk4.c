@@ -5,6 +5,7 @@
 
 static void derive(Model *m) {
   add_hermite(m, m->flowing);
+  sign_slope(m);
   add_work_rate(m);
   model_end_solve(m, operation_count(m->space.g, m->flowing, m->flow));
 }

@@ -10,6 +10,7 @@ static void derive(Model *m) {
   m->observes_in_stage = uses_operation(m->space.g, is_table, m->flowing, m->flow);
   model_add_constant(m, "OBSERVES_IN_STAGE", m->observes_in_stage);
   add_dense(m);
+  sign_slope(m);
   add_work_rate(m);
   add_stages(m, operation_count(m->space.g, m->flowing, m->flow));
 }

@@ -8,7 +8,7 @@ static const double WORST_CONDITION = 0x1p12;
 
 bool suits_single(const Model *m, const SolveFormulas *f) {
   const Graph *g = m->space.g;
-  return m->unknowns == N && !m->system->driven && !f->contracted_omega &&
+  return !m->in_single && m->unknowns == N && !m->system->driven && !f->contracted_omega &&
          operation_count(g, N, f->residual) <= SMALL_RESIDUAL && is_algebraic(g, N, f->residual) &&
          is_algebraic(g, ENTRIES, f->jacobian);
 }
@@ -66,8 +66,8 @@ void add_single_solve(Model *m, const SolveFormulas *f) {
   }
   inverse[ENTRIES] = divide(g, inverse[ENTRIES], uniform_size(g, inverse[ENTRIES]));
   model_add_function(m, "single_units", 0, COUNT_OF(units), units);
-  const Function functions[] = {{"single_predict", 2, N, prediction, true},
-                                {"single_correction", 3, N, correction, true},
-                                {"single_inverse", 3, ENTRIES + 1, inverse, true}};
-  m->singles = emit_in_single(s->arena, g, COUNT_OF(functions), functions);
+  const Function functions[] = {{"single_predict", 2, N, prediction, .as_written = true},
+                                {"single_correction", 3, N, correction, .as_written = true},
+                                {"single_inverse", 3, ENTRIES + 1, inverse, .as_written = true}};
+  m->singles = emit_in_single(s->arena, g, false, COUNT_OF(functions), functions);
 }

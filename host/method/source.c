@@ -5,7 +5,9 @@
 #include "method/angles.h"
 #include "method/drive.h"
 #include "method/invariant.h"
+#include "method/kinds.h"
 #include "method/phasors.h"
+#include "method/precision.h"
 #include "method/survey.h"
 #include "method/triggers.h"
 
@@ -30,6 +32,9 @@ static void add_first_stage(Model *m, const Expr *seen) {
   memcpy(outputs, m->flow, (size_t)m->flowing * sizeof *outputs);
   memcpy(outputs + m->flowing, seen, SEEN_OBSERVABLES * sizeof *outputs);
   model_add_function(m, "first_stage", 1, m->flowing + SEEN_OBSERVABLES, outputs);
+  model_sign(m, (Signature){{whole_state(m)},
+                            .gives = kinds_joined(m, whole_state(m),
+                                                  kinds_of_seen(m, 0, SEEN_OBSERVABLES, NULL))});
 }
 
 static gyro_status add_observation(Model *m, const Method *method, const KernelOptions *options) {
@@ -48,9 +53,16 @@ static gyro_status add_observation(Model *m, const Method *method, const KernelO
                          observables[i]));
   use_whole_angles(m, s->observables.count, observables);
   model_add_function(m, "observe_dynamics", 1, SEEN_OBSERVABLES, seen);
+  model_sign(m, (Signature){{whole_state(m)},
+                            kinds_of_seen(m, 0, SEEN_OBSERVABLES, seen),
+                            .also_in_double = true});
   model_add_call(m, NO_PART, NO_PART);
   if (m->observes_in_stage) add_first_stage(m, seen);
   model_add_written(m, "observables", 2, s->observables.count, observables);
+  model_sign(m, (Signature){{whole_state(m)},
+                            kinds_of_seen(m, SEEN_OBSERVABLES, s->observables.count, observables),
+                            .takes_turns = true,
+                            .also_in_double = true});
   return GYRO_OK;
 }
 
@@ -161,11 +173,13 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   add_settings(m);
   add_work_of_switching(m);
   model_add_function(m, "resolved_flow", 1, m->flowing, m->resolved_flow);
-  const bool steps_call_flow = options->stop_count + options->section_count > 0;
+  model_sign(m, (Signature){{whole_state(m)}, whole_state(m), .also_in_double = true});
+  const bool steps_call_flow = m->in_single || options->stop_count + options->section_count > 0;
   m->first_rare = m->function_count - !steps_call_flow;
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
   model_add_function(m, "round_off_sources", 1, 2, m->round_off_sources);
   add_survey_functions(m);
+  if (m->in_single) add_size_guides(m);
   if (method->has_metric) add_metric_functions(m);
   TRY(add_scale_functions(m));
   m->rare_count = m->function_count - m->first_rare;
@@ -181,15 +195,17 @@ gyro_status source_write(Model *m, const Method *method, const KernelOptions *op
                          Text *source) {
   move_to_end(m, m->first_rare, m->rare_count);
   write_constants(m, method, options, source);
-  const Library library = {m->functions,
-                           m->function_count,
-                           m->solve_functions,
-                           m->function_count - m->rare_count,
-                           model_input(m, m->geometry->input_count),
-                           model_input(m, geometry_reach(m->geometry) + 1),
-                           MAX_KERNEL_OPERATIONS,
-                           {"flow", 1, m->flowing, m->flow, false},
-                           m->singles};
+  Library library = {.functions = m->functions,
+                     .count = m->function_count,
+                     .leading = m->solve_functions,
+                     .stepping = m->function_count - m->rare_count,
+                     .inputs = geometry_reach(m->geometry) + 2,
+                     .lifted_zero = model_input(m, m->geometry->input_count),
+                     .table_address = model_input(m, geometry_reach(m->geometry) + 1),
+                     .most_operations = MAX_KERNEL_OPERATIONS,
+                     .flow = {"flow", 1, m->flowing, .outputs = m->flow},
+                     .singles = m->singles};
+  if (m->in_single && !m->space.g->too_large) move_step_to_single(m, &library, source);
   if (m->space.g->too_large || !emit_library(m->space.g, &library, source))
     return REFUSE("%s: the formulas and their derivatives take over %d operations", m->system->name,
                   MAX_KERNEL_OPERATIONS);

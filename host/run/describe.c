@@ -81,11 +81,12 @@ gyro_status gyro_describe_field(const gyro_study *study, char **text) {
   return GYRO_OK;
 }
 
-static gyro_status compile_for_cpu(const gyro_study *study, const char *source) {
+static gyro_status compile_for_cpu(const gyro_study *study, const Plan *plan) {
   Placement placement;
   TRY(plan_placement(study, &placement));
   SCOPED(cpu_kernel_release) CpuKernel kernel = {0};
-  return cpu_kernel_load(&kernel, source, placement.lanes, &study->notes);
+  return cpu_kernel_load(&kernel, plan->source.data, plan->model.in_single, placement.lanes,
+                         &study->notes);
 }
 
 gyro_status gyro_compile(const gyro_study *study, const char *target, char **listing) {
@@ -100,10 +101,10 @@ gyro_status gyro_compile(const gyro_study *study, const char *target, char **lis
   SCOPED_TEXT image = {0};
   TRY(plan_kernel_only(&plan, study));
   if (for_cpu)
-    TRY(compile_for_cpu(study, plan.source.data));
+    TRY(compile_for_cpu(study, &plan));
   else
-    TRY(gpu_kernel_compile(plan.source.data, (int)architecture, listing ? GPU_PTX : GPU_LOADABLE,
-                           &study->notes, &image));
+    TRY(gpu_kernel_compile(plan.source.data, plan.model.in_single, (int)architecture,
+                           listing ? GPU_PTX : GPU_LOADABLE, &study->notes, &image));
   if (listing) *listing = text_detach(for_cpu ? &plan.source : &image);
   return GYRO_OK;
 }

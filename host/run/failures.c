@@ -173,6 +173,9 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
          : plan->method->may_resonate ? "lower --dt or, if that does not help, use --method gauss"
          : plan->method->has_metric ? "lower --dt or, if that does not help, use --method midpoint"
                                     : "lower --dt");
+  if (unsolved > 0 && plan->model.in_single)
+    WARN(notes, "a step also fails where its formulas cancel or overflow in single precision; try "
+                "--precision double");
   if (unsolved > 0 && plan->system.may_kink)
     WARN(notes, "where a force jumps, an implicit step may have no solution however short it is; "
                 "smooth the formula, or use --method rk8");

@@ -118,6 +118,9 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(geometry_derive(system, plan->method->has_metric, scaling_of(plan, stored), &plan->geometry));
   model_begin(&plan->model, system, &plan->geometry, plan->method->lean_flow);
   TRY(read_order(plan, study));
+  int precision;
+  TRY(study_choice(study, SET_PRECISION, &precision));
+  plan->model.in_single = precision;
   uint64_t turns = 0;
   TRY(study_integer(study, SET_ACTION, 1, MAX_ACTION_TURNS, &turns));
   plan->model.action_turns = (int)turns;

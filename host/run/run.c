@@ -40,6 +40,7 @@ static gyro_status open_pool(Run *run) {
   const Shape *shape = &run->plan.shape;
   const System *system = &run->plan.system;
   Program program = {.source = run->plan.source.data,
+                     .in_single = run->plan.model.in_single,
                      .points = run->results->points.data,
                      .point_values = shape->point_count * shape->input_count,
                      .tables = {.values = run->results->splines.values.data,

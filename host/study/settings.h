@@ -14,6 +14,8 @@
     "for guiding-centre [alpha]") \
   X(METHOD, "method", "NAME", "one that info lists [by the system]") \
   X(ORDER, "order", "N", "of galerkin and gauss: 2, 4, ... or 12 [8]") \
+  X(PRECISION, "precision", "double|single", "of the formulas and tables in a step", \
+    .fallback = "double") \
   X(HBAR, "hbar", "SWEEP", "the map's step; negative runs backward") \
   X(TAU, "tau", "SWEEP", "the factor on H; dt = tau*hbar [1 with hbar alone]") \
   X(DT, "dt", "SWEEP", "the time a step covers; alone, it takes hbar = 1e-6") \

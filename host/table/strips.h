@@ -10,9 +10,17 @@ typedef struct {
   TableForm forms[MAX_TABLES]; /* from tables_form() */
 } StoredTables;
 
-/* The length of the stored array with the strips after it, or its own where there are none. */
-int64_t strips_length(const StoredTables *stored, int lanes);
-/* Makes that array in `room`, and sets *arranged to its start, which begins a cache line. Where
- * there are no strips, that is the stored array itself. */
-gyro_status strips_arrange(const StoredTables *stored, int lanes, Spool *room,
+/* Who reads them. */
+typedef struct {
+  int lanes; /* or ON_A_GPU */
+  bool in_single;
+} TableReader;
+
+/* The length of the stored array with the strips, or its own where there are none. */
+int64_t strips_length(const StoredTables *stored, TableReader reader);
+/* How much of that lies before the stored array. */
+int64_t strips_lead(const StoredTables *stored, TableReader reader);
+/* Makes all of it in `room`, and sets *arranged to the stored array's place there, which begins a
+ * cache line. Where there are no strips, that is the stored array itself. */
+gyro_status strips_arrange(const StoredTables *stored, TableReader reader, Spool *room,
                            const double **arranged);

@@ -52,6 +52,10 @@
 #define HIDDEN_FUNCTIONS(X1, X2) \
   X1(ORIENTATION, orientation, zero) \
   X1(POWER_OF_FOUR, power_of_four, zero) \
+  X1(FRACTION, fraction, one) \
+  X1(EXPONENT, exponent, zero) \
+  X2(SHIFTED, shifted, zero, zero) \
+  X2(TABLE_ENTRY, table_entry, zero, zero) \
   X2(POLAR_ANGLE, polar_angle, ANGLE_SLOPE(b), ANGLE_SLOPE(scale(-1, a))) \
   X2(GREATER, greater, zero, zero) \
   X2(GATE, gate, zero, a) \

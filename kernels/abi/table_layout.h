@@ -47,6 +47,28 @@ SHARED int cells_a_strip(TableForm form, int lanes) {
   return form.axes == MOST_AXES && 2 * lanes >= CACHE_LINE ? CACHE_LINE - (TAPS - 1) : 0;
 }
 
+/* For single precision, a back end copies each even spline into strips of floats, whose rows are
+ * a GPU's sector. The values are less their mean, and they and the axes count in powers of two.
+ * Such headers lie before the array, with the first table's last. */
+enum { SINGLE_ROW = 8, SINGLE_CELLS = SINGLE_ROW - (TAPS - 1) };
+
+typedef struct {
+  float per_unit, origin; /* x per_unit + origin counts cells */
+  float cells, per_cells, stride;
+} SingleAxis;
+
+typedef struct {
+  int first_line; /* of the strips, in cache lines from the array's start */
+  float mean;
+  SingleAxis axes[MOST_AXES];
+  float unused[7];
+  double value_exponent, axis_exponents[MOST_AXES]; /* of the units */
+} SingleHeader;
+enum { SINGLE_HEADER = sizeof(SingleHeader) / sizeof(double) };
+
+SHARED bool has_single_strips(TableForm form) { return form.may_have_strips && !form.uneven; }
+SHARED int single_header(int table) { return -(table + 1) * SINGLE_HEADER; }
+
 SHARED int axis_header(int table, int axis) {
   return table * TABLE_HEADER + TABLE_AXES + axis * AXIS_HEADER;
 }

@@ -13,7 +13,7 @@
 /* The weight of the latest audit in their running mean, which so spans about four. */
 #define LATEST_WEIGHT 0.25
 /* A few roundings, where the estimate of the noise counts one. */
-#define ENERGY_ROUNDING (4 * EPSILON)
+#define ENERGY_ROUNDING (4 * COARSE_EPSILON)
 
 #if HAS_METRIC
 GENERATED(lowered, 2, FLOWING); /* (state, vector) */
@@ -54,11 +54,14 @@ FUNCTION mask audit_alarm(const Particles *p) {
   return less(QUANTITY(p, AUDIT_ABOVE), QUANTITY(p, ENERGY_ERROR));
 }
 
-/* The position's rounding walks at random; that of H itself does not add up. */
+/* The position's rounding walks at random; that of H itself does not add up. In single precision
+ * the state keeps its digits, and only the step is changed by a rounded position. */
 FUNCTION void set_alarm(Particles *p, mask where, const Survey *found) {
+  real roundings = real_sqrt(QUANTITY(p, STEPS));
+  if (SINGLE_PRECISION) roundings = real_fma(roundings, real_min(found->rate, splat(1)), splat(1));
   raise_to(where, &QUANTITY(p, ENERGY_NOISE),
-           ENERGY_ROUNDING * real_fma(real_sqrt(QUANTITY(p, STEPS)), found->position_noise,
-                                      found->landmark[LANDMARK_ROUNDING]));
+           ENERGY_ROUNDING *
+               real_fma(roundings, found->position_noise, found->landmark[LANDMARK_ROUNDING]));
   assign(where, &QUANTITY(p, AUDIT_ABOVE),
          real_max(real_fma(splat(NEGLIGIBLE_ERROR), QUANTITY(p, ENERGY_SCALE),
                            QUANTITY(p, ENERGY_NOISE)),

@@ -16,7 +16,7 @@ FUNCTION void breakdown_start(Particles *p, const Job *job, mask where, const re
 
 /* (s (1 - s))^8, where s is the share of the window that lies after the middle of the step. */
 FUNCTION real step_weight(const Particles *p, const Job *job) {
-  const real s = (DUE_STEP(p, breakdown) - QUANTITY(p, STEPS) - 0.5) * job->rules.per_window;
+  const real s = (DUE_STEP(p, breakdown) - QUANTITY(p, STEPS) - 0.5) * splat(job->rules.per_window);
   real weight = real_fnma(s, s, s);
   EACH (squaring, 3) weight *= weight;
   return weight;
@@ -25,7 +25,7 @@ FUNCTION real step_weight(const Particles *p, const Job *job) {
 FUNCTION void breakdown_step(Particles *p, const Job *job, Step *step) {
   step->window_weight = step_weight(p, job);
   step->in_first_window =
-      both(p->live, less(DUE_STEP(p, breakdown) * job->rules.per_window, splat(1.5)));
+      both(p->live, less(DUE_STEP(p, breakdown) * splat(job->rules.per_window), splat(1.5)));
   add_to_window(p, step->seen[SEEN_WATCHED], step->window_weight, step->in_first_window,
                 step->displacement);
 }

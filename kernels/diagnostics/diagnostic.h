@@ -33,7 +33,7 @@ typedef struct {
   /* The diagnostic `breakdown` leaves these two for those after it. */
   real window_weight;
   mask in_first_window;
-  const real *displacement; /* of each of the POSITIONS */
+  const coarse *displacement; /* of each of the POSITIONS */
 } Step;
 
 #endif

@@ -24,7 +24,8 @@ FUNCTION real work_of_jumps(Particles *p) {
 FUNCTION void energy_step(Particles *p, const Job *job, const Step *step) {
   const real change = step->seen[SEEN_ENERGY] - QUANTITY(p, START_ENERGY);
 #if DRIVEN
-  assign(p->live, &QUANTITY(p, WORK), QUANTITY(p, WORK) + p->work + work_of_jumps(p));
+  assign(p->live, &QUANTITY(p, WORK),
+         moved_by(p->u, ENERGY_KIND, QUANTITY(p, WORK), p->work) + work_of_jumps(p));
   real error = real_abs(change - QUANTITY(p, WORK));
   error = choose(is_number(error), error, splat(UNBOUNDED));
 #else

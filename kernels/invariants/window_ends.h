@@ -9,10 +9,17 @@ FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invari
 }
 
 FUNCTION void add_to_window(Particles *p, real invariant, real weight, mask first,
-                            const real *displacement) {}
+                            const coarse *displacement) {}
 
 /* At an unlucky phase, an error was found to be 2.7 times its estimate. */
 #define UNCERTAINTY_MARGIN 3.0
+
+/* A map's action is about its own invariant. */
+FUNCTION real action_round_off(const Particles *p, const Job *job, real action) {
+  if (!SINGLE_PRECISION) return EPSILON * (QUANTITY(p, STEPS) + (double)STEP_ROUNDINGS) * action;
+  return ACTION_OF_MAP ? least_change(p, job, action, splat(0))
+                       : COARSE_EPSILON * single_roundings(p) * action;
+}
 
 /* A change within the errors of the two values, or their round-off, is none. */
 FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
@@ -20,9 +27,10 @@ FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
              change = real_abs(now - first);
   const real errors = real_fma(QUANTITY(p, START_UNCERTAINTY), first,
                                QUANTITY(p, ACTION_UNCERTAINTY) * now),
-             round_off = EPSILON * (QUANTITY(p, STEPS) + STEP_ROUNDINGS) * first;
-  const real threshold = real_max(job->rules.breakdown_share * first,
-                                  real_fma(splat(UNCERTAINTY_MARGIN), errors, round_off));
+             round_off = action_round_off(p, job, first),
+             asked = job->rules.breakdown_share * first;
+  const real threshold = real_max(asked, real_fma(splat(UNCERTAINTY_MARGIN), errors, round_off));
+  note_blur(p, where, real_max(asked, UNCERTAINTY_MARGIN * errors), round_off);
   raise_to(where, &QUANTITY(p, INVARIANT_DRIFT), change / threshold);
   return both(where, less(threshold, change));
 }

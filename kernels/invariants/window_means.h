@@ -19,13 +19,8 @@ FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invari
 }
 
 FUNCTION void add_to_window(Particles *p, real invariant, real weight, mask first,
-                            const real *displacement) {
-  real travel = QUANTITY(p, TRAVEL);
-  EACH (i, POSITIONS) {
-    const real move = in_scale(p, i, displacement[i]);
-    travel = real_fma(move, move, travel);
-  }
-  assign(p->live, &QUANTITY(p, TRAVEL), travel);
+                            const coarse *displacement) {
+  assign(p->live, &QUANTITY(p, TRAVEL), add_squared_move(p, QUANTITY(p, TRAVEL), displacement));
   assign(p->live, &QUANTITY(p, WINDOW_SUM), QUANTITY(p, WINDOW_SUM) + invariant);
   assign(p->live, &QUANTITY(p, WEIGHTED_SUM),
          real_fma(weight, invariant, QUANTITY(p, WEIGHTED_SUM)));
@@ -65,12 +60,18 @@ FUNCTION void close_first_window(Particles *p, const Job *job, mask where, real 
   assign(both(where, has_size), &QUANTITY(p, FIRST_WEIGHTED_SUM), QUANTITY(p, WEIGHTED_SUM));
 }
 
-/* A formula may swing about 0, so its size is at least its amplitude. */
+/* A formula may swing about 0, so its size is at least its amplitude. In single precision, a drift
+ * counts only where it could not be rounding. */
 FUNCTION void update_weighted_drift(Particles *p, const Job *job, mask where) {
   const real first_sum = QUANTITY(p, FIRST_WEIGHTED_SUM),
              swing = MEAN_WEIGHT * (double)job->rules.window * QUANTITY(p, INVARIANT_AMPLITUDE),
              size = WATCHES_ITS_OWN ? first_sum : real_max(swing, real_abs(first_sum)),
              drift = real_abs(QUANTITY(p, WEIGHTED_SUM) - first_sum) / size;
+  if (SINGLE_PRECISION) {
+    const real least =
+        least_change(p, job, QUANTITY(p, INVARIANT_MEAN), QUANTITY(p, INVARIANT_AMPLITUDE));
+    where = except(where, less(drift * size, MEAN_WEIGHT * (double)job->rules.window * least));
+  }
   assign(except(where, less(drift, QUANTITY(p, WEIGHTED_DRIFT))), &QUANTITY(p, WEIGHTED_DRIFT),
          drift);
 }
@@ -81,14 +82,17 @@ FUNCTION mask compare_with_first_window(Particles *p, const Job *job, mask where
   const real first = QUANTITY(p, INVARIANT_MEAN), amplitude = QUANTITY(p, INVARIANT_AMPLITUDE),
              change = real_abs(mean - first), drift = QUANTITY(p, INVARIANT_DRIFT);
   const bool only_rises = WATCHES_ITS_OWN && share == 0;
-  real least = only_rises ? choose(is_number(drift), splat(0), splat(UNBOUNDED))
-                          : least_change(p, job, first, amplitude);
-  assign(is_made_of_errors(p), &least, notable_invariant(p));
+  real least = only_rises && !SINGLE_PRECISION
+                   ? choose(is_number(drift), splat(0), splat(UNBOUNDED))
+                   : least_change(p, job, first, amplitude);
+  const real rounding = least, notable = notable_invariant(p);
+  assign(is_made_of_errors(p), &least, SINGLE_PRECISION ? real_max(notable, rounding) : notable);
   const mask watched =
       both(both(where, is_finite(change)), either(is_number(drift), less(least, change)));
   assign(watched, &QUANTITY(p, INVARIANT_DRIFT),
          real_max(drift, change / real_max(least, amplitude)));
   const real threshold = share > 0 ? share * real_abs(first) : amplitude;
+  note_blur(p, where, choose(is_made_of_errors(p), notable, threshold), rounding);
   return both(watched, less(real_max(threshold, least), only_rises ? mean - first : change));
 }
 

@@ -8,17 +8,17 @@
 FUNCTION void ready_lanes(Stepper *s) {
   Particles *p = &s->particles;
   apply_inputs(p);
-  step_prepare(s, step_time(p, 0), p->state);
+  step_prepare(s, step_time(p, 0), COARSE_STATE(p));
   if (TRIGGERS) ready_triggers(s);
   find_next_event(p);
 }
 
-FUNCTION mask is_sound(const real *state, const real *seen) {
-  real sum = seen[SEEN_MARGIN];
+FUNCTION mask is_sound(const coarse *state, const coarse *seen) {
+  coarse sum = seen[SEEN_MARGIN];
   EACH (i, STATE) sum += state[i];
   if (STATISTICS)
     sum += HAS_INVARIANT ? seen[SEEN_ENERGY] + seen[SEEN_INVARIANT] : seen[SEEN_ENERGY];
-  return both(is_finite(sum), less(splat(0), seen[SEEN_MARGIN]));
+  return both(coarse_is_finite(sum), coarse_less(coarse_splat(0), seen[SEEN_MARGIN]));
 }
 
 /* Accepts the step where it succeeded. Returns whether a lane may have left the loop, or needs work
@@ -32,8 +32,11 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
-  prepare_and_observe(s, time_at(p, steps), step.seen);
-  p->failed = except(p->live, both(p->solved, is_sound(p->next, step.seen)));
+  const coarse *next = round_state(p, p->next);
+  coarse seen[SEEN_COUNT];
+  prepare_and_observe(s, time_at(p, steps), next, seen);
+  EACH_TERM (i, SEEN_COUNT) step.seen[i] = from_unit(p->u, FIRST_SEEN_KIND + i, seen[i]);
+  p->failed = except(p->live, both(p->solved, is_sound(next, seen)));
   p->live = except(p->live, p->failed);
   p->rare_event_due = no_lanes();
 

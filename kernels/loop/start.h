@@ -3,11 +3,15 @@
 #define GYROMAP_START_H
 #include "loop/advance.h"
 #include "metric/scales.h"
+#include "particle/sizes.h"
 
 FUNCTION void check_start(Particles *p, real *seen) {
   observe(p->u, splat(0), p->state, p->turns, seen);
   end_lanes(p, at_most(seen[SEEN_MARGIN], splat(0)), STATUS_DEGENERATE);
-  end_lanes(p, except(p->live, is_sound(p->state, seen)), STATUS_NON_FINITE);
+  renew_units(p);
+  coarse found[SEEN_OBSERVABLES];
+  EACH_TERM (i, SEEN_OBSERVABLES) found[i] = in_unit(p->u, FIRST_SEEN_KIND + i, seen[i]);
+  end_lanes(p, except(p->live, is_sound(COARSE_STATE(p), found)), STATUS_NON_FINITE);
 }
 
 /* Where a zero under a root was lifted, a flow that has no limit grows as the lift shrinks. Between
@@ -43,7 +47,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   fast_at_rest(p->u, splat(0), p->state, rest);
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
   check_start(p, seen);
-  if (LIFTS_ZEROS) check_limit(p);
+  if (LIFTS_ZEROS) check_limit(p), apply_units(p);
   step_start(s);
   const real offset = p->setting[SETTING_OFFSET];
   if (FAST_VARIABLES)

@@ -56,6 +56,9 @@ FUNCTION void load_orbit(Particles *p, int lane, Home home, const Job *job) {
   LANE(p->in[INPUT_LIFTED_ZERO], lane) = LIFTED_ZERO;
   LANE(p->in[INPUT_REACH], lane) = SINGLE_UNIFORMS ? reach_of(home) : 1;
   LANE(p->in[INPUT_TABLES], lane) = (double)(long long)job->tables;
+#if SINGLE_PRECISION
+  EACH (i, STATE) LANE(p->in[FIRST_SIZE + i], lane) = *at_home(home, AT_SIZES + i);
+#endif
 }
 
 FUNCTION void store_orbit(const Particles *p, int lane, Home home) {

@@ -4,23 +4,78 @@
 #define GYROMAP_SPECIAL_H
 #include "simd/lanes.h"
 
-FUNCTION real special_abs(real a) { return real_abs(a); }
-FUNCTION real special_floor(real a) { return real_floor(a); }
-FUNCTION real special_orientation(real a) { return choose(less(a, splat(0)), splat(-1), splat(1)); }
-FUNCTION real special_sign(real a) {
-  return choose(less(splat(0), real_abs(a)), special_orientation(a), a);
-}
-/* real_min() and real_max() give their second operand where either has no value. */
-FUNCTION real special_min(real a, real b) { return choose(is_number(a), real_min(a, b), a); }
-FUNCTION real special_max(real a, real b) { return choose(is_number(a), real_max(a, b), a); }
+/* T_min() and T_max() give their second operand where either has no value. */
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
+#define PIECEWISE_FUNCTIONS(T, family)                                                             \
+  FUNCTION T family##_abs(T a) { return T##_abs(a); }                                              \
+  FUNCTION T family##_floor(T a) { return T##_floor(a); }                                          \
+  FUNCTION T family##_orientation(T a) {                                                           \
+    return T##_choose(T##_less(a, T##_splat(0)), T##_splat(-1), T##_splat(1));                     \
+  }                                                                                                \
+  FUNCTION T family##_sign(T a) {                                                                  \
+    return T##_choose(T##_less(T##_splat(0), T##_abs(a)), family##_orientation(a), a);             \
+  }                                                                                                \
+  FUNCTION T family##_min(T a, T b) { return T##_choose(T##_equal(a, a), T##_min(a, b), a); }      \
+  FUNCTION T family##_max(T a, T b) { return T##_choose(T##_equal(a, a), T##_max(a, b), a); }      \
+  FUNCTION T family##_greater(T a, T b) {                                                          \
+    return T##_choose(T##_less(b, a), T##_splat(1),                                                \
+                      T##_choose(T##_at_most(a, b), T##_splat(0), T##_splat(NOT_A_NUMBER)));       \
+  }                                                                                                \
+  FUNCTION T family##_gate(T open, T value) {                                                      \
+    return T##_choose(T##_equal(open, T##_splat(0)), T##_splat(0), open * value);                  \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+PIECEWISE_FUNCTIONS(real, special)
 
 FUNCTION real special_polar_angle(real a, real b) { return called_atan2(a, b); }
 
-FUNCTION real special_greater(real a, real b) {
-  return choose(less(b, a), splat(1), choose(at_most(a, b), splat(0), splat(NOT_A_NUMBER)));
+/* ---- Powers of two ---- */
+
+enum { LEAST_EXPONENT = -1000, GREATEST_EXPONENT = 1000 };
+
+typedef union {
+  real value;
+#if LANES == 1
+  unsigned long long bits;
+#else
+  unsigned long long bits __attribute__((vector_size(sizeof(real))));
+#endif
+} RealBits;
+
+/* A whole number that is added to this one is the low bits of the sum. */
+#define UNIT_LAST_BIT 0x1p52
+enum { MANTISSA_BITS = 52, EXPONENT_BIAS = 1023 };
+
+/* The whole part of log2|a|. It is the least for what has no finite size. */
+SEPARATE_FUNCTION real special_exponent(real a) {
+  RealBits x = {real_abs(a)};
+  const RealBits base = {splat(UNIT_LAST_BIT)};
+  x.bits = x.bits >> (int)MANTISSA_BITS | base.bits;
+  return choose(is_finite(a),
+                real_max(x.value - (UNIT_LAST_BIT + EXPONENT_BIAS), splat(LEAST_EXPONENT)),
+                splat(LEAST_EXPONENT));
 }
-FUNCTION real special_gate(real open, real value) {
-  return choose(equal(open, splat(0)), splat(0), open * value);
+
+/* For the nearest whole exponent within the two limits. */
+FUNCTION real power_of_two(real exponent) {
+  RealBits x = {real_min(real_max(exponent, splat(LEAST_EXPONENT)), splat(GREATEST_EXPONENT)) +
+                (UNIT_LAST_BIT + EXPONENT_BIAS)};
+  x.bits <<= (int)MANTISSA_BITS;
+  return x.value;
+}
+
+/* a 2^b, for the nearest whole b. In two factors, since 2^b alone may be out of range. */
+SEPARATE_FUNCTION real special_shifted(real a, real b) {
+  const real half = real_floor(0.5 * b);
+  return a * power_of_two(half) * power_of_two(b - half);
+}
+
+/* ---- Others ---- */
+
+FUNCTION real special_fraction(real a) { return a - real_floor(a); }
+
+FUNCTION real special_table_entry(real address, real index) {
+  return splat(tables_at(address)[(int)LANE(index, 0)]);
 }
 
 /* Rounding leaves the two products a root's leading bit apart. */

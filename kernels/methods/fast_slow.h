@@ -14,15 +14,15 @@ typedef Solve Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
 FUNCTION void step_start(Stepper *s) { (void)s; }
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
 FUNCTION void step_solve(Stepper *all, int groups) { solve_for_xi(all, groups); }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->xi; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->xi; }
 
 FUNCTION void rotate(real cosine, real sine, real q, real p, real *rotated) {
-  rotated[0] = real_fma(cosine, q, sine * p);
-  rotated[1] = real_fma(cosine, p, -(sine * q));
+  real_store(&rotated[0], real_fma(cosine, q, sine * p));
+  real_store(&rotated[1], real_fma(cosine, p, -(sine * q)));
 }
 
 FUNCTION void step_finish(Stepper *s) {
@@ -30,15 +30,17 @@ FUNCTION void step_finish(Stepper *s) {
   const real *Q = p->state + 2, *P = Q + UNKNOWNS, q = p->state[0];
   const real hbar = p->setting[SETTING_HBAR], cosine = p->setting[SETTING_COS],
              sine = p->setting[SETTING_SIN];
-  real M[STATE], slope_and_W[UNKNOWNS + 1];
+  coarse M[STATE], found[UNKNOWNS + 1];
+  real slope_and_W[UNKNOWNS + 1];
   midpoint_of(s, M);
-  forces(p->u, step_time(p, 0.5), M, slope_and_W);
+  forces(p->u, step_time(p, 0.5), M, found);
+  EACH (i, UNKNOWNS + 1) slope_and_W[i] = from_unit(p->u, FIRST_METHOD_KIND + i, found[i]);
   add_work(p, true, 1, 0.5, M);
   const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], p->state[1]);
   rotate(cosine, sine, q, kicked, p->next);
   EACH (i, UNKNOWNS) {
-    p->next[2 + i] = Q[i] + s->xi[i];
-    p->next[2 + UNKNOWNS + i] = real_fma(-hbar, slope_and_W[i], P[i]);
+    real_store(&p->next[2 + i], moved_by(p->u, 2 + i, Q[i], s->xi[i]));
+    real_store(&p->next[2 + UNKNOWNS + i], real_fma(-hbar, slope_and_W[i], P[i]));
   }
 }
 
@@ -47,6 +49,7 @@ FUNCTION void trial_step(Stepper *s, bool backward) {
   Particles *p = &s->particles;
   const real cosine = p->setting[SETTING_COS], sine = p->setting[SETTING_SIN];
   if (backward) rotate(cosine, sine, p->state[0], p->state[1], p->state);
+  round_state(p, p->state);
   solve_for_xi(s, 1);
   step_finish(s);
   if (backward) rotate(cosine, -sine, p->next[0], p->next[1], p->next);

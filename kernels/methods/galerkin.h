@@ -38,11 +38,14 @@ enum { FROZEN_LIFE = 16 }; /* iterations */
 
 typedef struct {
   Particles particles;
-  real frozen[NODES][FROZEN + 1];
-  real kick[POSITIONS],
+  coarse frozen[NODES][FROZEN + 1];
+  coarse kick[POSITIONS],
       xi[POSITIONS]; /* of p in the step or the rotation, and of q in the rotation */
-  real displacement[POSITIONS];
+  coarse displacement[POSITIONS];
   Iteration iteration;
+#if SINGLE_PRECISION
+  coarse copy[MEMORY];
+#endif
 } Stepper;
 enum { STATE_IN_SOLVE = POSITIONS };
 
@@ -50,29 +53,60 @@ FUNCTION real *in_memory(Stepper *s, int vector) {
   return s->particles.memory + vector * POSITIONS;
 }
 
-STAGE_FUNCTION void node_lagrangian(const real *u, real time, const real *at, const real *velocity,
-                                    real *out) {
+/* The same in the step's precision. In single precision it is a copy, without the low parts. */
+FUNCTION coarse *in_hand(Stepper *s, int vector) {
+#if SINGLE_PRECISION
+  return s->copy + vector * POSITIONS;
+#else
+  return in_memory(s, vector);
+#endif
+}
+
+FUNCTION void recall_point(Stepper *s) {
+  EACH (i, SINGLE_PRECISION ? POSITIONS : 0) {
+    in_hand(s, Q)[i] = in_unit(s->particles.u, i, in_memory(s, Q)[i]);
+    in_hand(s, P)[i] = in_unit(s->particles.u, FIRST_METHOD_KIND + i, in_memory(s, P)[i]);
+  }
+}
+
+FUNCTION void recall_memory(Stepper *s) {
+  const real *u = s->particles.u;
+  recall_point(s);
+  EACH (i, SINGLE_PRECISION ? POSITIONS : 0)
+    in_hand(s, NOISE)[i] = in_unit(u, i, over_unit(u, i, in_memory(s, NOISE)[i]));
+  recall_vectors(&s->particles, PATH, DEGREE, POSITIONS, in_hand(s, PATH));
+}
+
+/* From what gyration() has found. */
+FUNCTION void keep_noise(Stepper *s, int i, const coarse *found) {
+  const real *u = s->particles.u;
+  real_store(&in_memory(s, NOISE)[i], from_unit(u, i, found[POSITIONS + i]) * unit_of(u, i));
+}
+
+STAGE_FUNCTION void node_lagrangian(const real *u, real time, const coarse *at,
+                                    const coarse *velocity, coarse *out) {
   lagrangian(u, time, at, velocity, out);
 }
-STAGE_FUNCTION void node_inverse(const real *u, real time, const real *at, real *out) {
+STAGE_FUNCTION void node_inverse(const real *u, real time, const coarse *at, coarse *out) {
   inverse_form(u, time, at, out);
 }
 
 FUNCTION void step_start(Stepper *s) { (void)s; }
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->displacement; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->displacement; }
 
 FUNCTION void memory_begin(Stepper *s) {
   Particles *p = &s->particles;
   const real *rho = p->state + POSITIONS;
   const real time = step_time(p, 0) + 0.0; /* which is not -0 */
-  real found[2 * POSITIONS];
-  EACH (i, POSITIONS) in_memory(s, Q)[i] = p->state[i] + rho[i];
+  coarse found[2 * POSITIONS];
+  EACH (i, POSITIONS) real_store(&in_memory(s, Q)[i], p->state[i] + rho[i]);
   momentum_of(p->u, time, in_memory(s, Q), rho, in_memory(s, P));
-  gyration(p->u, time, in_memory(s, Q), in_memory(s, P), found);
-  copy_reals(POSITIONS, found + POSITIONS, in_memory(s, NOISE));
+  recall_point(s);
+  gyration(p->u, time, in_hand(s, Q), in_hand(s, P), found);
+  EACH (i, POSITIONS) keep_noise(s, i, found);
 }
 
 /* The one-form need not be periodic, as phi dp is not, so p follows it. */
@@ -97,28 +131,28 @@ FUNCTION void memory_wrap(Stepper *s) {
 /* ---- The step ---- */
 
 /* The Legendre coefficients of Q - q, from a coordinate's a_k. */
-FUNCTION void integrate(const real *a, int stride, real *point) {
+FUNCTION void integrate(const coarse *a, int stride, coarse *point) {
   EACH_TERM (k, DEGREE + 1) {
     point[k] = a[(k ? k - 1 : 0) * stride];
     if (k + 1 < DEGREE) point[k] -= a[(k + 1) * stride];
   }
 }
 
-FUNCTION void trace_path(Stepper *s, real *points, real *velocities) {
+FUNCTION void trace_path(Stepper *s, coarse *points, coarse *velocities) {
   EACH (i, POSITIONS) {
-    real point[DEGREE + 1], velocity[DEGREE], values[NODES];
-    EACH_TERM (k, DEGREE) velocity[k] = (4.0 * k + 2) * in_memory(s, PATH + k)[i];
-    integrate(in_memory(s, PATH) + i, POSITIONS, point);
+    coarse point[DEGREE + 1], velocity[DEGREE], values[NODES];
+    EACH_TERM (k, DEGREE) velocity[k] = coarse_times(4.0 * k + 2, in_hand(s, PATH + k)[i]);
+    integrate(in_hand(s, PATH) + i, POSITIONS, point);
     values_at_nodes(DEGREE, velocity, velocities + i, POSITIONS);
     values_at_nodes(DEGREE + 1, point, values, 1);
-    EACH_TERM (j, NODES) points[j * POSITIONS + i] = in_memory(s, Q)[i] + values[j];
+    EACH_TERM (j, NODES) points[j * POSITIONS + i] = in_hand(s, Q)[i] + values[j];
   }
 }
 
 /* The equations are r_k = 0, and r_k is about g_{k+1} - g_{k-1}, for the moments g of the force
  * -omega W - dt dH, with g_{-1} = g_0. Finds those, with none of the highest degree. */
-FUNCTION void moments_of_force(const real *r, real *g) {
-  g[DEGREE] = splat(0);
+FUNCTION void moments_of_force(const coarse *r, coarse *g) {
+  g[DEGREE] = coarse_splat(0);
   EACH_TERM (back, DEGREE / 2) {
     const int k = DEGREE - 1 - 2 * back;
     g[k - 1] = back ? g[k + 1] - r[k] : -r[k];
@@ -130,20 +164,21 @@ FUNCTION void moments_of_force(const real *r, real *g) {
 }
 
 /* Sets the kick, and leaves the force at the nodes or, where omega is constant, its moments. */
-FUNCTION void find_force(Stepper *s, const real *found, real *force) {
+FUNCTION void find_force(Stepper *s, const coarse *found, coarse *force) {
   EACH (i, POSITIONS) {
-    real values[NODES], theta[DEGREE], F[DEGREE + 1], r[DEGREE], g[DEGREE + 1];
-    EACH_TERM (j, NODES) values[j] = found[2 * j * POSITIONS + i] - in_memory(s, P)[i];
+    coarse values[NODES], theta[DEGREE], F[DEGREE + 1], r[DEGREE], g[DEGREE + 1];
+    EACH_TERM (j, NODES) values[j] = found[2 * j * POSITIONS + i] - in_hand(s, P)[i];
     moments_of(DEGREE, values, theta);
     EACH_TERM (k, DEGREE) {
-      if (k % 2 == 0) theta[k] = real_fma(splat(EXCESS[k]), in_memory(s, P)[i], theta[k]);
+      if (k % 2 == 0) theta[k] = coarse_fma(coarse_splat(EXCESS[k]), in_hand(s, P)[i], theta[k]);
     }
     EACH_TERM (j, NODES) values[j] = found[(2 * j + 1) * POSITIONS + i];
     moments_of(DEGREE + 1, values, F);
-    assign(s->iteration.active, &s->kick[i], F[0]);
-    EACH_TERM (k, DEGREE) r[k] = real_fma(splat(4 * k + 2), theta[k], F[k + 1] - F[k ? k - 1 : 0]);
+    coarse_assign(s->iteration.active, &s->kick[i], F[0]);
+    EACH_TERM (k, DEGREE)
+      r[k] = coarse_fma(coarse_splat(4 * k + 2), theta[k], F[k + 1] - F[k ? k - 1 : 0]);
     moments_of_force(r, g);
-    EACH_TERM (k, DEGREE) g[k] *= OMEGA_VARIES ? k + 0.5 : 0.5;
+    EACH_TERM (k, DEGREE) g[k] *= coarse_splat(OMEGA_VARIES ? k + 0.5 : 0.5);
     if (OMEGA_VARIES) {
       values_at_nodes(DEGREE, g, force + i, POSITIONS);
     } else {
@@ -153,25 +188,25 @@ FUNCTION void find_force(Stepper *s, const real *found, real *force) {
 }
 
 /* A correction moves the path, which changes the flow along it. */
-FUNCTION void allow_for_flow(const Stepper *s, real *correction) {
-  real moved[DEGREE][POSITIONS];
+FUNCTION void allow_for_flow(const Stepper *s, coarse *correction) {
+  coarse moved[DEGREE][POSITIONS];
   EACH (i, POSITIONS) {
-    real point[DEGREE + 1];
+    coarse point[DEGREE + 1];
     integrate(correction + i, POSITIONS, point);
-    const real top = point[DEGREE] * (1.0 / (4 * DEGREE + 2));
-    EACH_TERM (k, DEGREE) moved[k][i] = real_fms(splat(1.0 / (4 * k + 2)), point[k], top);
+    const coarse top = point[DEGREE] * coarse_splat(1.0 / (4 * DEGREE + 2));
+    EACH_TERM (k, DEGREE) moved[k][i] = coarse_fms(coarse_splat(1.0 / (4 * k + 2)), point[k], top);
   }
   EACH_TERM (k, DEGREE) add_change_of_flow(&s->iteration, moved[k], correction + k * POSITIONS);
 }
 
 /* `vectors` is room to work in. */
-FUNCTION void precondition_at_nodes(Stepper *s, const real *force, real *vectors,
-                                    real *correction) {
+FUNCTION void precondition_at_nodes(Stepper *s, const coarse *force, coarse *vectors,
+                                    coarse *correction) {
   EACH_TERM (j, NODES)
     precondition(s->particles.u, ANY_TIME, s->frozen[j], force + j * POSITIONS,
                  vectors + j * POSITIONS);
   EACH (i, POSITIONS) {
-    real values[NODES], moments[DEGREE + 1];
+    coarse values[NODES], moments[DEGREE + 1];
     EACH_TERM (j, NODES) values[j] = vectors[j * POSITIONS + i];
     /* The equations do not see a force at the step's very end, whose moments are all alike. One is
      * added that leaves the correction no part of the highest degree. */
@@ -180,9 +215,9 @@ FUNCTION void precondition_at_nodes(Stepper *s, const real *force, real *vectors
   }
 }
 
-FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
+FUNCTION void find_correction(Stepper *s, bool freezes, coarse *correction) {
   Particles *p = &s->particles;
-  real points[NODES * POSITIONS], vectors[NODES * POSITIONS], found[2 * NODES * POSITIONS];
+  coarse points[NODES * POSITIONS], vectors[NODES * POSITIONS], found[2 * NODES * POSITIONS];
   trace_path(s, points, vectors);
   EACH_TERM (j, NODES)
     node_lagrangian(p->u, step_time(p, NODE[j]), points + j * POSITIONS, vectors + j * POSITIONS,
@@ -194,7 +229,7 @@ FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
     }
     freeze_jacobian(&s->iteration, p, NODE[NODES / 2], points + NODES / 2 * POSITIONS);
   }
-  real *force = points;
+  coarse *force = points;
   find_force(s, found, force);
   if (OMEGA_VARIES) {
     precondition_at_nodes(s, force, vectors, correction);
@@ -206,36 +241,38 @@ FUNCTION void find_correction(Stepper *s, bool freezes, real *correction) {
 }
 
 /* The metric holds squares anyway, so sizes are summed as squares here. */
-FUNCTION real squared_floor(const Stepper *s, int i) {
+FUNCTION coarse squared_floor(const Stepper *s, int i) {
   return s->iteration.floor[i] * s->iteration.floor[i];
 }
 
 /* The last correction is not applied, so the kick is that of the path. The centre gains from it all
  * the same, since it follows from the kick. */
 FUNCTION void correct_path(Stepper *s, int number, bool freezes) {
-  real correction[DEGREE * POSITIONS], size = splat(0);
+  coarse correction[DEGREE * POSITIONS], size = coarse_splat(0);
   find_correction(s, freezes, correction);
   EACH (i, POSITIONS) {
-    real change = splat(0);
+    coarse change = coarse_splat(0);
     EACH_TERM (k, DEGREE) {
       /* A high degree holds more of the noise, and has less effect. */
-      const real effect = correction[k * POSITIONS + i] * (1.0 / (k + 1));
-      change = real_fma(effect, effect, change);
+      const coarse effect = correction[k * POSITIONS + i] * coarse_splat(1.0 / (k + 1));
+      change = coarse_fma(effect, effect, change);
     }
-    const real mean = in_memory(s, PATH)[i], slope_term = in_memory(s, PATH + (DEGREE > 1))[i];
-    size += change / (real_fma(mean, mean, slope_term * slope_term) + squared_floor(s, i) + change);
+    const coarse mean = in_hand(s, PATH)[i], slope_term = in_hand(s, PATH + (DEGREE > 1))[i];
+    size +=
+        change / (coarse_fma(mean, mean, slope_term * slope_term) + squared_floor(s, i) + change);
   }
   iteration_judge(&s->iteration, &s->particles, number, size, false);
   EACH (i, POSITIONS) {
     EACH_TERM (k, DEGREE) {
-      real *a = &in_memory(s, PATH + k)[i];
-      assign(s->iteration.active, a, *a + correction[k * POSITIONS + i]);
+      coarse *a = &in_hand(s, PATH + k)[i];
+      coarse_assign(s->iteration.active, a, *a + correction[k * POSITIONS + i]);
     }
   }
 }
 
-FUNCTION real noise_floor(Stepper *s, int i) {
-  return real_sqrt(real_fma(splat(NOISE_MARGIN), in_memory(s, NOISE)[i], splat(TINY)));
+FUNCTION coarse noise_floor(Stepper *s, int i) {
+  return coarse_sqrt(
+      coarse_fma(coarse_splat(NOISE_MARGIN), in_hand(s, NOISE)[i], coarse_splat(COARSE_TINY)));
 }
 
 FUNCTION void solve_path(Stepper *s) {
@@ -245,9 +282,9 @@ FUNCTION void solve_path(Stepper *s) {
   NO_UNROLL for (int attempt = 0; attempt < 2 && any(except(p->live, p->solved)); attempt++) {
     iteration_begin(&s->iteration, except(p->live, p->solved));
     EACH (i, POSITIONS) {
-      assign(s->iteration.active, &s->iteration.floor[i], noise_floor(s, i));
+      coarse_assign(s->iteration.active, &s->iteration.floor[i], noise_floor(s, i));
       EACH_TERM (k, DEGREE) {
-        if (attempt) assign(s->iteration.active, &in_memory(s, PATH + k)[i], splat(0));
+        if (attempt) coarse_assign(s->iteration.active, &in_hand(s, PATH + k)[i], coarse_splat(0));
       }
     }
     NO_UNROLL for (int number = 0; number < MOST_ITERATIONS && any(s->iteration.active); number++)
@@ -257,7 +294,7 @@ FUNCTION void solve_path(Stepper *s) {
 
 FUNCTION void add_path_work(Stepper *s) {
   Particles *p = &s->particles;
-  real points[NODES * POSITIONS], velocities[NODES * POSITIONS], rates[NODES];
+  coarse points[NODES * POSITIONS], velocities[NODES * POSITIONS], rates[NODES];
   trace_path(s, points, velocities);
   EACH_TERM (j, NODES)
     path_work(p->u, step_time(p, NODE[j]), points + j * POSITIONS, velocities + j * POSITIONS,
@@ -267,21 +304,25 @@ FUNCTION void add_path_work(Stepper *s) {
 
 /* ---- The rotation ---- */
 
-FUNCTION void move(Stepper *s, const real *displacement) {
+FUNCTION void move(Stepper *s, const coarse *displacement) {
+  const real *u = s->particles.u;
   EACH (i, POSITIONS) {
-    in_memory(s, Q)[i] =
-        add_compensated(in_memory(s, Q)[i], &in_memory(s, Q_LOW)[i], displacement[i]);
-    in_memory(s, P)[i] = add_compensated(in_memory(s, P)[i], &in_memory(s, P_LOW)[i], s->kick[i]);
+    real_store(&in_memory(s, Q)[i], add_compensated(in_memory(s, Q)[i], &in_memory(s, Q_LOW)[i],
+                                                    from_unit(u, i, displacement[i])));
+    real_store(&in_memory(s, P)[i],
+               add_compensated(in_memory(s, P)[i], &in_memory(s, P_LOW)[i],
+                               from_unit(u, FIRST_METHOD_KIND + i, s->kick[i])));
   }
+  recall_point(s);
 }
 
-FUNCTION void middle_of_rotation(Stepper *s, real *eta) {
-  EACH (i, POSITIONS) eta[i] = real_fma(splat(0.5), s->xi[i], in_memory(s, Q)[i]);
+FUNCTION void middle_of_rotation(Stepper *s, coarse *eta) {
+  EACH (i, POSITIONS) eta[i] = coarse_fma(coarse_splat(0.5), s->xi[i], in_hand(s, Q)[i]);
 }
 
 FUNCTION void add_rotation_work(Stepper *s) {
   Particles *p = &s->particles;
-  real eta[POSITIONS], work;
+  coarse eta[POSITIONS], work;
   middle_of_rotation(s, eta);
   rotation_work(p->u, step_time(p, 1), eta, s->xi, &work);
   p->work += work;
@@ -289,24 +330,26 @@ FUNCTION void add_rotation_work(Stepper *s) {
 
 FUNCTION void correct_rotation(Stepper *s, real time, int number) {
   Particles *p = &s->particles;
-  real eta[POSITIONS], found[2 * POSITIONS], size = splat(0);
+  coarse eta[POSITIONS], found[2 * POSITIONS], size = coarse_splat(0);
   middle_of_rotation(s, eta);
-  rotation(p->u, time, eta, s->xi, in_memory(s, P), found);
+  rotation(p->u, time, eta, s->xi, in_hand(s, P), found);
   EACH (i, POSITIONS) {
-    const real change = found[i] * found[i];
+    const coarse change = found[i] * found[i];
     size +=
-        change / (real_fma(s->displacement[i], s->displacement[i], squared_floor(s, i)) + change);
-    assign(s->iteration.active, &s->kick[i], found[POSITIONS + i]);
+        change / (coarse_fma(s->displacement[i], s->displacement[i], squared_floor(s, i)) + change);
+    coarse_assign(s->iteration.active, &s->kick[i], found[POSITIONS + i]);
   }
   iteration_judge(&s->iteration, p, number, size, false);
-  EACH (i, POSITIONS) assign(s->iteration.active, &s->xi[i], s->xi[i] + found[i]);
+  EACH (i, POSITIONS) coarse_assign(s->iteration.active, &s->xi[i], s->xi[i] + found[i]);
 }
 
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
+    recall_memory(s);
     solve_path(s);
     if (COUNTS_WORK) add_path_work(s);
-    EACH (i, POSITIONS) s->displacement[i] = 2.0 * in_memory(s, PATH)[i], s->xi[i] = splat(0);
+    EACH (i, POSITIONS)
+      s->displacement[i] = coarse_times(2, in_hand(s, PATH)[i]), s->xi[i] = coarse_splat(0);
     move(s, s->displacement);
     iteration_begin(&s->iteration, s->particles.solved);
     s->particles.solved = no_lanes();
@@ -323,53 +366,57 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 
 /* Predicts a coordinate's next path. This one is the centre's, which is smooth, but for a leap of
  * -rho at its start and of rho at its end. Those would swamp an extrapolation. */
-FUNCTION void extrapolate(Stepper *s, int i, real first_rho, real last_rho, real next_rho) {
-  const real leaps[] = {0.5 * (last_rho - first_rho), 0.5 * (last_rho + first_rho)};
-  real smooth[DEGREE + 1];
-  EACH_TERM (k, DEGREE) smooth[k] = in_memory(s, PATH + k)[i] - leaps[k % 2];
+FUNCTION void extrapolate(Stepper *s, int i, coarse first_rho, coarse last_rho, coarse next_rho) {
+  const coarse leaps[] = {coarse_times(0.5, last_rho - first_rho),
+                          coarse_times(0.5, last_rho + first_rho)};
+  coarse smooth[DEGREE + 1];
+  EACH_TERM (k, DEGREE) smooth[k] = in_hand(s, PATH + k)[i] - leaps[k % 2];
   smooth[DEGREE] = -leaps[DEGREE % 2];
   EACH_TERM (k, DEGREE) {
-    real a = smooth[k] - smooth[DEGREE];
+    coarse a = smooth[k] - smooth[DEGREE];
     EACH_TERM (m, DEGREE + 1) {
-      if (m > k) a = real_fma(splat(ONWARD[k * (DEGREE + 1) + m]), smooth[m], a);
+      if (m > k) a = coarse_fma(coarse_splat(ONWARD[k * (DEGREE + 1) + m]), smooth[m], a);
     }
-    in_memory(s, PATH + k)[i] = k % 2 == DEGREE % 2 ? a : k % 2 ? a + next_rho : a - next_rho;
+    in_hand(s, PATH + k)[i] = k % 2 == DEGREE % 2 ? a : k % 2 ? a + next_rho : a - next_rho;
   }
 }
 
 /* From what gyration() has found. */
-FUNCTION void set_next(Stepper *s, int i, const real *found) {
-  s->particles.next[i] = in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - found[i]);
-  s->particles.next[POSITIONS + i] = found[i];
-  in_memory(s, NOISE)[i] = found[POSITIONS + i];
+FUNCTION void set_next(Stepper *s, int i, const coarse *found) {
+  const real rho = from_unit(s->particles.u, i, found[i]);
+  real_store(&s->particles.next[i], in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - rho));
+  real_store(&s->particles.next[POSITIONS + i], rho);
+  keep_noise(s, i, found);
 }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
-  real found[2 * POSITIONS];
+  coarse found[2 * POSITIONS];
   if (COUNTS_WORK) add_rotation_work(s);
   move(s, s->xi);
-  gyration(p->u, step_time(p, 1), in_memory(s, Q), in_memory(s, P), found);
+  gyration(p->u, step_time(p, 1), in_hand(s, Q), in_hand(s, P), found);
   EACH (i, POSITIONS) {
     set_next(s, i, found);
-    extrapolate(s, i, p->state[POSITIONS + i], found[i] - s->xi[i], found[i]);
+    extrapolate(s, i, in_unit(p->u, i, p->state[POSITIONS + i]), found[i] - s->xi[i], found[i]);
   }
+  keep_vectors(p, PATH, DEGREE, POSITIONS, in_hand(s, PATH));
   if (!COUNTS_WORK) return;
   real before, after;
   centre_work(p->u, step_time(p, 0), p->state, &before);
   centre_work(p->u, step_time(p, 1), p->next, &after);
-  p->work += after - before;
+  p->work += in_unit(p->u, ENERGY_KIND, after - before);
 }
 
 /* The inverse rotates before it steps. Each path starts from rest. */
 FUNCTION void trial_step(Stepper *s, bool backward) {
   Particles *p = &s->particles;
+  recall_memory(s);
   EACH_ROLLED (half, 2) {
-    EACH (i, POSITIONS) s->xi[i] = splat(0), s->iteration.floor[i] = noise_floor(s, i);
+    EACH (i, POSITIONS) s->xi[i] = coarse_splat(0), s->iteration.floor[i] = noise_floor(s, i);
     if (half == backward) {
-      EACH_OF_MANY (i, DEGREE * POSITIONS) in_memory(s, PATH)[i] = splat(0);
+      EACH_OF_MANY (i, DEGREE * POSITIONS) in_hand(s, PATH)[i] = coarse_splat(0);
       solve_path(s);
-      EACH (i, POSITIONS) s->xi[i] = s->displacement[i] = 2.0 * in_memory(s, PATH)[i];
+      EACH (i, POSITIONS) s->xi[i] = s->displacement[i] = coarse_times(2, in_hand(s, PATH)[i]);
     } else {
       iteration_begin(&s->iteration, p->live);
       p->solved = no_lanes();
@@ -379,8 +426,8 @@ FUNCTION void trial_step(Stepper *s, bool backward) {
     move(s, s->xi);
     p->live = both(p->live, p->solved);
   }
-  real found[2 * POSITIONS];
-  gyration(p->u, step_time(p, 1), in_memory(s, Q), in_memory(s, P), found);
+  coarse found[2 * POSITIONS];
+  gyration(p->u, step_time(p, 1), in_hand(s, Q), in_hand(s, P), found);
   EACH (i, POSITIONS) set_next(s, i, found);
 }
 

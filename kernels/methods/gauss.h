@@ -22,70 +22,82 @@ TABLE(SHARE_ONWARD, (STAGES * STAGES)); /* the same from z', for the next step's
 
 typedef struct {
   Particles particles;
-  real change[STATE]; /* the sum of the sizes of a sweep's corrections */
-  real increment[STATE];
+  coarse change[STATE]; /* the sum of the sizes of a sweep's corrections */
+  coarse increment[STATE];
   Iteration iteration;
+#if SINGLE_PRECISION
+  coarse stages[STAGES * STATE];
+#endif
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
 /* The memory holds the state's low parts, and then the stages. */
-FUNCTION real *stage_of(Stepper *s, int stage) { return s->particles.memory + (1 + stage) * STATE; }
+#if SINGLE_PRECISION
+#define COARSE_STAGES(s) (s)->stages
+#define LOW_PART(p, i) coarse_splat(0)
+#else
+#define COARSE_STAGES(s) ((s)->particles.memory + STATE)
+#define LOW_PART(p, i) (p)->memory[i]
+#endif
+FUNCTION coarse *stage_of(Stepper *s, int stage) { return COARSE_STAGES(s) + stage * STATE; }
 
 FUNCTION void step_start(Stepper *s) { (void)s; }
 FUNCTION void memory_begin(Stepper *s) { (void)s; }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
 
 /* The stage before this one has only just changed, so it is added last. */
-FUNCTION void stage_point(Stepper *s, const double *shares, int stage, real *point) {
+FUNCTION void stage_point(Stepper *s, const double *shares, int stage, coarse *point) {
   Particles *p = &s->particles;
   EACH (i, STATE) {
-    real sum = p->memory[i];
+    coarse sum = LOW_PART(p, i);
     EACH_TERM (later, STAGES) {
       const int j = (stage + later) % STAGES;
-      sum = real_fma(splat(shares[stage * STAGES + j]), stage_of(s, j)[i], sum);
+      sum = coarse_fma(coarse_splat(shares[stage * STAGES + j]), stage_of(s, j)[i], sum);
     }
-    point[i] = p->state[i] + sum;
+    point[i] = COARSE_STATE(p)[i] + sum;
   }
 }
 
 FUNCTION void extrapolate(Stepper *s) {
-  real points[STAGES][STATE], k[STATE];
+  coarse points[STAGES][STATE], k[STATE];
+  recall_vectors(&s->particles, 1, STAGES, STATE, COARSE_STAGES(s));
   EACH_TERM (stage, STAGES) stage_point(s, SHARE_ONWARD, stage, points[stage]);
   EACH_TERM (stage, STAGES) {
     stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), points[stage], k);
-    EACH (i, STATE) stage_of(s, stage)[i] = WEIGHT[stage] * k[i];
+    EACH (i, STATE) stage_of(s, stage)[i] = coarse_times(WEIGHT[stage], k[i]);
   }
 }
 
 FUNCTION void clear_stages(Stepper *s) {
   EACH_TERM (stage, STAGES) {
-    EACH (i, STATE) assign(s->iteration.active, &stage_of(s, stage)[i], splat(0));
+    EACH (i, STATE) coarse_assign(s->iteration.active, &stage_of(s, stage)[i], coarse_splat(0));
   }
 }
 
 FUNCTION void correct_stage(Stepper *s, int stage) {
-  real point[STATE], found[STATE], move[STATE], *old = stage_of(s, stage);
+  coarse point[STATE], found[STATE], move[STATE], *old = stage_of(s, stage);
   stage_point(s, SHARE, stage, point);
   stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), point, found);
   EACH (i, STATE) {
-    found[i] *= WEIGHT[stage];
-    const real change = found[i] - old[i];
-    s->change[i] = stage ? s->change[i] + real_abs(change) : real_abs(change);
-    move[i] = 0.5 * WEIGHT[stage] * change; /* a stage moves its own point by half of itself */
+    found[i] *= coarse_splat(WEIGHT[stage]);
+    const coarse change = found[i] - old[i];
+    s->change[i] = stage ? s->change[i] + coarse_abs(change) : coarse_abs(change);
+    move[i] = coarse_times(0.5 * WEIGHT[stage],
+                           change); /* a stage moves its own point by half of itself */
   }
   add_change_of_flow(&s->iteration, move, found);
-  EACH (i, STATE) assign(s->iteration.active, &old[i], found[i]);
+  EACH (i, STATE) coarse_assign(s->iteration.active, &old[i], found[i]);
 }
 
-FUNCTION real size_of_change(Stepper *s) {
-  real size = splat(0);
+FUNCTION coarse size_of_change(Stepper *s) {
+  coarse size = coarse_splat(0);
   EACH (i, STATE) {
-    const real first = stage_of(s, 0)[i], last = stage_of(s, STAGES - 1)[i];
-    const real own = 0.5 / WEIGHT[0] * (real_abs(first) + real_abs(last));
+    const coarse first = stage_of(s, 0)[i], last = stage_of(s, STAGES - 1)[i];
+    const coarse own = coarse_times(0.5 / WEIGHT[0], coarse_abs(first) + coarse_abs(last));
     size = add_to_size(&s->iteration, i, s->change[i], own, size);
   }
   return size;
@@ -118,9 +130,10 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       busy = true;
       EACH (i, STATE)
         s->iteration.floor[i] =
-            real_fma(splat(POSITION_WEIGHT), real_abs(p->state[i]), splat(TINY));
+            coarse_fma(coarse_splat(POSITION_WEIGHT), coarse_abs(COARSE_STATE(p)[i]),
+                       coarse_splat(COARSE_TINY));
       if (attempt > 0) clear_stages(s);
-      real middle[STATE];
+      coarse middle[STATE];
       stage_point(s, SHARE, STAGES / 2, middle);
       freeze_jacobian(&s->iteration, p, NODE[STAGES / 2], middle);
     }
@@ -131,7 +144,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 
 FUNCTION void add_stage_work(Stepper *s) {
   EACH_TERM (stage, STAGES) {
-    real point[STATE];
+    coarse point[STATE];
     stage_point(s, SHARE, stage, point);
     add_work(&s->particles, stage == 0, WEIGHT[stage], NODE[stage], point);
   }
@@ -143,8 +156,10 @@ FUNCTION void step_finish(Stepper *s) {
   EACH (i, STATE) {
     s->increment[i] = stage_of(s, 0)[i];
     EACH_TERM (stage, STAGES - 1) s->increment[i] += stage_of(s, stage + 1)[i];
-    p->next[i] = add_compensated(p->state[i], &p->memory[i], s->increment[i]);
+    real_store(&p->next[i],
+               add_compensated(p->state[i], &p->memory[i], from_unit(p->u, i, s->increment[i])));
   }
+  keep_vectors(p, 1, STAGES, STATE, COARSE_STAGES(s));
 }
 
 #endif

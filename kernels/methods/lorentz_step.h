@@ -19,8 +19,27 @@ GENERATED(step_work, 2, 1);             /* (eta, xi) */
 typedef Solve Stepper;
 enum { STATE_IN_SOLVE = POSITIONS }; /* the carry stands in for v */
 
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
-  depart(s->particles.u, time, state, s->carry);
+/* In single precision the memory holds p. As floats, the factors that take p to v and back are not
+ * exactly each other's inverse, which would make the oscillation grow or fade at every step. */
+FUNCTION void keep_momentum(Particles *p, const coarse *momentum) {
+  EACH (i, MEMORY) real_store(&p->memory[i], from_unit(p->u, FIRST_METHOD_KIND + i, momentum[i]));
+}
+
+FUNCTION void depart_from_state(Stepper *s) {
+  Particles *p = &s->particles;
+  depart(p->u, step_time(p, 0), round_state(p, p->state), s->carry);
+}
+
+FUNCTION void memory_begin(Stepper *s) {
+  depart_from_state(s);
+  keep_momentum(&s->particles, s->carry);
+}
+FUNCTION void memory_wrap(Stepper *s) { (void)s; }
+
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
+  const Particles *p = &s->particles;
+  depart(p->u, time, state, s->carry);
+  EACH (i, MEMORY) s->carry[i] = in_unit(p->u, FIRST_METHOD_KIND + i, p->memory[i]);
 }
 FUNCTION void step_solve(Stepper *all, int groups) {
 #if SINGLE_UNIFORMS
@@ -29,28 +48,37 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   solve_for_xi(all, groups);
 #endif
 }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->xi; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->xi; }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
-  real eta[STATE], p_bar[UNKNOWNS];
+  coarse eta[STATE], p_bar[UNKNOWNS], next[STATE];
   midpoint_of(s, eta);
   momentum_after(p->u, step_time(p, 0.5), eta, s->xi, s->carry, p_bar);
   if (MEASURES_DEFECT) {
-    EACH (i, UNKNOWNS) p_bar[i] = real_fma(splat(2), s->defect.odd[i], p_bar[i]);
+    EACH (i, UNKNOWNS) p_bar[i] = coarse_fma(coarse_splat(2), s->defect.odd[i], p_bar[i]);
   }
-  EACH (i, UNKNOWNS) p->next[i] = p->state[i] + s->xi[i];
-  velocity_of(p->u, step_time(p, 1), p->next, p_bar, p->next + UNKNOWNS);
+  EACH (i, UNKNOWNS) {
+    real_store(&p->next[i], moved_by(p->u, i, p->state[i], s->xi[i]));
+    next[i] = in_unit(p->u, i, p->next[i]);
+  }
+  velocity_of(p->u, step_time(p, 1), next, p_bar, next + UNKNOWNS);
+  keep_momentum(p, p_bar);
+  EACH (i, UNKNOWNS)
+    real_store(&p->next[UNKNOWNS + i], from_unit(p->u, UNKNOWNS + i, next[UNKNOWNS + i]));
   if (!COUNTS_WORK) return;
   step_work(p->u, step_time(p, 0.5), eta, s->xi, &p->work);
   if (!MEASURES_DEFECT) return;
+  real work = from_unit(p->u, ENERGY_KIND, p->work);
   EACH (i, UNKNOWNS)
-    p->work = real_fma(s->defect.whole[i], s->xi[i] / p->setting[SETTING_DT], p->work);
+    work = real_fma(from_unit(p->u, FIRST_METHOD_KIND + i, s->defect.whole[i]),
+                    from_unit(p->u, i, s->xi[i]) / p->setting[SETTING_DT], work);
+  p->work = in_unit(p->u, ENERGY_KIND, work);
 }
 
 /* The map is symmetric, so the opposite settings alone give its inverse. */
 FUNCTION void trial_step(Stepper *s, bool backward) {
-  step_prepare(s, step_time(&s->particles, 0), s->particles.state);
+  depart_from_state(s);
   solve_for_xi(s, 1);
   step_finish(s);
 }

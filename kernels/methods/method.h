@@ -25,7 +25,7 @@ FUNCTION void memory_wrap(Stepper *s);
 #endif
 /* Derives from `state` what the step that leaves it needs. It is called again when a lane is
  * loaded, so it must depend on nothing else but the uniforms. */
-FUNCTION void step_prepare(Stepper *s, real time, const real *state);
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state);
 /* The bulk of a step, for several groups of lanes at once. Sets particles.solved. It may read the
  * leading uniforms, the settings, the scales the memory and the state, but of the record only
  * the steps, through step_time(). */
@@ -33,7 +33,7 @@ FUNCTION void step_solve(Stepper *all, int groups);
 /* Sets particles.next. By now particles.work is set too, if COUNTS_WORK. */
 FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
-FUNCTION const real *step_displacement(const Stepper *s);
+FUNCTION const coarse *step_displacement(const Stepper *s);
 
 #if ACTION_OF_MAP
 /* For a method that rotates: a whole step of a trial orbit, which sets particles.next and solved.
@@ -43,25 +43,29 @@ FUNCTION void trial_step(Stepper *s, bool backward);
 
 /* Y at the state that step_prepare() was last given. A method that has it by then says so. */
 FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow) {
+  Particles *p = &s->particles;
 #ifdef PREPARED_FLOW
-  copy_reals(FLOWING, PREPARED_FLOW(s), flow);
+  const coarse *found = PREPARED_FLOW(s);
   (void)time, (void)state;
 #else
-  resolved_flow(s->particles.u, time, state, flow);
+  coarse found[FLOWING];
+  COARSE(resolved_flow)(p->u, time, round_state(p, state), found);
 #endif
+  EACH_OF_MANY (i, FLOWING) flow[i] = from_unit(p->u, i, found[i]);
 }
 
 /* For particles.next, at `time`. A method whose step_prepare() also finds what observe_dynamics()
  * gives says so. That saves a call of each table, which no compiler merges. */
-FUNCTION void prepare_and_observe(Stepper *s, real time, real *seen) {
+FUNCTION void prepare_and_observe(Stepper *s, real time, const coarse *next, coarse *seen) {
   Particles *p = &s->particles;
 #ifdef PREPARED_DYNAMICS
-  step_prepare(s, step_time(p, 1), p->next);
-  copy_reals(SEEN_OBSERVABLES, PREPARED_DYNAMICS(s), seen);
-  observe_formulas(p->u, time, p->next, p->next_turns, seen);
+  step_prepare(s, step_time(p, 1), next);
+  EACH_TERM (i, SEEN_OBSERVABLES) seen[i] = PREPARED_DYNAMICS(s)[i];
+  observe_formulas(p->u, time, next, p->next_turns, seen);
 #else
-  observe(p->u, time, p->next, p->next_turns, seen);
-  step_prepare(s, step_time(p, 1), p->next);
+  COARSE(observe_dynamics)(p->u, time, next, seen);
+  observe_formulas(p->u, time, next, p->next_turns, seen);
+  step_prepare(s, step_time(p, 1), next);
 #endif
 }
 

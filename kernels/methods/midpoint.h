@@ -9,17 +9,18 @@ typedef Solve Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
 FUNCTION void step_start(Stepper *s) { (void)s; }
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
 FUNCTION void step_solve(Stepper *all, int groups) { solve_for_xi(all, groups); }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->xi + FIRST_POSITION; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->xi + FIRST_POSITION; }
 
 FUNCTION void step_finish(Stepper *s) {
-  real middle[STATE];
+  coarse middle[STATE];
   midpoint_of(s, middle);
   add_work(&s->particles, true, 1, 0.5, middle);
-  EACH (i, STATE) s->particles.next[i] = s->particles.state[i] + s->xi[i];
+  EACH (i, STATE)
+    real_store(&s->particles.next[i], moved_by(s->particles.u, i, s->particles.state[i], s->xi[i]));
 }
 
 #endif

@@ -6,20 +6,21 @@
 
 typedef struct {
   Particles particles;
-  real sum[STATE]; /* k1 + 2 k2 + 2 k3 + k4, which step_finish() divides by 6 */
+  coarse point[STATE];
+  coarse sum[STATE]; /* k1 + 2 k2 + 2 k3 + k4, which step_finish() divides by 6 */
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
 FUNCTION void step_start(Stepper *s) { (void)s; }
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
-FUNCTION const real *step_displacement(const Stepper *s) { return s->sum + FIRST_POSITION; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->sum + FIRST_POSITION; }
 
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     Particles *p = &s->particles;
-    EACH (i, STATE) p->next[i] = p->state[i], s->sum[i] = splat(0);
+    EACH (i, STATE) s->point[i] = COARSE_STATE(p)[i], s->sum[i] = coarse_splat(0);
     p->solved = p->live;
   }
   EACH (stage, 4) {
@@ -27,12 +28,13 @@ FUNCTION void step_solve(Stepper *all, int groups) {
                  fraction = weight == 2 ? 0.5 : stage > 0;
     EACH_GROUP (s, all, groups) {
       Particles *p = &s->particles;
-      real k[STATE];
-      slope(p->u, step_time(p, fraction), p->next, k);
-      add_work(p, stage == 0, weight / 6, fraction, p->next);
+      coarse k[STATE];
+      COARSE(slope)(p->u, step_time(p, fraction), s->point, k);
+      add_work(p, stage == 0, weight / 6, fraction, s->point);
       EACH (i, STATE) {
-        s->sum[i] = real_fma(splat(weight), k[i], s->sum[i]);
-        if (stage < 3) p->next[i] = real_fma(splat(stage < 2 ? 0.5 : 1), k[i], p->state[i]);
+        s->sum[i] = coarse_fma(coarse_splat(weight), k[i], s->sum[i]);
+        if (stage < 3)
+          s->point[i] = coarse_fma(coarse_splat(stage < 2 ? 0.5 : 1), k[i], COARSE_STATE(p)[i]);
       }
     }
   }
@@ -40,8 +42,9 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 
 FUNCTION void step_finish(Stepper *s) {
   EACH (i, STATE) {
-    s->sum[i] *= 1.0 / 6;
-    s->particles.next[i] = s->particles.state[i] + s->sum[i];
+    s->sum[i] *= coarse_splat(1.0 / 6);
+    real_store(&s->particles.next[i],
+               moved_by(s->particles.u, i, s->particles.state[i], s->sum[i]));
   }
 }
 

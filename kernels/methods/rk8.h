@@ -17,7 +17,7 @@ enum { STAGES = VERNER_STAGES };
 
 typedef struct {
   Particles particles;
-  real k[STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
+  coarse k[STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
@@ -25,24 +25,24 @@ FUNCTION void step_start(Stepper *s) { (void)s; }
 FUNCTION void memory_begin(Stepper *s) { (void)s; }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
 /* The first stage shares most of its work with the checks on the state. */
-FUNCTION void step_prepare(Stepper *s, real time, const real *state) {
+FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
 #if OBSERVES_IN_STAGE
-  real found[STATE + SEEN_OBSERVABLES];
+  coarse found[STATE + SEEN_OBSERVABLES];
   first_stage(s->particles.u, time, state, found);
-  copy_reals(STATE, found, s->k[0]);
-  copy_reals(SEEN_OBSERVABLES, found + STATE, s->seen);
+  EACH_OF_MANY (i, STATE) s->k[0][i] = found[i];
+  EACH_TERM (i, SEEN_OBSERVABLES) s->seen[i] = found[STATE + i];
 #else
   stage_slope(s->particles.u, time, state, s->k[0]);
 #endif
 }
 #define PREPARED_FLOW(s) ((s)->k[0])
-FUNCTION const real *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
+FUNCTION const coarse *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
 
-FUNCTION real row_sum(const Stepper *s, int row, int i) {
-  real sum = VERNER_TABLEAU[row][0] * s->k[0][i];
+FUNCTION coarse row_sum(const Stepper *s, int row, int i) {
+  coarse sum = coarse_times(VERNER_TABLEAU[row][0], s->k[0][i]);
   EACH_TERM (j, STAGES) {
     if (j > 0 && VERNER_TABLEAU[row][j] != 0)
-      sum = real_fma(splat(VERNER_TABLEAU[row][j]), s->k[j][i], sum);
+      sum = coarse_fma(coarse_splat(VERNER_TABLEAU[row][j]), s->k[j][i], sum);
   }
   return sum;
 }
@@ -57,12 +57,12 @@ FUNCTION double weight_of(int stage) {
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     s->particles.solved = s->particles.live;
-    add_work(&s->particles, true, weight_of(0), 0, s->particles.state);
+    add_work(&s->particles, true, weight_of(0), 0, COARSE_STATE(&s->particles));
   }
   EACH_TERM (row, STAGES - 1) {
     EACH_GROUP (s, all, groups) {
-      real point[STATE], k[STATE];
-      EACH (i, STATE) point[i] = s->particles.state[i] + row_sum(s, row, i);
+      coarse point[STATE], k[STATE];
+      EACH (i, STATE) point[i] = COARSE_STATE(&s->particles)[i] + row_sum(s, row, i);
       stage_slope(s->particles.u, step_time(&s->particles, VERNER_TABLEAU[row][0]), point, k);
       if (weight_of(row + 1) != 0)
         add_work(&s->particles, false, weight_of(row + 1), VERNER_TABLEAU[row][0], point);
@@ -75,7 +75,8 @@ FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
   EACH (i, STATE) {
     s->increment[i] = row_sum(s, STAGES - 1, i);
-    p->next[i] = add_compensated(p->state[i], &p->memory[i], s->increment[i]);
+    real_store(&p->next[i],
+               add_compensated(p->state[i], &p->memory[i], from_unit(p->u, i, s->increment[i])));
   }
 }
 

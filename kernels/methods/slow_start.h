@@ -8,8 +8,14 @@
 enum { DIFFERENCE_ORDER = 6, MOST_SLOW_ITERATIONS = 16 };
 /* A change of v, in units of its noise, that the noise spoils by a millionth. It is the nudge of
  * the finite differences, and corrections below it that no longer halve have stalled on rounding.
- */
-#define ABOVE_NOISE 0x1p20
+ * In single precision it is a thousandth. */
+#define ABOVE_NOISE BY_PRECISION(0x1p20, 0x1p10)
+
+FUNCTION real square_in_scales(const Particles *p, const real *vector) {
+  real scaled[UNKNOWNS];
+  EACH (i, UNKNOWNS) scaled[i] = in_scale(p, i, vector[i]);
+  return real_squared_length(UNKNOWNS, scaled);
+}
 
 /* Leaves `start` as it is, and ends lanes whose trial orbit fails. */
 FUNCTION void velocity_difference(Stepper *s, const real *start, real *difference) {
@@ -46,7 +52,9 @@ FUNCTION void linearize_difference(Stepper *s, const real *start, real nudge, re
       if (column < 0)
         difference[i] = result[i];
       else
-        jacobian->entry[AT(i, column)] = (result[i] - difference[i]) / own_nudge;
+        jacobian->entry[AT(i, column)] = in_unit(s->particles.u, UNKNOWNS + i,
+                                                 (result[i] - difference[i]) / own_nudge *
+                                                     unit_of(s->particles.u, UNKNOWNS + column));
     }
   }
 }
@@ -58,9 +66,9 @@ FUNCTION void move_to_slow_manifold(Stepper *s) {
   const real tolerance = p->setting[SETTING_TOLERANCE], hbar = p->setting[SETTING_HBAR];
   p->setting[SETTING_TOLERANCE] = splat(0);
   /* How well one step determines v: the position's last bits, over hbar^2. */
-  const real noise = EPSILON *
-                     real_sqrt(real_fma(hbar * hbar, scaled_square(p, start + UNKNOWNS),
-                                        scaled_square(p, start) + TINY)) /
+  const real noise = COARSE_EPSILON *
+                     real_sqrt(real_fma(hbar * hbar, square_in_scales(p, start + UNKNOWNS),
+                                        square_in_scales(p, start) + TINY)) /
                      (hbar * hbar);
   mask found = no_lanes();
   real last_size = splat(UNBOUNDED);
@@ -68,9 +76,12 @@ FUNCTION void move_to_slow_manifold(Stepper *s) {
     Matrix jacobian;
     linearize_difference(s, start, ABOVE_NOISE * noise, correction, &jacobian);
     linear_factor(&jacobian);
-    linear_solve(&jacobian, correction);
+    coarse solution[UNKNOWNS];
+    EACH (i, UNKNOWNS) solution[i] = in_unit(p->u, UNKNOWNS + i, correction[i]);
+    linear_solve(&jacobian, solution);
+    EACH (i, UNKNOWNS) correction[i] = from_unit(p->u, UNKNOWNS + i, solution[i]);
     EACH (i, UNKNOWNS) assign(p->live, &start[UNKNOWNS + i], start[UNKNOWNS + i] - correction[i]);
-    const real size = real_sqrt(scaled_square(p, correction));
+    const real size = real_sqrt(square_in_scales(p, correction));
     const mask stalled = both(at_most(0.5 * last_size, size), at_most(size, ABOVE_NOISE * noise));
     found = either(found, both(p->live, either(at_most(size, noise), stalled)));
     p->live = except(p->live, found);

@@ -10,7 +10,7 @@ FUNCTION void recount_turns(const real *u, const real *from, const real *to, rea
   real period[2 * ANGLES + 1];
   periods(u, period);
   EACH_TERM (i, ANGLES)
-    state[angle_index(i)] = real_fma(from[i] - to[i], period[i], state[angle_index(i)]);
+    real_store(&state[angle_index(i)], real_fma(from[i] - to[i], period[i], state[angle_index(i)]));
 }
 
 FUNCTION real cross_product(const real *a, const real *b) {
@@ -32,12 +32,12 @@ FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, re
   real period[2 * ANGLES + 1];
   periods(u, period);
   EACH_TERM (i, ANGLES)
-    new_turns[i] =
-        turns[i] + real_floor(real_fma(state[angle_index(i)], period[ANGLES + i], splat(0.5)));
+    real_store(&new_turns[i], turns[i] + real_floor(real_fma(state[angle_index(i)],
+                                                             period[ANGLES + i], splat(0.5))));
   recount_turns(u, turns, new_turns, state);
   if (!POLAR) return;
-  state[POLAR] += 0.0; /* to atan2(), -0 is below the cut */
-  new_turns[ANGLES] = turns[ANGLES] + polar_turn(from, state);
+  real_store(&state[POLAR], state[POLAR] + 0.0); /* to atan2(), -0 is below the cut */
+  real_store(&new_turns[ANGLES], turns[ANGLES] + polar_turn(from, state));
 }
 
 FUNCTION void wrap_next(Particles *p) {

@@ -7,13 +7,21 @@
  * One that takes no arrays takes no time. `u` holds the uniforms: the factors that stay the same
  * along an orbit. `out` overlaps nothing that is read. Each line is checked when a kernel is
  * compiled, and a test checks that the header holds nothing else. A method, or a part that it uses,
- * states its own in the same way. */
+ * states its own in the same way.
+ *
+ * The arrays of a function that a step calls are of the type `coarse`, and in the units of
+ * math/units.h. One that rare work calls too comes in both precisions: see COARSE(). */
 #ifndef GYROMAP_CONTRACT_H
 #define GYROMAP_CONTRACT_H
 #include "abi/job.h"
+#include "math/units.h"
 #include "math/wide.h"
 #include "tables/polygon.h"
 #include "tables/spline.h"
+#if SINGLE_PRECISION
+#include "math/in_single.h"
+#include "tables/single_spline.h"
+#endif
 
 #include "system.h"
 
@@ -75,7 +83,7 @@ SWITCH(STATISTICS);              /* the energy and the invariant are measured at
 SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */
 SWITCH(SMALL_SYSTEM);            /* a step fits in the registers */
-CONSTANT(SINGLE_UNIFORMS, true); /* or 0, where no part of a step is in single precision */
+CONSTANT(SINGLE_UNIFORMS, true); /* of solvers/single_newton.h, or 0 */
 SWITCH(LIFTS_ZEROS);             /* some formula reads INPUT_LIFTED_ZERO */
 CONSTANT(STOPS, true);
 CONSTANT(SECTIONS, true);
@@ -90,6 +98,15 @@ CONSTANT(STEPPING_UNIFORMS, STEPPING_UNIFORMS <= UNIFORMS);        /* that a who
 CONSTANT(LEADING_UNIFORMS, LEADING_UNIFORMS <= STEPPING_UNIFORMS); /* that step_solve() reads */
 GENERATED(prepare, 1, UNIFORMS); /* (state); it takes the inputs in place of `u` */
 GENERATED(settings, 0, SETTING_COUNT);
+
+#if SINGLE_PRECISION
+CONSTANT(UNITS, UNITS > STATE);
+CONSTANT(PACKED_SINGLES, true);
+/* As prepare(): each unit and its inverse, and then the uniforms in single precision */
+GENERATED(prepare_singles, 1, 2 * UNITS + PACKED_SINGLES);
+/* (the sizes of the state's variables): how large a step may make each */
+GENERATED(size_guides, 1, STATE);
+#endif
 
 #ifdef shared_core_OUTPUTS
 GENERATED(shared_core, 1, shared_core_OUTPUTS); /* which only the header's own functions call */

@@ -6,12 +6,12 @@
 GENERATED(work_rate, 1, 1); /* (state): dt times the change of H along the flow */
 
 /* The first stage of a step opens the sum. */
-FUNCTION void add_work(Particles *p, bool first, double weight, double fraction,
-                       const real *point) {
+FUNCTION void add_work(Particles *p, bool first, coarse_number weight, double fraction,
+                       const coarse *point) {
   if (!COUNTS_WORK) return;
-  real rate;
+  coarse rate;
   work_rate(p->u, step_time(p, fraction), point, &rate);
-  p->work = first ? weight * rate : real_fma(splat(weight), rate, p->work);
+  p->work = first ? coarse_times(weight, rate) : coarse_fma(coarse_splat(weight), rate, p->work);
 }
 
 #endif

@@ -16,6 +16,7 @@
 #define ALWAYS_UNROLL _Pragma("unroll")
 #define TABLE_DATA static __device__ const
 #define INFERRED auto
+#define BUILTIN(name) name
 #define COUNT(counter, more) atomicAdd(counter, more)
 #else
 #include <stdbool.h>
@@ -31,7 +32,13 @@
 #define ALWAYS_UNROLL _Pragma("GCC unroll 40")
 #define TABLE_DATA static const
 #define INFERRED __auto_type
+#define BUILTIN(name) __builtin_##name
 #define COUNT(counter, more) __atomic_fetch_add(counter, more, __ATOMIC_RELAXED)
+#endif
+
+/* The host sets it for --precision single. */
+#ifndef SINGLE_PRECISION
+#define SINGLE_PRECISION 0
 #endif
 
 /* Where a GPU's registers cannot hold the uniforms, formulas are called, and read them from memory.

@@ -8,6 +8,8 @@
 
 #if LANES == 1
 #include "simd/lanes_scalar.h"
+#elif SINGLE_PRECISION
+#include "simd/lanes_doubled.h"
 #elif LANES == 8
 #include "simd/lanes_avx512.h"
 #else
@@ -37,50 +39,73 @@
   FUNCTION real real_##name(real a, real b) { return name(a, b); }                                 \
   SEPARATE_FUNCTION real called_##name(real a, real b) { return name(a, b); }
 #else
+#if LANES == 1 || !SINGLE_PRECISION
+typedef real doubles;
+#define BY_HALVES_1(f, a) f(a)
+#define BY_HALVES_2(f, a, b) f(a, b)
+#endif
 /* SLEEF's finz functions give the same bits at every width. The host names the right variant. */
 #define UNARY(id, name, ...)                                                                       \
-  __attribute__((const)) real SLEEF(name)(real);                                                   \
-  FUNCTION real real_##name(real a) { return SLEEF(name)(a); }                                     \
-  FUNCTION real called_##name(real a) { return SLEEF(name)(a); }
+  __attribute__((const)) doubles SLEEF(name)(doubles);                                             \
+  FUNCTION real real_##name(real a) { return BY_HALVES_1(SLEEF(name), a); }                        \
+  FUNCTION real called_##name(real a) { return real_##name(a); }
 #define BINARY(id, name, ...)                                                                      \
-  __attribute__((const)) real SLEEF(name)(real, real);                                             \
-  FUNCTION real real_##name(real a, real b) { return SLEEF(name)(a, b); }                          \
-  FUNCTION real called_##name(real a, real b) { return SLEEF(name)(a, b); }
+  __attribute__((const)) doubles SLEEF(name)(doubles, doubles);                                    \
+  FUNCTION real real_##name(real a, real b) { return BY_HALVES_2(SLEEF(name), a, b); }             \
+  FUNCTION real called_##name(real a, real b) { return real_##name(a, b); }
 #endif
 LIBRARY_FUNCTIONS(UNARY, BINARY)
 
 #define EPSILON 0x1p-53 /* the largest relative rounding error */
 #define TINY 0x1p-1000  /* keeps a size from being 0, and is too small for any units to reach */
 
-FUNCTION real real_sum(real a, real b) { return a + b; }
-FUNCTION real real_product(real a, real b) { return a * b; }
-FUNCTION real real_reciprocal(real a) { return 1.0 / a; }
-FUNCTION single single_sum(single a, single b) { return a + b; }
-FUNCTION single single_product(single a, single b) { return a * b; }
-FUNCTION single single_reciprocal(single a) { return 1.0F / a; }
-FUNCTION single single_fms(single a, single b, single c) { return single_fma(a, b, -c); }
-FUNCTION single single_fnma(single a, single b, single c) { return single_fma(-a, b, c); }
-FUNCTION single single_fnms(single a, single b, single c) { return single_fma(-a, b, -c); }
-FUNCTION real real_link(real a) { return a; }
-FUNCTION real real_lifted(real a, real by) { return choose(equal(a, splat(0)), by, a); }
-FUNCTION real lift_for_power(real lift, real power) {
-  return choose(less(power, splat(1)), lift, splat(0));
-}
-FUNCTION mask is_finite(real a) { return less(real_abs(a), splat(UNBOUNDED)); }
+/* An assignment, for those in every step. */
+#if LANES == 1 || !SINGLE_PRECISION
+FUNCTION void real_store(real *target, real value) { *target = value; }
+#endif
+FUNCTION void single_store(single *target, single value) { *target = value; }
+
+#define real_splat splat
+#define real_less less
+#define real_at_most at_most
+#define real_equal equal
+#define real_choose choose
+
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
+#define DERIVED_FUNCTIONS(T, M)                                                                    \
+  FUNCTION T T##_sum(T a, T b) { return a + b; }                                                   \
+  FUNCTION T T##_product(T a, T b) { return a * b; }                                               \
+  FUNCTION T T##_reciprocal(T a) { return T##_splat(1) / a; }                                      \
+  FUNCTION T T##_link(T a) { return a; }                                                           \
+  FUNCTION T T##_lifted(T a, T by) { return T##_choose(T##_equal(a, T##_splat(0)), by, a); }       \
+  FUNCTION T T##_lift_for_power(T lift, T power) {                                                 \
+    return T##_choose(T##_less(power, T##_splat(1)), lift, T##_splat(0));                          \
+  }                                                                                                \
+  FUNCTION M T##_is_finite(T a) { return T##_less(T##_abs(a), T##_splat(UNBOUNDED)); }             \
+  FUNCTION void T##_assign(M where, T *target, T value) {                                          \
+    T##_store(target, T##_choose(where, value, *target));                                          \
+  }                                                                                                \
+  FUNCTION T T##_squared_length(int count, const T *v) {                                           \
+    T sum = v[0] * v[0];                                                                           \
+    EACH (i, count - 1) sum = T##_fma(v[i + 1], v[i + 1], sum);                                    \
+    return sum;                                                                                    \
+  }
+// NOLINTEND(bugprone-macro-parentheses)
+DERIVED_FUNCTIONS(real, mask)
+DERIVED_FUNCTIONS(single, single_mask)
+
+FUNCTION mask is_finite(real a) { return real_is_finite(a); }
 FUNCTION mask is_number(real a) { return equal(a, a); }
 FUNCTION mask no_lanes(void) { return less(splat(0), splat(0)); }
-FUNCTION void assign(mask where, real *target, real value) {
-  *target = choose(where, value, *target);
+FUNCTION void assign(mask where, real *target, real value) { real_assign(where, target, value); }
+
+/* The tables' address reaches formulas as a uniform. A double holds it exactly. */
+FUNCTION const double *tables_at(real address) {
+  return (const double *)(long long)LANE(address, 0); // NOLINT(performance-no-int-to-ptr)
 }
 
 FUNCTION void raise_to(mask where, real *largest, real value) {
   assign(both(where, is_finite(value)), largest, real_max(*largest, value)); /* which may be NaN */
-}
-
-FUNCTION real squared_length(int count, const real *v) {
-  real sum = v[0] * v[0];
-  EACH (i, count - 1) sum = real_fma(v[i + 1], v[i + 1], sum);
-  return sum;
 }
 
 #endif

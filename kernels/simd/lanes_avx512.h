@@ -1,10 +1,9 @@
 /* Eight lanes, with masks in mask registers. */
 #ifndef GYROMAP_LANES_AVX512_H
 #define GYROMAP_LANES_AVX512_H
-#include "simd/compiler.h"
-#include "simd/intrinsics.h"
+#include "simd/singles.h"
 
-typedef double real __attribute__((vector_size(64)));
+typedef doubles real;
 typedef __mmask8 mask;
 
 FUNCTION real splat(double value) { return _mm512_set1_pd(value); }
@@ -48,28 +47,6 @@ FUNCTION void transpose(real *rows) {
 #define LANE(vector, lane) ((vector)[lane])
 #define HOLDS(where, lane) (((where) >> (lane)) & 1)
 
-/* Single precision, for two groups of lanes at once. */
-#define PAIRED 2
-typedef float single __attribute__((vector_size(64)));
-typedef __mmask16 single_mask;
-
-FUNCTION single single_splat(float value) { return _mm512_set1_ps(value); }
-FUNCTION single single_fma(single a, single b, single c) { return _mm512_fmadd_ps(a, b, c); }
-FUNCTION single single_sqrt(single a) { return _mm512_sqrt_ps(a); }
-FUNCTION single_mask single_less(single a, single b) {
-  return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
-}
-FUNCTION bool single_any(single_mask a) { return a != 0; }
-FUNCTION single single_choose(single_mask where, single yes, single no) {
-  return _mm512_mask_mov_ps(no, where, yes);
-}
-FUNCTION single to_single(real first, real second) {
-  return (single)_mm512_insertf64x4(_mm512_castpd256_pd512((__m256d)_mm512_cvtpd_ps(first)),
-                                    (__m256d)_mm512_cvtpd_ps(second), 1);
-}
-FUNCTION real from_single(single a, int half) {
-  return _mm512_cvtps_pd(half ? (__m256)_mm512_extractf64x4_pd((real)a, 1)
-                              : _mm512_castps512_ps256(a));
-}
+#define PAIRED 2 /* groups of lanes in a `single` */
 
 #endif

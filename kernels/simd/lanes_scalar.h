@@ -1,16 +1,10 @@
 /* One lane: a GPU thread, or a CPU without a vector unit that has fused multiply-add. */
 #ifndef GYROMAP_LANES_SCALAR_H
 #define GYROMAP_LANES_SCALAR_H
-#include "simd/compiler.h"
+#include "simd/singles.h"
 
 typedef double real;
 typedef bool mask;
-
-#ifdef __CUDACC__
-#define BUILTIN(name) name
-#else
-#define BUILTIN(name) __builtin_##name
-#endif
 
 FUNCTION real splat(double value) { return value; }
 FUNCTION real real_fma(real a, real b, real c) { return BUILTIN(fma)(a, b, c); }
@@ -38,16 +32,27 @@ FUNCTION void transpose(real *rows) { (void)rows; }
 #define HOLDS(where, lane) (where)
 
 #define PAIRED 1 /* groups of lanes in a `single` */
-typedef float single;
-typedef bool single_mask;
-
-FUNCTION single single_splat(float value) { return value; }
-FUNCTION single single_fma(single a, single b, single c) { return BUILTIN(fmaf)(a, b, c); }
-FUNCTION single single_sqrt(single a) { return BUILTIN(sqrtf)(a); }
-FUNCTION single_mask single_less(single a, single b) { return a < b; }
-FUNCTION bool single_any(single_mask a) { return a; }
-FUNCTION single single_choose(single_mask where, single yes, single no) { return where ? yes : no; }
 FUNCTION single to_single(real first, real second) { return (void)second, (float)first; }
 FUNCTION real from_single(single a, int half) { return (void)half, (double)a; }
+
+FUNCTION single rounded(real a) { return (float)a; }
+FUNCTION real promoted(single a) { return (double)a; }
+
+/* The bits of two singles in the room of one real. */
+#ifdef __CUDACC__
+FUNCTION real packed(single first, single second) {
+  return __hiloint2double(__float_as_int(second), __float_as_int(first));
+}
+FUNCTION single unpacked(real pair, int which) {
+  return __int_as_float(which ? __double2hiint(pair) : __double2loint(pair));
+}
+#else
+typedef union {
+  single part[2];
+  real whole;
+} Packing;
+FUNCTION real packed(single first, single second) { return (Packing){{first, second}}.whole; }
+FUNCTION single unpacked(real pair, int which) { return (Packing){.whole = pair}.part[which]; }
+#endif
 
 #endif

@@ -11,9 +11,11 @@ GENERATED(slope, 1, FLOWING); /* (state): dt times the right-hand side */
 TABLE(DENSE_NODE, ORDER);
 TABLE(DENSE_WEIGHT, ORDER);
 
-STAGE_FUNCTION void stage_slope(const real *u, real time, const real *point, real *k) {
-  slope(u, time, point, k);
+#if !SINGLE_PRECISION || defined(single_slope_OUTPUTS) /* where the stages are of the flow */
+STAGE_FUNCTION void stage_slope(const real *u, real time, const coarse *point, coarse *k) {
+  COARSE(slope)(u, time, point, k);
 }
+#endif
 
 /* Each sweep gains an order. Half as many again serve the longest steps that are trusted. */
 enum { DENSE_SWEEPS = 3 * ORDER / 2, COEFFICIENTS = (ORDER - 1) * FLOWING };

@@ -20,34 +20,36 @@ enum {
 /* No iteration is trusted to gain over three digits: the last two may be of different variables. */
 #define BEST_RATIO 0x1p-20
 /* Corrections that no longer shrink have stalled on rounding, at up to 3e-14. Patience accepts the
- * larger errors of a formula with cancellation, up to 4e-9. */
-#define STALLED_SIZE 0x1p-90
-#define PATIENT_SIZE 0x1p-56
+ * larger errors of a formula with cancellation, up to 4e-9. In single precision those are 4e-6
+ * and 2e-4. */
+#define STALLED_SIZE BY_PRECISION(0x1p-90, 0x1p-36)
+#define PATIENT_SIZE BY_PRECISION(0x1p-56, 0x1p-24)
 
 typedef struct {
-  real floor[FLOWING]; /* what a variable's size counts as at least */
-  real jacobian[JACOBIAN_ENTRIES + 1];
-  real last_size;
+  coarse floor[FLOWING]; /* what a variable's size counts as at least */
+  coarse jacobian[JACOBIAN_ENTRIES + 1];
+  coarse last_size;
   mask active;
 } Iteration;
 
 FUNCTION void iteration_begin(Iteration *it, mask where) {
-  it->last_size = splat(0);
+  it->last_size = coarse_splat(0);
   it->active = where;
 }
 
 /* One Jacobian of the flow serves a whole step. It costs less than the iterations that it saves. */
 FUNCTION void freeze_jacobian(Iteration *it, const Particles *p, double fraction,
-                              const real *point) {
+                              const coarse *point) {
   flow_jacobian(p->u, step_time(p, fraction), point, it->jacobian);
   EACH (i, JACOBIAN_ENTRIES)
-    it->jacobian[i] = choose(is_finite(it->jacobian[i]), it->jacobian[i], splat(0));
+    it->jacobian[i] =
+        coarse_choose(coarse_is_finite(it->jacobian[i]), it->jacobian[i], coarse_splat(0));
 }
 
-FUNCTION void add_change_of_flow(const Iteration *it, const real *move, real *sum) {
+FUNCTION void add_change_of_flow(const Iteration *it, const coarse *move, coarse *sum) {
   if (!HAS_JACOBIAN) return;
   EACH (i, FLOWING) {
-    EACH (j, FLOWING) sum[i] = real_fma(it->jacobian[i * FLOWING + j], move[j], sum[i]);
+    EACH (j, FLOWING) sum[i] = coarse_fma(it->jacobian[i * FLOWING + j], move[j], sum[i]);
   }
 }
 
@@ -91,33 +93,37 @@ FUNCTION void raise_floor(Iteration *it, Particles *p) {
   real u[UNIFORMS], state[FLOWING], floor[FLOWING];
   copy_reals(UNIFORMS, p->u, u);
   copy_reals(FLOWING, p->state, state);
-  copy_reals(FLOWING, it->floor, floor);
+  EACH_OF_MANY (i, FLOWING) floor[i] = from_unit(p->u, i, it->floor[i]);
   add_noise(u, step_time(p, 0), state, floor);
   pass_on_noise(u, step_time(p, 0), state, floor);
-  assign_reals(FLOWING, it->active, floor, it->floor);
+  EACH_OF_MANY (i, FLOWING) coarse_assign(it->active, &it->floor[i], in_unit(p->u, i, floor[i]));
 }
 
 /* Adds a variable's part to a size. `change` is the size of its correction, and `own` its own.
  * The ratio is taken before the square, which might overflow. */
-FUNCTION real add_to_size(const Iteration *it, int variable, real change, real own, real size) {
-  const real ratio = change / (real_max(own, it->floor[variable]) + change);
-  return real_fma(ratio, ratio, size);
+FUNCTION coarse add_to_size(const Iteration *it, int variable, coarse change, coarse own,
+                            coarse size) {
+  const coarse ratio = change / (coarse_max(own, it->floor[variable]) + change);
+  return coarse_fma(ratio, ratio, size);
 }
 
 /* Marks the lanes that have converged as solved. They leave `active`, as do those that overflow.
  * If the correction is `applied`, what is left is about it times the ratio of the last two. */
-FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, real size, bool applied) {
-  mask done = at_most(size, splat(EPSILON * EPSILON));
+FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, coarse size, bool applied) {
+  mask done = coarse_at_most(size, coarse_splat(COARSE_EPSILON * COARSE_EPSILON));
   if (applied && number > 0)
-    done = either(done, at_most(size * real_max(RATIO_MARGIN * size, BEST_RATIO * it->last_size),
-                                EPSILON * EPSILON * it->last_size));
+    done =
+        either(done, coarse_at_most(size * coarse_max(coarse_times(RATIO_MARGIN, size),
+                                                      coarse_times(BEST_RATIO, it->last_size)),
+                                    coarse_times(COARSE_EPSILON * COARSE_EPSILON, it->last_size)));
   if (number > 1)
     done = either(done,
-                  both(at_most(it->last_size, size),
-                       at_most(size, splat(number < PATIENT_FROM ? STALLED_SIZE : PATIENT_SIZE))));
-  const real tolerance = p->setting[SETTING_TOLERANCE];
-  if (HAS_TOLERANCE) done = either(done, less(size, tolerance * tolerance));
-  it->active = both(it->active, is_finite(size));
+                  both(coarse_at_most(it->last_size, size),
+                       coarse_at_most(size, coarse_splat(number < PATIENT_FROM ? STALLED_SIZE
+                                                                               : PATIENT_SIZE))));
+  const coarse tolerance = tolerance_of(p);
+  if (HAS_TOLERANCE) done = either(done, coarse_less(size, tolerance * tolerance));
+  it->active = both(it->active, coarse_is_finite(size));
   p->solved = either(p->solved, both(it->active, done));
   it->active = except(it->active, done);
   it->last_size = size;

@@ -13,14 +13,14 @@ TABLE(LEGENDRE, ((DEGREE + 1) * PAIRS)); /* P_k at the first nodes, by k */
 FUNCTION bool is_middle(int node) { return 2 * node + 1 == NODES; }
 
 /* values[j * stride] is the sum of coefficients[k] P_k at node j, for k below `count`. */
-FUNCTION void values_at_nodes(int count, const real *coefficients, real *values, int stride) {
+FUNCTION void values_at_nodes(int count, const coarse *coefficients, coarse *values, int stride) {
   EACH_TERM (j, PAIRS) {
-    real even = coefficients[0],
-         odd = count > 1 ? LEGENDRE[PAIRS + j] * coefficients[count > 1] : even;
+    coarse even = coefficients[0],
+           odd = count > 1 ? coarse_times(LEGENDRE[PAIRS + j], coefficients[count > 1]) : even;
     EACH_TERM (k, count) {
-      const real factor = splat(LEGENDRE[k * PAIRS + j]);
-      if (k > 1 && k % 2) odd = real_fma(factor, coefficients[k], odd);
-      if (k > 1 && k % 2 == 0) even = real_fma(factor, coefficients[k], even);
+      const coarse factor = coarse_splat(LEGENDRE[k * PAIRS + j]);
+      if (k > 1 && k % 2) odd = coarse_fma(factor, coefficients[k], odd);
+      if (k > 1 && k % 2 == 0) even = coarse_fma(factor, coefficients[k], even);
     }
     const bool has_odd = count > 1 && !is_middle(j);
     values[j * stride] = has_odd ? even + odd : even;
@@ -30,16 +30,16 @@ FUNCTION void values_at_nodes(int count, const real *coefficients, real *values,
 
 /* moments[k] is the quadrature of P_k times the values. It uses the same rounded tables as
  * values_at_nodes(), whose transpose it so is exactly. */
-FUNCTION void moments_of(int count, const real *values, real *moments) {
+FUNCTION void moments_of(int count, const coarse *values, coarse *moments) {
   EACH_TERM (j, PAIRS) {
-    const real early = values[j], late = values[NODES - 1 - j];
-    const real even = WEIGHT[j] * (is_middle(j) ? early : early + late),
-               odd = WEIGHT[j] * (early - late);
+    const coarse early = values[j], late = values[NODES - 1 - j];
+    const coarse even = coarse_times(WEIGHT[j], is_middle(j) ? early : early + late),
+                 odd = coarse_times(WEIGHT[j], early - late);
     moments[0] = j ? moments[0] + even : even;
     EACH_TERM (k, count) {
-      const real factor = splat(LEGENDRE[k * PAIRS + j]), part = k % 2 ? odd : even;
+      const coarse factor = coarse_splat(LEGENDRE[k * PAIRS + j]), part = k % 2 ? odd : even;
       if (k == 0 || (k % 2 && is_middle(j))) continue;
-      moments[k] = j ? real_fma(factor, part, moments[k]) : factor * part;
+      moments[k] = j ? coarse_fma(factor, part, moments[k]) : factor * part;
     }
   }
 }

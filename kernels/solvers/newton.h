@@ -23,38 +23,41 @@ GENERATED(residual_jacobian, 3, (UNKNOWNS * UNKNOWNS)); /* the same; by xi, in r
 
 enum {
   MOST_ITERATIONS = 60,
-  PATIENT_FROM = 12,  /* an exact Newton iteration has by then converged, if rounding lets it */
-  KEEPS_JACOBIAN = 2, /* this iteration is close to the root, where the last one does as well */
-  JACOBIAN_LIFE = 8,  /* an approximate one gains little from being renewed sooner */
-  WEIGHS_AGAIN = 3    /* by this iteration every unknown that will move has moved */
+  PATIENT_FROM = 12, /* an exact Newton iteration has by then converged, if rounding lets it */
+  /* This iteration is close to the root, where the last one does as well. */
+  KEEPS_JACOBIAN = BY_PRECISION(2, 1),
+  JACOBIAN_LIFE = 8, /* an approximate one gains little from being renewed sooner */
+  WEIGHS_AGAIN = 3   /* by this iteration every unknown that will move has moved */
 };
 /* xi is wanted to a sixteenth of the last bit of the position that it is added to. */
 #define POSITION_SHARE 0x1p-4
 #define POSITION_WEIGHT (POSITION_SHARE * POSITION_SHARE)
-/* No unknown counts as less than a millionth of all together, whose rounding reaches it. */
-#define LEAST_SHARE 0x1p-40
+/* No unknown counts as less than a millionth of all together, whose rounding reaches it. In single
+ * precision that is a sixteenth. */
+#define LEAST_SHARE BY_PRECISION(0x1p-40, 0x1p-8)
 /* An unknown that has grown a thousandfold since it was weighed was at rest then. */
 #define GROWTH 0x1p10
 #define OUTGROWN (GROWTH * GROWTH)
-/* The margin on the ratio of two corrections, which depends on their direction. */
-#define RATIO_MARGIN (EXACT_JACOBIAN ? 16.0 : 256.0)
+/* The margin on the ratio of two corrections, which depends on their direction. What is left
+ * has the same sign at every step, so in single precision it must be far below the rounding. */
+#define RATIO_MARGIN BY_PRECISION(EXACT_JACOBIAN ? 16.0 : 256.0, 4096.0)
 /* A correction of under 64 last bits that is a sixteenth of the one before is mostly rounding. */
-#define FEW_LAST_BITS (0x1p12 * EPSILON * EPSILON)
+#define FEW_LAST_BITS (0x1p12 * COARSE_EPSILON * COARSE_EPSILON)
 #define SHARP_FALL 256.0
 /* Corrections have stalled if they no longer halve, at 1e-13 of the step. Patience accepts the
  * larger rounding errors of a formula with cancellation, up to 4e-9, if they hardly shrink at all.
- */
+ * In single precision those are 4e-6 and 2e-4. */
 #define STALLED_RATIO 0.25
-#define STALLED_SIZE 0x1p-88
+#define STALLED_SIZE BY_PRECISION(0x1p-88, 0x1p-36)
 #define PATIENT_RATIO 0.8
-#define PATIENT_SIZE 0x1p-56
+#define PATIENT_SIZE BY_PRECISION(0x1p-56, 0x1p-24)
 
 typedef struct {
   Particles particles;
-  real carry[CARRIED + 1];
-  real xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
+  coarse carry[CARRIED + 1];
+  coarse xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
   Matrix jacobian;
-  real scale, last_size, tolerated_size;
+  coarse scale, last_size, tolerated_size;
   Defect defect;
   mask active;
 #if SINGLE_UNIFORMS /* the first group of a pair holds them for both: see single_newton.h */
@@ -67,18 +70,31 @@ FUNCTION bool renews_jacobian(int iteration) {
   return EXACT_JACOBIAN ? iteration != KEEPS_JACOBIAN : iteration % JACOBIAN_LIFE == 0;
 }
 
-FUNCTION void midpoint_of(Solve *s, real *point) {
-  EACH (i, STATE) point[i] = s->particles.state[i];
+/* Where the unknowns have one measure, they are the positions. */
+FUNCTION coarse measured(const Particles *p, int i, coarse component) {
+  return UNRELATED_UNITS ? component : weighted_position(p, i, component);
+}
+
+FUNCTION coarse scaled_square(const Particles *p, const coarse *vector) {
+  coarse scaled[UNKNOWNS];
+  EACH (i, UNKNOWNS) scaled[i] = measured(p, i, vector[i]);
+  return coarse_squared_length(UNKNOWNS, scaled);
+}
+
+FUNCTION void midpoint_of(Solve *s, coarse *point) {
+  EACH (i, STATE) point[i] = COARSE_STATE(&s->particles)[i];
   EACH (i, UNKNOWNS)
-    point[FIRST_UNKNOWN + i] = real_fma(splat(0.5), s->xi[i], point[FIRST_UNKNOWN + i]);
+    point[FIRST_UNKNOWN + i] = coarse_fma(coarse_splat(0.5), s->xi[i], point[FIRST_UNKNOWN + i]);
 }
 
 FUNCTION void weigh_by_prediction(Solve *s) {
   Particles *p = &s->particles;
   EACH (i, UNKNOWNS) {
-    const real at = in_scale(p, i, p->state[FIRST_UNKNOWN + i]), move = in_scale(p, i, s->xi[i]);
-    const real own = real_fma(POSITION_WEIGHT * at, at, move * move);
-    s->weight[i] = (s->scale + TINY) / real_fma(splat(LEAST_SHARE), s->scale, own + TINY);
+    const coarse at = measured(p, i, COARSE_STATE(p)[FIRST_UNKNOWN + i]),
+                 move = measured(p, i, s->xi[i]);
+    const coarse own = coarse_fma(coarse_times(POSITION_WEIGHT, at), at, move * move);
+    s->weight[i] = (s->scale + coarse_splat(COARSE_TINY)) /
+                   coarse_fma(coarse_splat(LEAST_SHARE), s->scale, own + coarse_splat(COARSE_TINY));
   }
 }
 
@@ -86,13 +102,14 @@ FUNCTION void weigh_by_prediction(Solve *s) {
  * no scales relate the unknowns to each other, each is measured by itself: see weigh_apart(). */
 FUNCTION void solve_begin(Solve *s) {
   Particles *p = &s->particles;
-  const real *position = p->state + FIRST_UNKNOWN;
-  predict(p->u, step_time(p, 0.5), p->state, s->carry, s->xi);
-  const real step = scaled_square(p, s->xi), tolerance = p->setting[SETTING_TOLERANCE];
-  s->scale = UNRELATED_UNITS ? splat(1)
-                             : real_fma(splat(POSITION_WEIGHT), scaled_square(p, position), step);
+  const coarse *position = COARSE_STATE(p) + FIRST_UNKNOWN;
+  predict(p->u, step_time(p, 0.5), COARSE_STATE(p), s->carry, s->xi);
+  const coarse step = scaled_square(p, s->xi), tolerance = tolerance_of(p);
+  s->scale = UNRELATED_UNITS
+                 ? coarse_splat(1)
+                 : coarse_fma(coarse_splat(POSITION_WEIGHT), scaled_square(p, position), step);
   s->tolerated_size = tolerance * tolerance * step;
-  s->last_size = splat(0);
+  s->last_size = coarse_splat(0);
   if (WEIGHS_BY_PREDICTION) weigh_by_prediction(s);
   s->active = p->live;
   p->solved = no_lanes();
@@ -103,7 +120,7 @@ FUNCTION void solve_begin(Solve *s) {
 
 FUNCTION void solve_evaluate(Solve *s, int iteration) {
   const Particles *p = &s->particles;
-  real point[STATE];
+  coarse point[STATE];
   midpoint_of(s, point);
 #if MEASURES_DEFECT
   if (iteration > 0)
@@ -113,33 +130,35 @@ FUNCTION void solve_evaluate(Solve *s, int iteration) {
   residual(p->u, step_time(p, 0.5), point, s->xi, s->carry, s->correction);
 #if MEASURES_DEFECT
   EACH (i, UNKNOWNS)
-    s->correction[i] += real_fma(splat(-0.5), s->defect.whole[i], s->defect.odd[i]);
+    s->correction[i] += coarse_fma(coarse_splat(-0.5), s->defect.whole[i], s->defect.odd[i]);
 #endif
   if (renews_jacobian(iteration))
     residual_jacobian(p->u, step_time(p, 0.5), point, s->xi, s->carry, s->jacobian.entry);
 }
 
-FUNCTION mask has_stalled(const Solve *s, int iteration, real size, real plain_size) {
+FUNCTION mask has_stalled(const Solve *s, int iteration, coarse size, coarse plain_size) {
   const bool patient = EXACT_JACOBIAN && iteration >= PATIENT_FROM;
-  return both(at_most((patient ? PATIENT_RATIO : STALLED_RATIO) * s->last_size, size),
-              at_most(plain_size, (patient ? PATIENT_SIZE : STALLED_SIZE) * s->scale));
+  return both(
+      coarse_at_most(coarse_times(patient ? PATIENT_RATIO : STALLED_RATIO, s->last_size), size),
+      coarse_at_most(plain_size, coarse_times(patient ? PATIENT_SIZE : STALLED_SIZE, s->scale)));
 }
 
 /* What the last bits of the whole position do to each equation, which has its unknown's unit. */
 FUNCTION void find_noise(Solve *s) {
   EACH (i, UNKNOWNS) {
-    real noise = splat(0);
+    coarse noise = coarse_splat(0);
     EACH (j, UNKNOWNS)
-      noise = real_max(real_abs(s->jacobian.entry[AT(i, j)] * s->particles.state[j]), noise);
-    s->weight[i] = real_fma(splat(POSITION_SHARE), noise, splat(TINY));
+      noise = coarse_max(coarse_abs(s->jacobian.entry[AT(i, j)] * COARSE_STATE(&s->particles)[j]),
+                         noise);
+    s->weight[i] = coarse_fma(coarse_splat(POSITION_SHARE), noise, coarse_splat(COARSE_TINY));
   }
 }
 
-FUNCTION real weighted_square(const Solve *s, const real *vector) {
-  real sum = splat(0);
+FUNCTION coarse weighted_square(const Solve *s, const coarse *vector) {
+  coarse sum = coarse_splat(0);
   EACH (i, UNKNOWNS) {
-    const real scaled = in_scale(&s->particles, i, vector[i]), weighted = s->weight[i] * scaled;
-    sum = real_fma(weighted, UNRELATED_UNITS ? weighted : scaled, sum);
+    const coarse scaled = measured(&s->particles, i, vector[i]), weighted = s->weight[i] * scaled;
+    sum = coarse_fma(weighted, UNRELATED_UNITS ? weighted : scaled, sum);
   }
   return sum;
 }
@@ -150,15 +169,26 @@ FUNCTION real weighted_square(const Solve *s, const real *vector) {
 FUNCTION void weigh_apart(Solve *s, int iteration) {
   if (iteration != 0 && iteration != WEIGHS_AGAIN) return;
   EACH (i, UNKNOWNS) {
-    const real own = real_max(real_abs(s->xi[i] - s->correction[i]), real_abs(s->xi[i]));
+    const coarse own = coarse_max(coarse_abs(s->xi[i] - s->correction[i]), coarse_abs(s->xi[i]));
     if (iteration == 0)
-      s->weight[i] = 1.0 / (own + s->weight[i]);
+      s->weight[i] = coarse_reciprocal(own + s->weight[i]);
     else
-      assign(less(splat(GROWTH), s->weight[i] * own), &s->weight[i], 1.0 / own);
+      coarse_assign(coarse_less(coarse_splat(GROWTH), s->weight[i] * own), &s->weight[i],
+                    coarse_reciprocal(own));
   }
-  const real tolerance = s->particles.setting[SETTING_TOLERANCE];
+  const coarse tolerance = tolerance_of(&s->particles);
   if (HAS_TOLERANCE && iteration == 0)
     s->tolerated_size = tolerance * tolerance * weighted_square(s, s->xi);
+}
+
+/* What is left after a correction is about that times the ratio of the last two. A float has no
+ * room for the fourth powers. */
+FUNCTION mask leaves_round_off(const Solve *s, coarse size) {
+  const coarse last_size = UNRELATED_UNITS ? coarse_min(s->last_size, s->scale) : s->last_size,
+               least = coarse_splat(COARSE_EPSILON * COARSE_EPSILON / RATIO_MARGIN);
+  if (!SINGLE_PRECISION) return coarse_at_most(size * size, least * s->scale * last_size);
+  const coarse share = UNRELATED_UNITS ? size : size / s->scale;
+  return coarse_at_most(coarse_max(share, least) * size, least * last_size);
 }
 
 FUNCTION void solve_correct(Solve *s, int iteration) {
@@ -167,29 +197,26 @@ FUNCTION void solve_correct(Solve *s, int iteration) {
   if (renews_jacobian(iteration)) linear_factor(&s->jacobian);
   linear_solve(&s->jacobian, s->correction);
   if (UNRELATED_UNITS) weigh_apart(s, iteration);
-  const real size = ONE_SCALE ? scaled_square(p, s->correction) : weighted_square(s, s->correction);
-  const real plain_size = UNRELATED_UNITS ? size : scaled_square(p, s->correction);
+  const coarse size =
+      ONE_SCALE ? scaled_square(p, s->correction) : weighted_square(s, s->correction);
+  const coarse plain_size = UNRELATED_UNITS ? size : scaled_square(p, s->correction);
   if (PREDICTS_FREE_MOTION && iteration == 0)
-    assign(less(OUTGROWN * s->scale, plain_size), &s->scale, plain_size);
+    coarse_assign(coarse_less(coarse_times(OUTGROWN, s->scale), plain_size), &s->scale, plain_size);
 
   /* With a tolerance, the iterate is taken as it is, so that the tolerance is its error. */
   const mask tolerated =
-      HAS_TOLERANCE ? both(s->active, less(plain_size, s->tolerated_size)) : no_lanes();
+      HAS_TOLERANCE ? both(s->active, coarse_less(plain_size, s->tolerated_size)) : no_lanes();
   s->active = except(s->active, tolerated);
-  EACH (i, UNKNOWNS) assign(s->active, &s->xi[i], s->xi[i] - s->correction[i]);
+  EACH (i, UNKNOWNS) coarse_assign(s->active, &s->xi[i], s->xi[i] - s->correction[i]);
 
-  /* What is left is about this correction times the ratio of the last two. */
-  const real last_size = UNRELATED_UNITS ? real_min(s->last_size, s->scale) : s->last_size;
-  mask done = iteration == 0
-                  ? no_lanes()
-                  : at_most(size * size, EPSILON * EPSILON / RATIO_MARGIN * s->scale * last_size);
+  mask done = iteration == 0 ? no_lanes() : leaves_round_off(s, size);
   if (!EXACT_JACOBIAN && iteration > 1)
-    done = either(done, both(at_most(size, FEW_LAST_BITS * s->scale),
-                             at_most(SHARP_FALL * size, s->last_size)));
+    done = either(done, both(coarse_at_most(size, coarse_times(FEW_LAST_BITS, s->scale)),
+                             coarse_at_most(coarse_times(SHARP_FALL, size), s->last_size)));
   if (iteration > 2) {
     done = either(done, has_stalled(s, iteration, size, plain_size));
-    const mask overflowed = except(s->active, is_finite(size));
-    const mask diverging = both(less(s->last_size, size), less(s->scale, plain_size));
+    const mask overflowed = except(s->active, coarse_is_finite(size));
+    const mask diverging = both(coarse_less(s->last_size, size), coarse_less(s->scale, plain_size));
     s->active = except(s->active, either(overflowed, diverging));
   }
 #if MEASURES_DEFECT

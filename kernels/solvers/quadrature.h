@@ -10,8 +10,8 @@ SWITCH(MEASURES_DEFECT);
 
 /* What the residual's fixed quadrature misses of the two line integrals of omega. */
 typedef struct {
-  real whole[UNKNOWNS], odd[UNKNOWNS];
-  real relative_size, moved; /* squares; `moved` is how far xi has gone since */
+  coarse whole[UNKNOWNS], odd[UNKNOWNS];
+  coarse relative_size, moved; /* squares; `moved` is how far xi has gone since */
 } Defect;
 
 #if MEASURES_DEFECT
@@ -28,53 +28,68 @@ enum { MOMENTS = 2 * UNKNOWNS, MOST_PANELS = 64 };
  * integral has settled when its error is four roundings. */
 #define DEFECT_SENSITIVITY 64.0
 #define GAIN_BY_HALVING 0x1p-18
-#define SETTLED_INTEGRAL (16 * EPSILON * EPSILON)
+#define SETTLED_INTEGRAL (16 * COARSE_EPSILON * COARSE_EPSILON)
 
 /* The rules on [-1/2, 1/2]. Nodes alternate in sign, outward from the middle. */
-FUNCTION double kronrod_node(int i) {
-  const double size = i == 0  ? 0
-                      : i < 3 ? 0.434243749346802558002
-                      : i < 5 ? 0.774596669241483377036
-                              : 0.960491268708020283424;
-  return (i % 2 ? 0.5 : -0.5) * size;
+FUNCTION coarse_number kronrod_node(int i) {
+  const coarse_number size = i == 0  ? 0
+                             : i < 3 ? (coarse_number)0.434243749346802558002
+                             : i < 5 ? (coarse_number)0.774596669241483377036
+                                     : (coarse_number)0.960491268708020283424;
+  return (i % 2 ? 0.5F : -0.5F) * size;
 }
 
-FUNCTION double kronrod_weight(int i) {
-  return 0.5 * (i == 0  ? 0.450916538658474142345
-                : i < 3 ? 0.401397414775962222905
-                : i < 5 ? 0.268488089868333440729
-                        : 0.104656226026467265194);
+FUNCTION coarse_number kronrod_weight(int i) {
+  return 0.5F * (i == 0  ? (coarse_number)0.450916538658474142345
+                 : i < 3 ? (coarse_number)0.401397414775962222905
+                 : i < 5 ? (coarse_number)0.268488089868333440729
+                         : (coarse_number)0.104656226026467265194);
 }
 
-FUNCTION double gauss_weight(int i) { return i == 0 ? 8.0 / 18 : i == 3 || i == 4 ? 5.0 / 18 : 0; }
+FUNCTION coarse_number gauss_weight(int i) {
+  return i == 0 ? (coarse_number)8 / 18 : i == 3 || i == 4 ? (coarse_number)5 / 18 : 0;
+}
 
-FUNCTION void add_moments(real *sums, double weight, double offset, const real *values) {
+FUNCTION void add_moments(coarse *sums, coarse_number weight, coarse_number offset,
+                          const coarse *values) {
   EACH (i, UNKNOWNS) {
-    sums[i] = real_fma(splat(weight), values[i], sums[i]);
-    sums[UNKNOWNS + i] = real_fma(splat(weight * offset), values[i], sums[UNKNOWNS + i]);
+    sums[i] = coarse_fma(coarse_splat(weight), values[i], sums[i]);
+    sums[UNKNOWNS + i] = coarse_fma(coarse_splat(weight * offset), values[i], sums[UNKNOWNS + i]);
   }
 }
 
-FUNCTION real squared_distance(const real *a, const real *b) {
-  real difference[MOMENTS];
+FUNCTION coarse squared_distance(const coarse *a, const coarse *b) {
+  coarse difference[MOMENTS];
   EACH (i, MOMENTS) difference[i] = a[i] - b[i];
-  return squared_length(MOMENTS, difference);
+  return coarse_squared_length(MOMENTS, difference);
+}
+
+/* A covector's components are then of one size. In single precision, their units see to that. */
+FUNCTION void put_in_scales(const Particles *p, coarse *covector) {
+#if !SINGLE_PRECISION
+  EACH (i, SCALES) covector[i] *= p->in[FIRST_SCALE + i];
+#endif
+}
+
+FUNCTION coarse out_of_scale(const Particles *p, int i, coarse component) {
+  return SINGLE_PRECISION ? component : weighted_position(p, i, component);
 }
 
 /* The integrals of xi.omega and (lambda - 1/2) xi.omega. With one panel, also by the lesser rules.
  * They are in the scales.
  */
-FUNCTION void integrate(const Particles *p, const real *eta, const real *xi, int panels,
-                        real *kronrod, real *gauss, real *middle) {
-  const double width = 1.0 / panels;
-  EACH (i, MOMENTS) kronrod[i] = splat(0);
+FUNCTION void integrate(const Particles *p, const coarse *eta, const coarse *xi, int panels,
+                        coarse *kronrod, coarse *gauss, coarse *middle) {
+  const coarse_number width = 1 / (coarse_number)panels;
+  EACH (i, MOMENTS) kronrod[i] = coarse_splat(0);
   NO_UNROLL for (int n = 0; n < 7 * panels; n++) {
     const int panel = n / 7, node = n % 7;
-    const double offset = ((panel + 0.5) * width - 0.5) + kronrod_node(node) * width;
-    real point[UNKNOWNS], values[UNKNOWNS];
-    EACH (i, UNKNOWNS) point[i] = real_fma(splat(offset), xi[i], eta[i]);
+    const coarse_number offset =
+        (((coarse_number)panel + 0.5F) * width - 0.5F) + kronrod_node(node) * width;
+    coarse point[UNKNOWNS], values[UNKNOWNS];
+    EACH (i, UNKNOWNS) point[i] = coarse_fma(coarse_splat(offset), xi[i], eta[i]);
     contract_omega(p->u, step_time(p, 0.5 + offset), point, xi, values);
-    EACH (i, SCALES) values[i] *= p->in[FIRST_SCALE + i];
+    put_in_scales(p, values);
     add_moments(kronrod, kronrod_weight(node) * width, offset, values);
     if (panels == 1 && gauss_weight(node) > 0)
       add_moments(gauss, gauss_weight(node), offset, values);
@@ -83,51 +98,53 @@ FUNCTION void integrate(const Particles *p, const real *eta, const real *xi, int
 }
 
 FUNCTION void defect_begin(Defect *defect) {
-  EACH (i, UNKNOWNS) defect->whole[i] = defect->odd[i] = splat(0);
-  defect->relative_size = splat(1);
-  defect->moved = splat(UNBOUNDED);
+  EACH (i, UNKNOWNS) defect->whole[i] = defect->odd[i] = coarse_splat(0);
+  defect->relative_size = coarse_splat(1);
+  defect->moved = coarse_splat(UNBOUNDED);
 }
 
-FUNCTION mask defect_is_current(const Defect *defect, real scale) {
-  return at_most(DEFECT_SENSITIVITY * defect->relative_size * defect->moved,
-                 EPSILON * EPSILON * scale);
+FUNCTION mask defect_is_current(const Defect *defect, coarse scale) {
+  return coarse_at_most(coarse_times(DEFECT_SENSITIVITY, defect->relative_size) * defect->moved,
+                        coarse_times(COARSE_EPSILON * COARSE_EPSILON, scale));
 }
 
 /* The square of the size that the integrals' rounding is at least in proportion to. */
-FUNCTION real least_size(const Particles *p, const real *eta, const real *xi) {
+FUNCTION coarse least_size(const Particles *p, const coarse *eta, const coarse *xi) {
 #if DRIVEN
-  real sizes[UNKNOWNS];
+  coarse sizes[UNKNOWNS];
   drive_size(p->u, step_time(p, 0.5), eta, xi, sizes);
-  EACH (i, SCALES) sizes[i] *= p->in[FIRST_SCALE + i];
-  return squared_length(UNKNOWNS, sizes) + TINY;
+  put_in_scales(p, sizes);
+  return coarse_squared_length(UNKNOWNS, sizes) + coarse_splat(COARSE_TINY);
 #else
-  return (void)p, (void)eta, (void)xi, splat(TINY);
+  return (void)p, (void)eta, (void)xi, coarse_splat(COARSE_TINY);
 #endif
 }
 
 /* A lane whose integrals do not settle stays out of date, and so never counts as solved. */
-FUNCTION void defect_measure(Defect *defect, const Particles *p, mask open, const real *eta,
-                             const real *xi) {
-  real fine[MOMENTS], coarse[MOMENTS], gauss[MOMENTS], middle[MOMENTS];
-  const real least = least_size(p, eta, xi);
-  EACH (i, MOMENTS) coarse[i] = gauss[i] = middle[i] = splat(0);
+FUNCTION void defect_measure(Defect *defect, const Particles *p, mask open, const coarse *eta,
+                             const coarse *xi) {
+  coarse fine[MOMENTS], rough[MOMENTS], gauss[MOMENTS], middle[MOMENTS];
+  const coarse least = least_size(p, eta, xi);
+  EACH (i, MOMENTS) rough[i] = gauss[i] = middle[i] = coarse_splat(0);
   NO_UNROLL for (int panels = 1; panels <= MOST_PANELS && any(open); panels *= 2) {
     integrate(p, eta, xi, panels, fine, gauss, middle);
-    const real size = squared_length(UNKNOWNS, fine) + least,
-               missed = squared_distance(fine, gauss);
+    const coarse size = coarse_squared_length(UNKNOWNS, fine) + least,
+                 missed = squared_distance(fine, gauss);
     /* From degree 1 to 5 the error fell by `decay`; from 5 to 11 it falls by decay^1.5. */
-    const real decay = real_min(missed / (squared_distance(fine, middle) + TINY), splat(1));
-    const real error = panels == 1 ? missed * decay * real_sqrt(decay)
-                                   : GAIN_BY_HALVING * squared_distance(fine, coarse);
-    const mask settled = both(open, at_most(error, SETTLED_INTEGRAL * size));
+    const coarse decay = coarse_min(
+        missed / (squared_distance(fine, middle) + coarse_splat(COARSE_TINY)), coarse_splat(1));
+    const coarse error = panels == 1 ? missed * decay * coarse_sqrt(decay)
+                                     : coarse_times(GAIN_BY_HALVING, squared_distance(fine, rough));
+    const mask settled = both(open, coarse_at_most(error, coarse_times(SETTLED_INTEGRAL, size)));
     EACH (i, UNKNOWNS) {
-      assign(settled, &defect->whole[i], in_scale(p, i, fine[i] - gauss[i]));
-      assign(settled, &defect->odd[i], in_scale(p, i, fine[UNKNOWNS + i] - gauss[UNKNOWNS + i]));
+      coarse_assign(settled, &defect->whole[i], out_of_scale(p, i, fine[i] - gauss[i]));
+      coarse_assign(settled, &defect->odd[i],
+                    out_of_scale(p, i, fine[UNKNOWNS + i] - gauss[UNKNOWNS + i]));
     }
-    assign(settled, &defect->relative_size, missed / size);
-    assign(settled, &defect->moved, splat(0));
-    open = both(except(open, settled), is_finite(size));
-    EACH (i, MOMENTS) coarse[i] = fine[i];
+    coarse_assign(settled, &defect->relative_size, missed / size);
+    coarse_assign(settled, &defect->moved, coarse_splat(0));
+    open = both(except(open, settled), coarse_is_finite(size));
+    EACH (i, MOMENTS) rough[i] = fine[i];
   }
 }
 #endif

@@ -24,10 +24,25 @@ CONSTANT(STAGE_OPERATIONS, true);
 #define GROUPS 4
 #endif
 
+/* The memory is in double precision and the user's units. In single precision, a step works on a
+ * copy of some vectors there, which are of the state's first `length` variables. */
+FUNCTION void recall_vectors(const Particles *p, int first, int count, int length, coarse *copy) {
+  EACH_TERM (k, SINGLE_PRECISION ? count : 0) {
+    EACH (i, length) copy[k * length + i] = in_unit(p->u, i, p->memory[(first + k) * length + i]);
+  }
+}
+
+FUNCTION void keep_vectors(Particles *p, int first, int count, int length, const coarse *copy) {
+  EACH_TERM (k, SINGLE_PRECISION ? count : 0) {
+    EACH (i, length)
+      real_store(&p->memory[(first + k) * length + i], from_unit(p->u, i, copy[k * length + i]));
+  }
+}
+
 /* Kahan's summation: `low` holds what `value` has lost to rounding. Returns the new value. */
 FUNCTION real add_compensated(real value, real *low, real increment) {
   const real whole = increment + *low, sum = value + whole;
-  *low = whole - (sum - value);
+  real_store(low, whole - (sum - value));
   return sum;
 }
 

@@ -97,7 +97,7 @@ FUNCTION void polygon_evaluate(const double *tables, int table, int order, const
   }
   const int entries = orders_up_to(order) * orders_up_to(order);
   EACH_TERM (i, entries) out[i] = splat(0);
-  out[0] = sign * real_sqrt(squared_length(2, offset));
+  out[0] = sign * real_sqrt(real_squared_length(2, offset));
   if (!order) return;
   out[derivative_place(order, 0, 1, 0)] = offset[0] / out[0];
   out[derivative_place(order, 0, 0, 1)] = offset[1] / out[0];

@@ -7,13 +7,8 @@
 /* A row of a stencil is the six neighbours along the last axis. It takes this many `real`s. */
 enum { ROW_PARTS = (TAPS + LANES - 1) / LANES };
 
-/* The tables' address reaches formulas as a uniform. A double holds it exactly. */
-FUNCTION const double *tables_at(real address) {
-  return (const double *)(long long)LANE(address, 0); // NOLINT(performance-no-int-to-ptr)
-}
-
 #ifdef __CUDACC__
-FUNCTION int strip_cells(TableForm form) { return cells_a_strip(form, ON_A_GPU); }
+#define TABLE_LANES ON_A_GPU
 
 FUNCTION double entry_of(const double *array, long long index) { return __ldg(array + index); }
 
@@ -28,7 +23,7 @@ FUNCTION void read_parts(const double *first, int count, bool in_strips, real *p
 
 FUNCTION void prefetch(const double *row) { (void)row; }
 #else
-FUNCTION int strip_cells(TableForm form) { return cells_a_strip(form, LANES); }
+#define TABLE_LANES LANES
 
 FUNCTION double entry_of(const double *array, long long index) { return array[index]; }
 
@@ -41,5 +36,10 @@ FUNCTION void read_parts(const double *first, int count, bool in_strips, real *p
 
 FUNCTION void prefetch(const double *row) { __builtin_prefetch(row); }
 #endif
+
+/* Of the doubles. In single precision they are read seldom, and as they are stored. */
+FUNCTION int strip_cells(TableForm form) {
+  return SINGLE_PRECISION ? 0 : cells_a_strip(form, TABLE_LANES);
+}
 
 #endif

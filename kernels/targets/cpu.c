@@ -66,6 +66,7 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
   int busy = 0;
   for (int group = 0; group < groups; group++) {
     Particles *p = &work->group[group].particles;
+    const bool changes_units = any(both(p->rare_event_due, has_outgrown(p)));
     if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
     p->rare_event_due = no_lanes();
     if (any(p->failed)) examine_failures(p, work->job);
@@ -76,7 +77,7 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
       store_lane(p, lane, work->job, *index);
       *index = -1;
     }
-    if (fill_idle_lanes(work, group)) {
+    if (fill_idle_lanes(work, group) || changes_units) {
       ready_lanes(&work->group[group]);
 #if SINGLE_UNIFORMS
       ready_singles(&work->group[group - group % PAIRED]);

@@ -1,0 +1,330 @@
+#include "formula/in_units.h"
+
+#include "base/limits.h"
+#include "formula/delicate.h"
+#include "formula/intern.h"
+#include "formula/magnitude.h"
+#include "formula/units.h"
+
+#include <math.h>
+
+/* A term with a number within this factor of 1 shows how the user's units relate. */
+static const double MODERATE = 256;
+/* Turns run from 0 to millions, and a float has room for this guess to be far off. */
+enum { TURNS_EXPONENT = 7 };
+
+/* How one node is computed: in its own unit, from operands that are brought into theirs. */
+typedef struct {
+  Unit own, operands[MOST_AXES];
+  int kind; /* if it is delicate */
+  Expr result;
+} Choice;
+
+typedef struct {
+  const Function *function;
+  Expr *outputs;
+  Magnitudes magnitudes;
+  int nodes;
+  bool *needed, *delicate;
+  int *uses;
+  Choice **choices;
+} Work;
+
+typedef struct {
+  Arena *arena;
+  Graph *g;
+  const UnitsGiven *given;
+  Units units;
+  Unit *kinds;
+  int kind_count;
+  Work *works;
+  int work_count;
+} Rewrite;
+
+const Expr *turn_magnitudes(Arena *arena) {
+  Expr *magnitudes = NEW(arena, Expr, MAX_STATE);
+  for (int i = 0; i < MAX_STATE; i++) magnitudes[i] = number(TURNS_EXPONENT);
+  return magnitudes;
+}
+
+static Unit unit_of_kind(const Rewrite *r, Kind kind) {
+  return unit_product(&r->units, r->kinds[kind.of], r->kinds[kind.by], kind.power);
+}
+
+/* Of a node that is not delicate. A table's link stands for its value alone. */
+static int operands_of(const Graph *g, int index, Expr *operands) {
+  const Node *node = &g->nodes[index];
+  if (node->op == OP_TABLE) {
+    const Lookup l = lookup_of(g, index);
+    for (int axis = 0; axis < l.form.axes; axis++) operands[axis] = l.arguments[axis];
+    return l.form.axes;
+  }
+  operands[0] = node->a, operands[1] = node->b;
+  return OPERATIONS[node->op].operands;
+}
+
+static void find_needed(const Rewrite *r, Work *w) {
+  const Function *f = w->function;
+  const unsigned clocks = 1U << GROUP_TIME | (f->signature->takes_turns ? 1U << GROUP_B : 0);
+  w->outputs = NEW(r->arena, Expr, f->count);
+  for (int i = 0; i < f->count; i++) w->outputs[i] = f->outputs[i];
+  wrap_table_phases(r->g, r->given->table_address, clocks, f->count, w->outputs);
+  w->nodes = r->g->count;
+  w->delicate =
+      find_delicate(r->arena, r->g, graph_reachable(r->arena, r->g, f->count, w->outputs), clocks);
+  w->needed = NEW(r->arena, bool, w->nodes);
+  w->uses = NEW(r->arena, int, w->nodes);
+  for (int i = 0; i < f->count; i++) w->uses[w->outputs[i].varying]++;
+  for (int i = w->nodes - 1; i > 0; i--) {
+    Expr operands[MOST_AXES];
+    w->needed[i] = w->uses[i];
+    const int count = w->needed[i] && !w->delicate[i] ? operands_of(r->g, i, operands) : 0;
+    for (int k = 0; k < count; k++) w->uses[operands[k].varying]++;
+  }
+}
+
+static void find_magnitudes(const Rewrite *r, Work *w) {
+  const Signature *s = w->function->signature;
+  const Expr *of_kinds = r->given->kind_magnitudes;
+  w->magnitudes = (Magnitudes){.g = r->g, .table_address = r->given->table_address};
+  for (int array = 0; array < COUNT_OF(s->takes); array++) {
+    Expr *magnitudes = NEW(r->arena, Expr, s->takes[array].count);
+    for (int i = 0; i < s->takes[array].count; i++)
+      magnitudes[i] = of_kinds[s->takes[array].items[i].of];
+    w->magnitudes.of_variables[GROUP_A + array] = magnitudes;
+  }
+  if (s->takes_turns) w->magnitudes.of_variables[GROUP_B] = turn_magnitudes(r->arena);
+  w->magnitudes.of_variables[GROUP_TIME] = &r->given->time_magnitude;
+  magnitudes_find(r->arena, &w->magnitudes, w->function->count, w->outputs);
+}
+
+/* ---- Choosing the units ---- */
+
+static bool is_plain(Expr e) {
+  return !e.uniform && fabs(e.number) > 1 / MODERATE && fabs(e.number) < MODERATE;
+}
+
+static Unit unit_of(const Work *w, Expr e) {
+  return e.varying ? w->choices[e.varying]->own : (Unit){0};
+}
+
+static Unit unit_for(Rewrite *r, const Work *w, Expr e) {
+  return unit_new(&r->units, magnitude_of(&w->magnitudes, e));
+}
+
+/* A factor that is there anyway brings an operand to its own size at no cost. */
+static Unit natural_unit(Rewrite *r, const Work *w, Expr e) {
+  return !e.uniform && fabs(e.number) == 1 ? unit_of(w, e) : unit_for(r, w, e);
+}
+
+static Unit common_unit(Rewrite *r, const Work *w, Expr a, Expr b) {
+  if (is_zero(a) || is_zero(b)) return natural_unit(r, w, is_zero(a) ? b : a);
+  if (is_plain(a) && is_plain(b) && units_tie(&r->units, unit_of(w, a), unit_of(w, b)))
+    return unit_of(w, a);
+  const Unit common = unit_new(&r->units, apply(r->g, OP_MAX, magnitude_of(&w->magnitudes, a),
+                                                magnitude_of(&w->magnitudes, b)));
+  /* A partial sum that nothing else reads can be formed in this unit at once. */
+  for (const Expr *e = (Expr[]){a, b}, *end = e + 2; e < end; e++)
+    if (is_plain(*e) && w->uses[e->varying] == 1 && r->g->nodes[e->varying].op == OP_SUM &&
+        unit_is_base(&r->units, unit_of(w, *e)))
+      units_tie(&r->units, unit_of(w, *e), common);
+  return common;
+}
+
+static void choose_for_root(Rewrite *r, const Work *w, int index, Choice *c) {
+  const Expr square = r->g->nodes[index].a;
+  if (!is_plain(square) || !unit_root(&r->units, unit_of(w, square), &c->own))
+    c->own = unit_for(r, w, node_value(r->g, index));
+  c->operands[0] = unit_product(&r->units, c->own, c->own, 1);
+}
+
+/* Any other function takes plain numbers, and gives one. */
+static void choose_for_node(Rewrite *r, const Work *w, int index, Choice *c) {
+  const Node node = r->g->nodes[index];
+  switch (node.op) {
+  case OP_VARIABLE:
+    c->own = unit_of_kind(r, w->function->signature->takes[node.group - GROUP_A].items[node.index]);
+    return;
+  case OP_SUM:
+  case OP_MIN:
+  case OP_MAX:
+  case OP_HYPOT:
+    c->own = c->operands[0] = c->operands[1] = common_unit(r, w, node.a, node.b);
+    return;
+  case OP_GREATER:
+  case OP_ATAN2:
+  case OP_POLAR_ANGLE: c->operands[0] = c->operands[1] = common_unit(r, w, node.a, node.b); return;
+  case OP_PRODUCT:
+  case OP_GATE:
+    c->operands[0] = node.op == OP_GATE ? (Unit){0} : natural_unit(r, w, node.a);
+    c->operands[1] = is_square(&node) ? c->operands[0] : natural_unit(r, w, node.b);
+    c->own = unit_product(&r->units, c->operands[0], c->operands[1], 1);
+    return;
+  case OP_RECIPROCAL:
+  case OP_LINK:
+  case OP_ABS:
+    c->operands[0] = natural_unit(r, w, node.a);
+    c->own = unit_product(&r->units, (Unit){0}, c->operands[0], node.op == OP_RECIPROCAL ? -1 : 1);
+    return;
+  case OP_SQRT: choose_for_root(r, w, index, c); return;
+  case OP_TABLE: c->own = unit_for(r, w, node_value(r->g, index)); return;
+  case OP_POW:
+  case OP_CBRT:
+    c->own = unit_for(r, w, node_value(r->g, index));
+    c->operands[0] = natural_unit(r, w, node.a);
+    return;
+  case OP_SIGN:
+  case OP_LOG:
+  case OP_LOG10: c->operands[0] = natural_unit(r, w, node.a); return;
+  default:
+    if (is_plain(node.a)) units_tie(&r->units, unit_of(w, node.a), (Unit){0});
+  }
+}
+
+static bool are_same_kinds(Kinds a, Kinds b) {
+  for (int i = 0; i < LESSER(a.count, b.count); i++)
+    if (a.items[i].of != b.items[i].of) return false;
+  return true;
+}
+
+/* An earlier function's, so that the compiler can still share what the two have in common. */
+static Choice *earlier_choice(const Rewrite *r, const Work *w, int index) {
+  const Signature *own = w->function->signature;
+  for (const Work *other = r->works; other < w; other++) {
+    const Signature *s = other->function->signature;
+    bool fits = index < other->nodes && other->needed[index] && !other->delicate[index];
+    for (int array = 0; fits && array < COUNT_OF(s->takes); array++)
+      fits = !(r->g->nodes[index].groups & 1U << (GROUP_A + array)) ||
+             (are_same_kinds(s->takes[array], own->takes[array]) &&
+              (array != 1 || s->takes_turns == own->takes_turns));
+    if (fits) return other->choices[index];
+  }
+  return NULL;
+}
+
+static void choose_units(Rewrite *r, Work *w) {
+  w->choices = NEW(r->arena, Choice *, w->nodes);
+  for (int i = 1; i < w->nodes; i++) {
+    if (!w->needed[i]) continue;
+    if (!w->delicate[i] && (w->choices[i] = earlier_choice(r, w, i))) continue;
+    Choice *c = w->choices[i] = NEW(r->arena, Choice, 1);
+    if (w->delicate[i]) {
+      c->kind = r->kind_count;
+      APPEND(r->arena, r->kinds, r->kind_count, c->own = unit_for(r, w, node_value(r->g, i)));
+    } else {
+      choose_for_node(r, w, i, c);
+    }
+  }
+}
+
+/* ---- Rewriting ---- */
+
+/* The uniform factor is then one node, in the range of a float. */
+static Expr times_power_of_two(Graph *g, Expr e, Expr exponent) {
+  if (is_zero(exponent) || is_zero(e)) return e;
+  const Expr factor = apply(g, OP_SHIFTED, (Expr){fabs(e.number), e.uniform, 0}, exponent);
+  return (Expr){copysign(1, e.number) * factor.number, factor.uniform, e.varying};
+}
+
+/* `e` in a unit, times 2^more. */
+static Expr converted(const Rewrite *r, const Work *w, Expr e, Unit unit, Expr more) {
+  const Expr found = e.varying ? w->choices[e.varying]->result : number(1);
+  const Expr shift = unit_exponent(&r->units, unit_product(&r->units, unit_of(w, e), unit, -1));
+  return times_power_of_two(r->g, (Expr){e.number * found.number, e.uniform, found.varying},
+                            add(r->g, shift, more));
+}
+
+/* As a node of its own, so that the factor is not applied at each use. */
+static Expr held(Graph *g, Expr factor, Expr value) {
+  return held_as_node(g, multiply(g, factor, value));
+}
+
+static Expr rewritten_lookup(const Rewrite *r, const Work *w, int index) {
+  Graph *g = r->g;
+  Lookup l = lookup_of(g, index);
+  for (int axis = 0; axis < l.form.axes; axis++)
+    l.arguments[axis] = converted(r, w, l.arguments[axis], (Unit){0},
+                                  scale(-1, table_axis_exponent(&w->magnitudes, &l, axis)));
+  const Expr shift = subtract(g, table_value_exponent(&w->magnitudes, &l),
+                              unit_exponent(&r->units, w->choices[index]->own));
+  return held(g, times_power_of_two(g, number(1), shift), lookup_build(g, &l));
+}
+
+/* These give f(2^k a) from f(a). */
+static Expr with_unit_restored(const Rewrite *r, const Node *node, const Choice *c, Expr value) {
+  Graph *g = r->g;
+  const Expr k = unit_exponent(&r->units, c->operands[0]);
+  if (node->op == OP_LOG || node->op == OP_LOG10) {
+    const Expr offset = scale(node->op == OP_LOG ? M_LN2 : M_LN2 / M_LN10, k);
+    return is_zero(offset) ? value : intern(g, OP_SUM, value, offset);
+  }
+  if (node->op != OP_POW && node->op != OP_CBRT) return value;
+  const Expr exponent = subtract(g, multiply(g, node->op == OP_POW ? node->b : number(1.0 / 3), k),
+                                 unit_exponent(&r->units, c->own));
+  return held(g, call(g, OP_EXP, scale(M_LN2, exponent)), value);
+}
+
+static Expr rewritten_node(const Rewrite *r, const Work *w, int index) {
+  Graph *g = r->g;
+  const Node node = g->nodes[index];
+  const Choice *c = w->choices[index];
+  if (node.op == OP_VARIABLE) return node_value(g, index);
+  if (node.op == OP_TABLE) return rewritten_lookup(r, w, index);
+  const Expr a = converted(r, w, node.a, c->operands[0], number(0));
+  if (node.op == OP_LINK) return held_as_node(g, a);
+  const Expr value = intern(g, node.op, a, converted(r, w, node.b, c->operands[1], number(0)));
+  if (g->nodes[value.varying].op == node.op) g->nodes[value.varying].lifts_zero = node.lifts_zero;
+  return with_unit_restored(r, &node, c, value);
+}
+
+static FunctionInUnits rewritten_function(const Rewrite *r, const Work *w) {
+  const Function *f = w->function;
+  Expr *outputs = NEW(r->arena, Expr, f->count), *delicate = NULL;
+  FunctionInUnits made = {.given = f, .single = *f, .delicate = *f};
+  made.delicate.count = 0;
+  for (int i = 1; i < w->nodes; i++) {
+    if (!w->needed[i]) continue;
+    if (!w->delicate[i]) {
+      w->choices[i]->result = rewritten_node(r, w, i);
+      continue;
+    }
+    if (!made.delicate.count) made.first_kind = w->choices[i]->kind;
+    w->choices[i]->result =
+        variable(r->g, GROUP_A, f->signature->takes[0].count + made.delicate.count);
+    APPEND(r->arena, delicate, made.delicate.count, node_value(r->g, i));
+  }
+  for (int i = 0; i < f->count; i++)
+    outputs[i] =
+        converted(r, w, w->outputs[i], unit_of_kind(r, f->signature->gives.items[i]), number(0));
+  made.single.outputs = outputs;
+  made.delicate.outputs = delicate;
+  return made;
+}
+
+StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, int count,
+                         const Function *functions) {
+  Rewrite r = {arena, g, given, .units = {.arena = arena, .g = g},
+               .works = NEW(arena, Work, count)};
+  for (int i = 0; i < given->kind_count; i++)
+    APPEND(arena, r.kinds, r.kind_count, unit_new(&r.units, given->kind_magnitudes[i]));
+  for (int as_written = 0; as_written < 2; as_written++) {
+    for (const Function *f = functions; f < functions + count; f++) {
+      if (!f->signature || f->as_written != as_written) continue;
+      Work *w = &r.works[r.work_count++];
+      w->function = f;
+      find_needed(&r, w);
+      find_magnitudes(&r, w);
+      choose_units(&r, w);
+    }
+    r.units.fixed = r.units.count;
+  }
+  StepInUnits step = {NEW(arena, FunctionInUnits, r.work_count), r.work_count, r.kind_count,
+                      NEW(arena, Expr, r.kind_count)};
+  for (int i = 0; i < r.kind_count; i++)
+    step.kind_exponents[i] = unit_exponent(&r.units, r.kinds[i]);
+  g->as_written = true; /* or a node could be replaced by an equal one that rounds worse */
+  for (int i = 0; i < r.work_count && !g->too_large; i++)
+    step.functions[i] = rewritten_function(&r, &r.works[i]);
+  g->as_written = false;
+  return step;
+}

@@ -1,0 +1,34 @@
+/* Functions rewritten for single precision, whose range the user's units may exceed. Each value
+ * then counts in a power of two near its own size, which changes no rounding. Only the uniform
+ * factors change, but where two terms of a sum are in different units, they gain one. */
+#pragma once
+#include "formula/emit.h"
+
+/* A function, as the two parts that emit_step_in_single() joins. */
+typedef struct {
+  const Function *given;
+  Function single;   /* its first array goes on with the outputs of the other */
+  Function delicate; /* see delicate.h; it is in the user's units */
+  int first_kind;    /* of those outputs */
+} FunctionInUnits;
+
+typedef struct {
+  Expr table_address;
+  Expr time_magnitude;
+  int kind_count;
+  const Expr *kind_magnitudes;
+} UnitsGiven;
+
+typedef struct {
+  FunctionInUnits *functions;
+  int count;
+  int kind_count; /* with those of the delicate parts */
+  Expr *kind_exponents;
+} StepInUnits;
+
+/* Of those functions that have a signature. Those that are as written come last, and change no unit
+ * of the others. */
+StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, int count,
+                         const Function *functions);
+/* For any count of turns. */
+const Expr *turn_magnitudes(Arena *arena);
