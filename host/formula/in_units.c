@@ -8,10 +8,9 @@
 
 #include <math.h>
 
-/* A term with a number within this factor of 1 shows how the user's units relate. */
-static const double MODERATE = 256;
 /* Turns run from 0 to millions, and a float has room for this guess to be far off. */
 enum { TURNS_EXPONENT = 7 };
+enum { LEAST_UNIT_EXPONENT = -1000 }; /* whose inverse is still a double */
 
 /* How one node is computed: in its own unit, from operands that are brought into theirs. */
 typedef struct {
@@ -35,16 +34,32 @@ typedef struct {
   Graph *g;
   const UnitsGiven *given;
   Units units;
+  const Roughness *roughness; /* or NULL */
+  const Expr *kind_magnitudes;
   Unit *kinds;
   int kind_count;
   Work *works;
   int work_count;
 } Rewrite;
 
-const Expr *turn_magnitudes(Arena *arena) {
+static const Expr *turn_magnitudes(Arena *arena) {
   Expr *magnitudes = NEW(arena, Expr, MAX_STATE);
   for (int i = 0; i < MAX_STATE; i++) magnitudes[i] = number(TURNS_EXPONENT);
   return magnitudes;
+}
+
+Expr *magnitudes_of_kinds(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes) {
+  Expr *found = NEW(arena, Expr, given->variables + given->guided);
+  for (int i = 0; i < given->variables; i++) found[i] = call(g, OP_EXPONENT, sizes[i]);
+  Magnitudes m = {g, given->table_address,
+                  .of_variables = {[GROUP_A] = found,
+                                   [GROUP_B] = turn_magnitudes(arena),
+                                   [GROUP_TIME] = &given->time_magnitude}};
+  magnitudes_find(arena, &m, given->guided, given->guides);
+  for (int i = 0; i < given->guided; i++)
+    found[given->variables + i] =
+        apply(g, OP_MAX, magnitude_of(&m, given->guides[i]), number(LEAST_UNIT_EXPONENT));
+  return found;
 }
 
 static Unit unit_of_kind(const Rewrite *r, Kind kind) {
@@ -85,8 +100,10 @@ static void find_needed(const Rewrite *r, Work *w) {
 
 static void find_magnitudes(const Rewrite *r, Work *w) {
   const Signature *s = w->function->signature;
-  const Expr *of_kinds = r->given->kind_magnitudes;
-  w->magnitudes = (Magnitudes){.g = r->g, .table_address = r->given->table_address};
+  const Expr *of_kinds = r->kind_magnitudes;
+  w->magnitudes = (Magnitudes){.g = r->g,
+                               .table_address = r->given->table_address,
+                               .roughness = w->function->as_written ? NULL : r->roughness};
   for (int array = 0; array < COUNT_OF(s->takes); array++) {
     Expr *magnitudes = NEW(r->arena, Expr, s->takes[array].count);
     for (int i = 0; i < s->takes[array].count; i++)
@@ -99,10 +116,6 @@ static void find_magnitudes(const Rewrite *r, Work *w) {
 }
 
 /* ---- Choosing the units ---- */
-
-static bool is_plain(Expr e) {
-  return !e.uniform && fabs(e.number) > 1 / MODERATE && fabs(e.number) < MODERATE;
-}
 
 static Unit unit_of(const Work *w, Expr e) {
   return e.varying ? w->choices[e.varying]->own : (Unit){0};
@@ -117,15 +130,22 @@ static Unit natural_unit(Rewrite *r, const Work *w, Expr e) {
   return !e.uniform && fabs(e.number) == 1 ? unit_of(w, e) : unit_for(r, w, e);
 }
 
-static Unit common_unit(Rewrite *r, const Work *w, Expr a, Expr b) {
+static Unit common_unit(Rewrite *r, const Work *w, int index) {
+  const Expr a = r->g->nodes[index].a, b = r->g->nodes[index].b;
   if (is_zero(a) || is_zero(b)) return natural_unit(r, w, is_zero(a) ? b : a);
-  if (is_plain(a) && is_plain(b) && units_tie(&r->units, unit_of(w, a), unit_of(w, b)))
+  const Roughness *roughness = w->magnitudes.roughness;
+  const bool are_sure = roughness && index < roughness->count &&
+                        !roughness->may_vanish[a.varying] && !roughness->may_vanish[b.varying];
+  if (is_plain_term(a) && is_plain_term(b) &&
+      (are_sure ? units_tie_freely : units_tie)(&r->units, unit_of(w, a), unit_of(w, b)))
     return unit_of(w, a);
+  const Expr *leading = leading_term(r->g, roughness, index);
+  if (leading) return unit_of(w, *leading);
   const Unit common = unit_new(&r->units, apply(r->g, OP_MAX, magnitude_of(&w->magnitudes, a),
                                                 magnitude_of(&w->magnitudes, b)));
   /* A partial sum that nothing else reads can be formed in this unit at once. */
   for (const Expr *e = (Expr[]){a, b}, *end = e + 2; e < end; e++)
-    if (is_plain(*e) && w->uses[e->varying] == 1 && r->g->nodes[e->varying].op == OP_SUM &&
+    if (is_plain_term(*e) && w->uses[e->varying] == 1 && r->g->nodes[e->varying].op == OP_SUM &&
         unit_is_base(&r->units, unit_of(w, *e)))
       units_tie(&r->units, unit_of(w, *e), common);
   return common;
@@ -133,7 +153,7 @@ static Unit common_unit(Rewrite *r, const Work *w, Expr a, Expr b) {
 
 static void choose_for_root(Rewrite *r, const Work *w, int index, Choice *c) {
   const Expr square = r->g->nodes[index].a;
-  if (!is_plain(square) || !unit_root(&r->units, unit_of(w, square), &c->own))
+  if (!is_plain_term(square) || !unit_root(&r->units, unit_of(w, square), &c->own))
     c->own = unit_for(r, w, node_value(r->g, index));
   c->operands[0] = unit_product(&r->units, c->own, c->own, 1);
 }
@@ -148,12 +168,10 @@ static void choose_for_node(Rewrite *r, const Work *w, int index, Choice *c) {
   case OP_SUM:
   case OP_MIN:
   case OP_MAX:
-  case OP_HYPOT:
-    c->own = c->operands[0] = c->operands[1] = common_unit(r, w, node.a, node.b);
-    return;
+  case OP_HYPOT: c->own = c->operands[0] = c->operands[1] = common_unit(r, w, index); return;
   case OP_GREATER:
   case OP_ATAN2:
-  case OP_POLAR_ANGLE: c->operands[0] = c->operands[1] = common_unit(r, w, node.a, node.b); return;
+  case OP_POLAR_ANGLE: c->operands[0] = c->operands[1] = common_unit(r, w, index); return;
   case OP_PRODUCT:
   case OP_GATE:
     c->operands[0] = node.op == OP_GATE ? (Unit){0} : natural_unit(r, w, node.a);
@@ -177,7 +195,7 @@ static void choose_for_node(Rewrite *r, const Work *w, int index, Choice *c) {
   case OP_LOG:
   case OP_LOG10: c->operands[0] = natural_unit(r, w, node.a); return;
   default:
-    if (is_plain(node.a)) units_tie(&r->units, unit_of(w, node.a), (Unit){0});
+    if (is_plain_term(node.a)) units_tie(&r->units, unit_of(w, node.a), (Unit){0});
   }
 }
 
@@ -213,6 +231,9 @@ static void choose_units(Rewrite *r, Work *w) {
       APPEND(r->arena, r->kinds, r->kind_count, c->own = unit_for(r, w, node_value(r->g, i)));
     } else {
       choose_for_node(r, w, i, c);
+      /* Derivatives hold high powers of these, which must stay near 1. */
+      if (is_power(r->g->nodes[i].op))
+        unit_hold(&r->units, c->own), unit_hold(&r->units, c->operands[0]);
     }
   }
 }
@@ -222,8 +243,9 @@ static void choose_units(Rewrite *r, Work *w) {
 /* The uniform factor is then one node, in the range of a float. */
 static Expr times_power_of_two(Graph *g, Expr e, Expr exponent) {
   if (is_zero(exponent) || is_zero(e)) return e;
-  const Expr factor = apply(g, OP_SHIFTED, (Expr){fabs(e.number), e.uniform, 0}, exponent);
-  return (Expr){copysign(1, e.number) * factor.number, factor.uniform, e.varying};
+  const double outside = is_plain_term(number(e.number)) ? e.number : copysign(1, e.number);
+  const Expr factor = apply(g, OP_SHIFTED, (Expr){e.number / outside, e.uniform, 0}, exponent);
+  return (Expr){outside * factor.number, factor.uniform, e.varying};
 }
 
 /* `e` in a unit, times 2^more. */
@@ -301,23 +323,54 @@ static FunctionInUnits rewritten_function(const Rewrite *r, const Work *w) {
   return made;
 }
 
-StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, int count,
-                         const Function *functions) {
-  Rewrite r = {arena, g, given, .units = {.arena = arena, .g = g},
-               .works = NEW(arena, Work, count)};
-  for (int i = 0; i < given->kind_count; i++)
-    APPEND(arena, r.kinds, r.kind_count, unit_new(&r.units, given->kind_magnitudes[i]));
+static void choose_all(Rewrite *r, const Expr *sizes, int count, const Function *functions) {
+  r->units = (Units){.arena = r->arena, .g = r->g};
+  r->kind_magnitudes = magnitudes_of_kinds(r->arena, r->g, r->given, sizes);
+  r->works = NEW(r->arena, Work, count);
+  for (int i = 0; i < r->given->variables + r->given->guided; i++) {
+    APPEND(r->arena, r->kinds, r->kind_count, unit_new(&r->units, r->kind_magnitudes[i]));
+    unit_hold(&r->units, r->kinds[i]);
+  }
   for (int as_written = 0; as_written < 2; as_written++) {
     for (const Function *f = functions; f < functions + count; f++) {
       if (!f->signature || f->as_written != as_written) continue;
-      Work *w = &r.works[r.work_count++];
+      Work *w = &r->works[r->work_count++];
       w->function = f;
-      find_needed(&r, w);
-      find_magnitudes(&r, w);
-      choose_units(&r, w);
+      find_needed(r, w);
+      find_magnitudes(r, w);
+      choose_units(r, w);
     }
-    r.units.fixed = r.units.count;
+    r->units.fixed = r->units.count;
   }
+}
+
+/* A variable must count as large as those that it is tied to, or what is made of it alone would get
+ * a unit far below its own. A first choice shows which those are. */
+static const Expr *sizes_as_tied(Rewrite trial, const Expr *sizes, int count,
+                                 const Function *functions) {
+  const int n = trial.given->variables;
+  Expr *tied = NEW(trial.arena, Expr, n);
+  choose_all(&trial, sizes, count, functions);
+  for (int i = 0; i < n; i++) {
+    const Unit own = unit_product(&trial.units, trial.kinds[i], (Unit){0}, 0);
+    tied[i] = number(!own.count);
+    for (int j = 0; j < n; j++)
+      if (own.count ? !unit_product(&trial.units, own, trial.kinds[j], -1).count : j == i)
+        tied[i] = is_zero(tied[i]) ? sizes[j] : apply(trial.g, OP_MAX, tied[i], sizes[j]);
+  }
+  return tied;
+}
+
+StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes,
+                         int count, const Function *functions) {
+  Expr *outputs = NULL;
+  int output_count = 0;
+  for (const Function *f = functions; f < functions + count; f++)
+    for (int i = 0; f->signature && i < f->count; i++)
+      APPEND(arena, outputs, output_count, f->outputs[i]);
+  const Roughness roughness = find_roughness(arena, g, given->zero_inputs, output_count, outputs);
+  Rewrite r = {arena, g, given, .roughness = given->sizes_are_related ? &roughness : NULL};
+  choose_all(&r, sizes_as_tied(r, sizes, count, functions), count, functions);
   StepInUnits step = {NEW(arena, FunctionInUnits, r.work_count), r.work_count, r.kind_count,
                       NEW(arena, Expr, r.kind_count)};
   for (int i = 0; i < r.kind_count; i++)

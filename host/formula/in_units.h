@@ -3,6 +3,7 @@
  * factors change, but where two terms of a sum are in different units, they gain one. */
 #pragma once
 #include "formula/emit.h"
+#include "formula/rough.h"
 
 /* A function, as the two parts that emit_step_in_single() joins. */
 typedef struct {
@@ -15,8 +16,10 @@ typedef struct {
 typedef struct {
   Expr table_address;
   Expr time_magnitude;
-  int kind_count;
-  const Expr *kind_magnitudes;
+  int variables, guided;  /* the kinds: those of the state, and then the others */
+  const Expr *guides;     /* for each of the others, a formula of the state of its size */
+  bool sizes_are_related; /* so that no variable is tiny beside the rest: see rough.h */
+  ZeroInputs zero_inputs;
 } UnitsGiven;
 
 typedef struct {
@@ -28,7 +31,7 @@ typedef struct {
 
 /* Of those functions that have a signature. Those that are as written come last, and change no unit
  * of the others. */
-StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, int count,
-                         const Function *functions);
-/* For any count of turns. */
-const Expr *turn_magnitudes(Arena *arena);
+StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes,
+                         int count, const Function *functions);
+/* The magnitudes of the state's variables, from their sizes, and then those of the guides. */
+Expr *magnitudes_of_kinds(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes);

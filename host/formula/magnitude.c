@@ -53,6 +53,8 @@ static Expr magnitude_of_table(const Magnitudes *m, int node) {
 static Expr magnitude_of_node(const Magnitudes *m, int index) {
   Graph *g = m->g;
   const Node node = g->nodes[index];
+  const Expr *leading = leading_term(g, m->roughness, index);
+  if (leading) return magnitude_of(m, *leading);
   switch (node.op) {
   case OP_VARIABLE: return m->of_variables[node.group][node.index];
   case OP_TABLE: return magnitude_of_table(m, index);

@@ -2,11 +2,13 @@
  * account of cancellation, so a formula that happens to be zero at a point still has a size. */
 #pragma once
 #include "formula/lookup.h"
+#include "formula/rough.h"
 
 typedef struct {
   Graph *g;
   Expr table_address;
   const Expr *of_variables[GROUP_COUNT];
+  const Roughness *roughness; /* or NULL. A rough sum counts as large as its leading term. */
   Expr *of_nodes;
 } Magnitudes;
 

@@ -38,6 +38,8 @@ static void write_coefficient(Emitter *e, Expr x, Text *source) {
   else if (e->in_single || (x.uniform && !e->preparing))
     text_add(source, e->packed ? "SINGLE_UNIFORM(%d)" : "u[%d]",
              slot_of(e, (Expr){size, x.uniform, 0}));
+  else if (x.uniform && size == 1)
+    text_add(source, "t%d", x.uniform);
   else if (x.uniform)
     text_add(source, "("), write_size(size, source), text_add(source, " * t%d)", x.uniform);
   else

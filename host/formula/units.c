@@ -1,28 +1,23 @@
 #include "formula/units.h"
 
-enum { PLAIN_NUMBER = -1 };
+#include <stdlib.h>
 
 struct BaseUnit {
-  int tied_to; /* an earlier one, itself, or PLAIN_NUMBER */
   Expr exponent;
+  bool is_tied, is_held;
+  Unit tied_to; /* of other bases, which may since have been tied too */
 };
-
-static int leader_of(const Units *units, int base) {
-  while (base != PLAIN_NUMBER && units->bases[base].tied_to != base)
-    base = units->bases[base].tied_to;
-  return base;
-}
 
 Unit unit_new(Units *units, Expr magnitude) {
   UnitFactor *factor = NEW(units->arena, UnitFactor, 1);
   *factor = (UnitFactor){units->count, 1};
-  APPEND(units->arena, units->bases, units->count, (struct BaseUnit){factor->base, magnitude});
+  APPEND(units->arena, units->bases, units->count, (struct BaseUnit){.exponent = magnitude});
   return (Unit){1, factor};
 }
 
 /* The factors stay in the order of their bases, and none has the power 0. */
 static void add_factor(UnitFactor *factors, int *count, UnitFactor factor) {
-  if (factor.base == PLAIN_NUMBER || !factor.power) return;
+  if (!factor.power) return;
   int at = 0;
   while (at < *count && factors[at].base < factor.base) at++;
   if (at == *count || factors[at].base != factor.base) {
@@ -33,13 +28,25 @@ static void add_factor(UnitFactor *factors, int *count, UnitFactor factor) {
   }
 }
 
+/* In bases that are not tied. */
 Unit unit_product(const Units *units, Unit a, Unit b, int power) {
-  UnitFactor *factors = NEW(units->arena, UnitFactor, a.count + b.count);
-  int count = 0;
+  int room = 0, count = 0;
   for (int i = 0; i < a.count + b.count; i++) {
-    const UnitFactor f = i < a.count ? a.factors[i] : b.factors[i - a.count];
-    add_factor(factors, &count,
-               (UnitFactor){leader_of(units, f.base), i < a.count ? f.power : power * f.power});
+    struct BaseUnit *base =
+        &units->bases[(i < a.count ? a.factors[i] : b.factors[i - a.count]).base];
+    if (base->is_tied) base->tied_to = unit_product(units, base->tied_to, (Unit){0}, 0);
+    room += base->is_tied ? base->tied_to.count : 1;
+  }
+  UnitFactor *factors = NEW(units->arena, UnitFactor, room);
+  for (int i = 0; i < a.count + b.count; i++) {
+    UnitFactor f = i < a.count ? a.factors[i] : b.factors[i - a.count];
+    const struct BaseUnit *base = &units->bases[f.base];
+    f.power *= i < a.count ? 1 : power;
+    if (!base->is_tied) add_factor(factors, &count, f);
+    for (int k = 0; base->is_tied && k < base->tied_to.count; k++)
+      add_factor(
+          factors, &count,
+          (UnitFactor){base->tied_to.factors[k].base, f.power * base->tied_to.factors[k].power});
   }
   return (Unit){count, factors};
 }
@@ -64,23 +71,45 @@ bool unit_is_base(const Units *units, Unit unit) {
   return unit.count == 1 && unit.factors->power == 1;
 }
 
-/* A tie such as x y = 1 is not made: where x is tiny, it would give y a unit far above its size. */
+void unit_hold(Units *units, Unit unit) {
+  unit = in_leaders(units, unit);
+  for (int i = 0; i < unit.count; i++) units->bases[unit.factors[i].base].is_held = true;
+}
+
+/* Makes a ratio 1, by tying one of its factors to the others. */
+static void tie_factor(Units *units, Unit ratio, int which) {
+  UnitFactor *others = NEW(units->arena, UnitFactor, ratio.count);
+  const UnitFactor own = ratio.factors[which];
+  int count = 0;
+  for (const UnitFactor *f = ratio.factors; f < ratio.factors + ratio.count; f++)
+    if (f->base != own.base) others[count++] = (UnitFactor){f->base, -f->power / own.power};
+  units->bases[own.base].is_tied = true;
+  units->bases[own.base].tied_to = (Unit){count, others};
+}
+
 bool units_tie(Units *units, Unit a, Unit b) {
   const Unit ratio = unit_product(units, a, b, -1);
   const UnitFactor *f = ratio.factors;
   if (!ratio.count) return true;
-  if (ratio.count > 2 || f[0].base < units->fixed) return false;
-  struct BaseUnit *first = &units->bases[f[0].base];
-  if (ratio.count == 1) {
-    first->tied_to = PLAIN_NUMBER;
-    return true;
+  if (f[0].base >= units->fixed && ratio.count == 1) return tie_factor(units, ratio, 0), true;
+  if (f[0].base >= units->fixed && ratio.count == 2 && f[0].power == -f[1].power) {
+    struct BaseUnit *first = &units->bases[f[0].base], *second = &units->bases[f[1].base];
+    if (!same_expr(first->exponent, second->exponent))
+      first->exponent = apply(units->g, OP_MAX, first->exponent, second->exponent);
+    first->is_held |= second->is_held;
+    return tie_factor(units, ratio, 1), true;
   }
-  if (f[0].power != -f[1].power) return false;
-  struct BaseUnit *second = &units->bases[f[1].base];
-  second->tied_to = f[0].base;
-  if (!same_expr(first->exponent, second->exponent))
-    first->exponent = apply(units->g, OP_MAX, first->exponent, second->exponent);
-  return true;
+  return false;
+}
+
+bool units_tie_freely(Units *units, Unit a, Unit b) {
+  if (units_tie(units, a, b)) return true;
+  const Unit ratio = unit_product(units, a, b, -1);
+  const UnitFactor *f = ratio.factors;
+  for (int i = ratio.count - 1; i >= 0; i--)
+    if (f[i].base >= units->fixed && !units->bases[f[i].base].is_held && abs(f[i].power) == 1)
+      return tie_factor(units, ratio, i), true;
+  return false;
 }
 
 Expr unit_exponent(const Units *units, Unit unit) {

@@ -29,7 +29,12 @@ Unit unit_product(const Units *units, Unit a, Unit b, int power);
 /* Returns false if it would have a fractional power. */
 bool unit_root(const Units *units, Unit square, Unit *root);
 bool unit_is_base(const Units *units, Unit unit);
+/* Its bases are then not tied freely. */
+void unit_hold(Units *units, Unit unit);
 /* Makes two units the same, if they are or one tie does that. */
 bool units_tie(Units *units, Unit a, Unit b);
+/* The same, but a base may also be tied to any product of others, whatever its own magnitude. That
+ * is safe only where neither unit is that of something tiny. */
+bool units_tie_freely(Units *units, Unit a, Unit b);
 /* The exponent of two, as a uniform formula. It holds once no more ties are made. */
 Expr unit_exponent(const Units *units, Unit unit);

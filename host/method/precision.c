@@ -1,44 +1,32 @@
 #include "method/precision.h"
 
+#include "abi/job.h"
 #include "formula/in_units.h"
-#include "formula/magnitude.h"
 
 /* The time runs from one step to 2^30 and more, and a float has room for this guess to be far off.
  */
 enum { STEPS_EXPONENT = 14 };
-enum { LEAST_UNIT_EXPONENT = -1000 }; /* whose inverse is still a double */
 
-static Expr table_address(const Model *m) {
-  return model_input(m, geometry_reach(m->geometry) + 1);
-}
-
-static Expr time_magnitude(const Model *m) {
-  return add(m->space.g, call(m->space.g, OP_EXPONENT, m->dt), number(STEPS_EXPONENT));
-}
-
-/* Of formulas of the state, given the sizes of its variables. */
-static Expr *magnitudes_at(const Model *m, const Expr *sizes, int count, const Expr *formulas) {
+static UnitsGiven units_given(const Model *m, int guided, const Expr *guides) {
   Graph *g = m->space.g;
-  Arena *arena = m->space.arena;
-  Expr *found = NEW(arena, Expr, m->state_count + count);
-  for (int i = 0; i < m->state_count; i++) found[i] = call(g, OP_EXPONENT, sizes[i]);
-  const Expr time = time_magnitude(m);
-  Magnitudes magnitudes = {
-      g, table_address(m),
-      .of_variables = {
-          [GROUP_A] = found, [GROUP_B] = turn_magnitudes(arena), [GROUP_TIME] = &time}};
-  magnitudes_find(arena, &magnitudes, count, formulas);
-  for (int i = 0; i < count; i++)
-    found[m->state_count + i] =
-        apply(g, OP_MAX, magnitude_of(&magnitudes, formulas[i]), number(LEAST_UNIT_EXPONENT));
-  return found;
+  /* A method's guides give all coordinates of a block one size in its metric. */
+  const bool is_one_block = m->geometry->block_count == 1 || m->geometry->given;
+  return (UnitsGiven){
+      .table_address = model_input(m, geometry_reach(m->geometry) + 1),
+      .time_magnitude = add(g, call(g, OP_EXPONENT, m->dt), number(STEPS_EXPONENT)),
+      .variables = m->state_count,
+      .guided = guided,
+      .guides = guides,
+      .sizes_are_related = m->size_guides && is_one_block,
+      .zero_inputs = {INPUT_PARAMETERS, m->geometry->input_count + 1, m->geometry->scale_count}};
 }
 
 void add_size_guides(Model *m) {
   const int n = m->state_count;
+  const UnitsGiven given = units_given(m, n, m->size_guides ? m->size_guides : m->flow);
   Expr sizes[MAX_STATE];
   variables(m->space.g, GROUP_A, 0, n, sizes);
-  Expr *guides = magnitudes_at(m, sizes, n, m->size_guides ? m->size_guides : m->flow) + n;
+  Expr *guides = magnitudes_of_kinds(m->space.arena, m->space.g, &given, sizes) + n;
   for (int i = 0; i < n; i++) guides[i] = apply(m->space.g, OP_SHIFTED, number(1), guides[i]);
   model_add_written(m, "size_guides", 1, n, guides);
 }
@@ -136,10 +124,9 @@ static void leave_doubles(Arena *arena, const StepInUnits *step, Library *librar
 void move_step_to_single(Model *m, Library *library, Text *source) {
   Expr sizes[MAX_STATE];
   variables(m->space.g, GROUP_INPUT, geometry_reach(m->geometry) + 2, m->state_count, sizes);
-  const UnitsGiven given = {table_address(m), time_magnitude(m), m->state_count + m->guided_kinds,
-                            magnitudes_at(m, sizes, m->guided_kinds, m->kind_guides)};
+  const UnitsGiven given = units_given(m, m->guided_kinds, m->kind_guides);
   StepInUnits step =
-      put_in_units(m->space.arena, m->space.g, &given, library->count, library->functions);
+      put_in_units(m->space.arena, m->space.g, &given, sizes, library->count, library->functions);
   if (m->space.g->too_large) return;
   int singles;
   library->singles = emit_step(m, &step, &singles);

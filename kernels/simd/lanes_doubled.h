@@ -4,7 +4,7 @@
 #define GYROMAP_LANES_DOUBLED_H
 #include "simd/singles.h"
 
-typedef double real __attribute__((vector_size(8 * LANES), aligned(VECTOR_BYTES)));
+typedef double real __attribute__((vector_size(8 * LANES)));
 typedef single_mask mask;
 
 typedef union {

@@ -7,6 +7,8 @@
 SUITE(rescaling);
 
 enum { MOST = 6 };
+/* From the orbit in double precision: rounding shifts the phase, over 400 steps. */
+static const double SINGLE_MISS = 1e-4;
 
 /* Formulas are in X0, X1, ..., which the file defines as x0/unit0, x1/unit1, ... */
 typedef struct {
@@ -63,7 +65,8 @@ static void expect_same_orbit(const Physics *p, const gyro_results *plain, const
   const size_t told = strlen(notes_given());
   const gyro_results *r = run_in(p, u, more);
   if (may_warn && strstr(notes_given() + told, "range of a double")) return;
-  cr_expect_null(strstr(notes_given() + told, "trusted"), "%s", notes_given() + told);
+  cr_expect_null(strstr(notes_given() + told, "trusted"), "%s: %s", more, notes_given() + told);
+  const bool in_single = strstr(more, "single");
   const char *where = TEXT("%s, units %g %g ..., time %g, action %g", more, u->unit[0], u->unit[1],
                            u->time, u->action);
   cr_assert_eq(PARTICLE(r, "status", 0), PARTICLE(plain, "status", 0), "%s", where);
@@ -71,11 +74,12 @@ static void expect_same_orbit(const Physics *p, const gyro_results *plain, const
   for (int i = 0; i < p->n; i++) {
     const double miss =
         PARTICLE(r, TEXT("x%d", i), 0) / u->unit[i] - PARTICLE(plain, TEXT("x%d", i), 0);
-    cr_expect_lt(fabs(miss), 1e-9, "x%d is off by %g with %s", i, miss, where);
+    cr_expect_lt(fabs(miss), in_single ? SINGLE_MISS : 1e-9, "x%d is off by %g with %s", i, miss,
+                 where);
   }
   const double error = PARTICLE(r, "energy_error", 0) * u->time / u->action;
-  EXPECT_NEAR(error, PARTICLE(plain, "energy_error", 0), 1e-10);
-  if (!strstr(more, "lorentz") || strstr(more, "slow")) return;
+  EXPECT_NEAR(error, PARTICLE(plain, "energy_error", 0), in_single ? SINGLE_MISS / 10 : 1e-10);
+  if (!strstr(more, "lorentz") || strstr(more, "slow") || in_single) return;
   const double drift = PARTICLE(plain, "invariant_drift", 0);
   cr_assert(isfinite(drift));
   EXPECT_NEAR(PARTICLE(r, "invariant_drift", 0), drift, 1e-3 * (1 + drift));
@@ -83,7 +87,8 @@ static void expect_same_orbit(const Physics *p, const gyro_results *plain, const
                isnan(PARTICLE(plain, "breakdown_step", 0)));
 }
 
-static void try_methods(Physics p, bool all_on_standin) {
+/* Each system tries one or two methods in single precision too, and a long test tries all. */
+static void try_methods(Physics p, bool all_on_standin, const char *in_single) {
   const char *methods[] = {TEXT("method=lorentz window=%d", p.steps / 2),
                            TEXT("method=lorentz window=%d start-velocity=slow", p.steps / 2),
                            "method=midpoint",
@@ -103,14 +108,19 @@ static void try_methods(Physics p, bool all_on_standin) {
       const Units drawn = draw_units(seed), extreme = extreme_units(p.n, (int)nrand48(seed));
       expect_same_orbit(&p, plain, &drawn, methods[m], false);
       expect_same_orbit(&p, plain, &extreme, methods[m], p.n == 4);
+      if (!getenv("GYROMAP_TEST_EFFORT") &&
+          !strstr(in_single, TEXT("%.3s", strchr(methods[m], '=') + 1)))
+        continue;
+      expect_same_orbit(&p, plain, &drawn, TEXT("%s precision=single", methods[m]), false);
+      expect_same_orbit(&p, plain, &extreme, TEXT("%s precision=single", methods[m]), p.n == 4);
     }
   }
 }
 
-static void expect_unit_free(Physics p) { try_methods(p, false); }
+static void expect_unit_free(const char *in_single, Physics p) { try_methods(p, false, in_single); }
 
 Test(rescaling, a_pendulum) {
-  expect_unit_free((Physics){2, "X1^2/2 - cos(X0)", {"X1", "0"}, NULL, {2, 0}, 0.05, 400});
+  expect_unit_free("rk4", (Physics){2, "X1^2/2 - cos(X0)", {"X1", "0"}, NULL, {2, 0}, 0.05, 400});
 }
 
 Test(rescaling, a_field_that_varies) {
@@ -121,37 +131,40 @@ Test(rescaling, a_field_that_varies) {
                         {1.8, 0},
                         0.05,
                         400},
-              true);
+              true, "lorentz galerkin");
 }
 
 Test(rescaling, a_form_that_is_no_polynomial) {
-  expect_unit_free((Physics){
-      2, "log(X0) + 2*log(X1) - X0 - X1", {"X1 + log(X1)/X0", "X0"}, NULL, {2, 1}, 0.05, 400});
+  expect_unit_free(
+      "midpoint",
+      (Physics){
+          2, "log(X0) + 2*log(X1) - X0 - X1", {"X1 + log(X1)/X0", "X0"}, NULL, {2, 1}, 0.05, 400});
 }
 
 Test(rescaling, a_steep_well) {
   expect_unit_free(
+      "rk8",
       (Physics){2, "X1^2/2 + 4*((1/X0)^12 - (1/X0)^6)", {"X1", "0"}, NULL, {1.3, 0}, 0.01, 400});
 }
 
 Test(rescaling, a_planet) {
-  expect_unit_free((Physics){4,
-                             "(X2^2 + X3^2)/2 - 1/sqrt(X0^2 + X1^2)",
-                             {"X2", "X3", "0", "0"},
-                             NULL,
-                             {1, 0, 0, 1.1},
-                             0.03,
-                             400});
+  expect_unit_free("gauss", (Physics){4,
+                                      "(X2^2 + X3^2)/2 - 1/sqrt(X0^2 + X1^2)",
+                                      {"X2", "X3", "0", "0"},
+                                      NULL,
+                                      {1, 0, 0, 1.1},
+                                      0.03,
+                                      400});
 }
 
 Test(rescaling, a_constant_form_that_couples_six_coordinates) {
-  expect_unit_free((Physics){6,
-                             "(X0^2 + X1^2 + X2^2 + X3^2 + X4^2 + X5^2)/2 + X0*X2*X4/5",
-                             {"X1", "X2/4", "X3", "X4/4", "X5", "0"},
-                             NULL,
-                             {1, 0, 0.5, 0, 0, 0.3},
-                             0.05,
-                             400});
+  expect_unit_free("midpoint", (Physics){6,
+                                         "(X0^2 + X1^2 + X2^2 + X3^2 + X4^2 + X5^2)/2 + X0*X2*X4/5",
+                                         {"X1", "X2/4", "X3", "X4/4", "X5", "0"},
+                                         NULL,
+                                         {1, 0, 0.5, 0, 0, 0.3},
+                                         0.05,
+                                         400});
 }
 
 static const Physics GUIDING_CENTRE = {4,
@@ -162,7 +175,7 @@ static const Physics GUIDING_CENTRE = {4,
                                        1,
                                        400};
 
-Test(rescaling, a_guiding_centre) { expect_unit_free(GUIDING_CENTRE); }
+Test(rescaling, a_guiding_centre) { expect_unit_free("galerkin rk8", GUIDING_CENTRE); }
 
 /* Omega is about 1e90 there, and the inverse square of its Pfaffian 1e-360. */
 Test(rescaling, units_beyond_a_double_are_warned_of) {
@@ -172,13 +185,13 @@ Test(rescaling, units_beyond_a_double_are_warned_of) {
 }
 
 Test(rescaling, a_form_that_couples_four_coordinates) {
-  expect_unit_free((Physics){4,
-                             "(X0^2 + X1^2 + X2^2 + X3^2)/2 + X0*X1*X3/5",
-                             {"X1 + X2*X3/4", "X3^2/5 + X2/3", "X3 + X0*X1/5", "X0*X2/6"},
-                             NULL,
-                             {0.3, 0.2, -0.1, 0.25},
-                             0.05,
-                             400});
+  expect_unit_free("rk4", (Physics){4,
+                                    "(X0^2 + X1^2 + X2^2 + X3^2)/2 + X0*X1*X3/5",
+                                    {"X1 + X2*X3/4", "X3^2/5 + X2/3", "X3 + X0*X1/5", "X0*X2/6"},
+                                    NULL,
+                                    {0.3, 0.2, -0.1, 0.25},
+                                    0.05,
+                                    400});
 }
 
 /* Its form leaves two units free: the position's and its momentum's. Their product is that of q^2.
