@@ -146,7 +146,7 @@ static Unit common_unit(Rewrite *r, const Work *w, int index) {
   /* A partial sum that nothing else reads can be formed in this unit at once. */
   for (const Expr *e = (Expr[]){a, b}, *end = e + 2; e < end; e++)
     if (is_plain_term(*e) && w->uses[e->varying] == 1 && r->g->nodes[e->varying].op == OP_SUM &&
-        unit_is_base(&r->units, unit_of(w, *e)))
+        unit_is_loose(&r->units, unit_of(w, *e)))
       units_tie(&r->units, unit_of(w, *e), common);
   return common;
 }
@@ -299,6 +299,15 @@ static Expr rewritten_node(const Rewrite *r, const Work *w, int index) {
   return with_unit_restored(r, &node, c, value);
 }
 
+/* A variable at rest may have no size, and so a huge factor. What that multiplies is then 0. */
+static Expr kept_finite(Graph *g, Expr output) {
+  static const double HUGE_FACTOR = 0x1p100;
+  if (!output.uniform) return output;
+  const Expr below = apply(g, OP_MIN, (Expr){1, output.uniform, 0}, number(HUGE_FACTOR)),
+             within = apply(g, OP_MAX, below, number(-HUGE_FACTOR));
+  return (Expr){output.number * within.number, within.uniform, output.varying};
+}
+
 static FunctionInUnits rewritten_function(const Rewrite *r, const Work *w) {
   const Function *f = w->function;
   Expr *outputs = NEW(r->arena, Expr, f->count), *delicate = NULL;
@@ -317,20 +326,33 @@ static FunctionInUnits rewritten_function(const Rewrite *r, const Work *w) {
   }
   for (int i = 0; i < f->count; i++)
     outputs[i] =
-        converted(r, w, w->outputs[i], unit_of_kind(r, f->signature->gives.items[i]), number(0));
+        kept_finite(r->g, converted(r, w, w->outputs[i],
+                                    unit_of_kind(r, f->signature->gives.items[i]), number(0)));
   made.single.outputs = outputs;
   made.delicate.outputs = delicate;
   return made;
 }
 
-static void choose_all(Rewrite *r, const Expr *sizes, int count, const Function *functions) {
+enum { ONE = -1 }; /* in place of a kind */
+static bool are_tied(const Rewrite *r, int kind, int other) {
+  return !unit_product(&r->units, r->kinds[kind], other == ONE ? (Unit){0} : r->kinds[other], -1)
+              .count;
+}
+
+/* `trial` is NULL, or an earlier choice whose ties between variables are kept. */
+static void choose_all(Rewrite *r, const Rewrite *trial, const Expr *sizes, int count,
+                       const Function *functions) {
   r->units = (Units){.arena = r->arena, .g = r->g};
   r->kind_magnitudes = magnitudes_of_kinds(r->arena, r->g, r->given, sizes);
   r->works = NEW(r->arena, Work, count);
   for (int i = 0; i < r->given->variables + r->given->guided; i++) {
     APPEND(r->arena, r->kinds, r->kind_count, unit_new(&r->units, r->kind_magnitudes[i]));
     unit_hold(&r->units, r->kinds[i]);
+    for (int j = ONE; trial && i < r->given->variables && j < i; j++)
+      if (are_tied(trial, i, j))
+        units_tie(&r->units, r->kinds[i], j == ONE ? (Unit){0} : r->kinds[j]);
   }
+  r->units.keeps_held = r->roughness;
   for (int as_written = 0; as_written < 2; as_written++) {
     for (const Function *f = functions; f < functions + count; f++) {
       if (!f->signature || f->as_written != as_written) continue;
@@ -346,17 +368,15 @@ static void choose_all(Rewrite *r, const Expr *sizes, int count, const Function 
 
 /* A variable must count as large as those that it is tied to, or what is made of it alone would get
  * a unit far below its own. A first choice shows which those are. */
-static const Expr *sizes_as_tied(Rewrite trial, const Expr *sizes, int count,
-                                 const Function *functions) {
-  const int n = trial.given->variables;
-  Expr *tied = NEW(trial.arena, Expr, n);
-  choose_all(&trial, sizes, count, functions);
+static const Expr *sizes_as_tied(const Rewrite *trial, const Expr *sizes) {
+  const int n = trial->given->variables;
+  Expr *tied = NEW(trial->arena, Expr, n);
   for (int i = 0; i < n; i++) {
-    const Unit own = unit_product(&trial.units, trial.kinds[i], (Unit){0}, 0);
-    tied[i] = number(!own.count);
+    const bool is_plain = are_tied(trial, i, ONE);
+    tied[i] = number(is_plain);
     for (int j = 0; j < n; j++)
-      if (own.count ? !unit_product(&trial.units, own, trial.kinds[j], -1).count : j == i)
-        tied[i] = is_zero(tied[i]) ? sizes[j] : apply(trial.g, OP_MAX, tied[i], sizes[j]);
+      if (is_plain ? j == i : are_tied(trial, i, j))
+        tied[i] = is_zero(tied[i]) ? sizes[j] : apply(trial->g, OP_MAX, tied[i], sizes[j]);
   }
   return tied;
 }
@@ -370,7 +390,9 @@ StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, const 
       APPEND(arena, outputs, output_count, f->outputs[i]);
   const Roughness roughness = find_roughness(arena, g, given->zero_inputs, output_count, outputs);
   Rewrite r = {arena, g, given, .roughness = given->sizes_are_related ? &roughness : NULL};
-  choose_all(&r, sizes_as_tied(r, sizes, count, functions), count, functions);
+  Rewrite trial = {arena, g, .given = given};
+  choose_all(&trial, NULL, sizes, count, functions);
+  choose_all(&r, &trial, sizes_as_tied(&trial, sizes), count, functions);
   StepInUnits step = {NEW(arena, FunctionInUnits, r.work_count), r.work_count, r.kind_count,
                       NEW(arena, Expr, r.kind_count)};
   for (int i = 0; i < r.kind_count; i++)

@@ -66,9 +66,9 @@ bool unit_root(const Units *units, Unit square, Unit *root) {
   return true;
 }
 
-bool unit_is_base(const Units *units, Unit unit) {
+bool unit_is_loose(const Units *units, Unit unit) {
   unit = in_leaders(units, unit);
-  return unit.count == 1 && unit.factors->power == 1;
+  return unit.count == 1 && unit.factors->power == 1 && !units->bases[unit.factors->base].is_held;
 }
 
 void unit_hold(Units *units, Unit unit) {
@@ -91,6 +91,9 @@ bool units_tie(Units *units, Unit a, Unit b) {
   const Unit ratio = unit_product(units, a, b, -1);
   const UnitFactor *f = ratio.factors;
   if (!ratio.count) return true;
+  if (units->keeps_held &&
+      (units->bases[f[0].base].is_held || units->bases[f[ratio.count - 1].base].is_held))
+    return false;
   if (f[0].base >= units->fixed && ratio.count == 1) return tie_factor(units, ratio, 0), true;
   if (f[0].base >= units->fixed && ratio.count == 2 && f[0].power == -f[1].power) {
     struct BaseUnit *first = &units->bases[f[0].base], *second = &units->bases[f[1].base];

@@ -20,7 +20,8 @@ typedef struct {
   Graph *g;
   struct BaseUnit *bases;
   int count;
-  int fixed; /* this many, from the first, take no more ties */
+  int fixed;       /* this many, from the first, take no more ties */
+  bool keeps_held; /* no tie changes one that is held */
 } Units;
 
 Unit unit_new(Units *units, Expr magnitude);
@@ -28,7 +29,8 @@ Unit unit_new(Units *units, Expr magnitude);
 Unit unit_product(const Units *units, Unit a, Unit b, int power);
 /* Returns false if it would have a fractional power. */
 bool unit_root(const Units *units, Unit square, Unit *root);
-bool unit_is_base(const Units *units, Unit unit);
+/* Whether it is a base unit that is not held. */
+bool unit_is_loose(const Units *units, Unit unit);
 /* Its bases are then not tied freely. */
 void unit_hold(Units *units, Unit unit);
 /* Makes two units the same, if they are or one tie does that. */

@@ -89,6 +89,9 @@ static void begin_fast_slow(Model *m) {
     m->flow[position] = multiply(g, m->dt, dH[momentum]);
     m->flow[momentum] = multiply(g, scale(-1, m->dt), dH[position]);
   }
+  /* However long the step, the oscillator only rotates. */
+  m->size_guides = NEW(m->space.arena, Expr, m->state_count);
+  for (int i = 0; i < m->state_count; i++) m->size_guides[i] = i < 2 ? z[1 - i] : m->flow[i];
   m->fast_count = 2;
   m->fast_at_rest[2] = number(1);
 }

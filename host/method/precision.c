@@ -17,7 +17,7 @@ static UnitsGiven units_given(const Model *m, int guided, const Expr *guides) {
       .variables = m->state_count,
       .guided = guided,
       .guides = guides,
-      .sizes_are_related = m->size_guides && is_one_block,
+      .sizes_are_related = m->geometry->has_metric && is_one_block,
       .zero_inputs = {INPUT_PARAMETERS, m->geometry->input_count + 1, m->geometry->scale_count}};
 }
 

@@ -19,7 +19,9 @@ FUNCTION real share_missed(real in_single, real in_double, real size) {
                 real_min(miss / size, splat(1)), splat(0));
 }
 
-/* A component of the flow may pass through 0, so it is measured by its swing too. */
+/* A component of the flow may pass through 0, so it is measured by its swing too. One that is far
+ * below its variable's unit, as at the far end of a chain at rest, may underflow. */
+#define NEGLIGIBLE_FLOW 0x1p-60
 SEPARATE_FUNCTION real rounding_of_flow(const Walk *w, const coarse *state) {
   coarse found[FLOWING];
   real change[FLOWING + 2], largest = splat(0);
@@ -27,7 +29,8 @@ SEPARATE_FUNCTION real rounding_of_flow(const Walk *w, const coarse *state) {
   flow_change(w->u, w->time, w->state, w->flow, change);
   EACH_ROLLED (i, FLOWING) {
     const real swing = real_abs(change[i]) / w->found.rate,
-               size = real_abs(w->flow[i]) + choose(is_finite(swing), swing, splat(0));
+               size = real_abs(w->flow[i]) + choose(is_finite(swing), swing, splat(0)) +
+                      NEGLIGIBLE_FLOW * unit_of(w->u, i);
     largest = real_max(share_missed(from_unit(w->u, i, found[i]), w->flow[i], size), largest);
   }
   return largest;

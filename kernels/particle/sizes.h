@@ -8,8 +8,8 @@
 #if SINGLE_PRECISION
 /* A variable that has grown to this multiple of its size gets another. */
 #define OUTGROWN_SIZE 64.0F
-/* Sizes are passed on from one variable to the next only where they are this much too small, so
- * that they do not grow round a loop. */
+/* A size is passed on to a variable only once, and where its own is this much too small, so that
+ * sizes do not grow round a loop. */
 #define FAR_TOO_SMALL 0x1p10
 /* A guide takes no account of branches, as in if(x > 0, 1/x, 0). It may exceed a size by this
  * factor, or by any where there is no size yet. */
@@ -25,18 +25,23 @@ FUNCTION mask has_outgrown(const Particles *p) {
 SEPARATE_FUNCTION void raise_sizes(const real *u, real time, const real *state, mask where,
                                    real *size) {
   real guide[STATE];
+  mask was_given[STATE];
   resolved_flow(u, time, state, guide);
   EACH_ROLLED (i, STATE) {
+    was_given[i] = no_lanes();
     raise_to(where, &size[i], real_abs(state[i]));
+    raise_to(where, &size[i], unit_of(u, i)); /* which is larger where it is tied to another */
     if (i < FLOWING) raise_to(where, &size[i], real_abs(guide[i]));
   }
   NO_UNROLL for (int pass = 0; pass <= STATE && any(where); pass++) {
     mask rose = no_lanes();
     size_guides(u, time, size, guide);
     EACH_ROLLED (i, STATE) {
-      const mask is_credible = either(less(size[i], splat(NO_SIZE)),
-                                      less(guide[i], CREDIBLE_GUIDE * size[i])),
-                 rises = both(is_credible, less((pass ? FAR_TOO_SMALL : 1) * size[i], guide[i]));
+      const mask has_none = less(size[i], splat(NO_SIZE)),
+                 is_open = either(has_none,
+                                  except(less(guide[i], CREDIBLE_GUIDE * size[i]), was_given[i])),
+                 rises = both(is_open, less((pass ? FAR_TOO_SMALL : 1) * size[i], guide[i]));
+      if (pass) was_given[i] = either(was_given[i], rises);
       assign(both(where, rises), &size[i], guide[i]);
       rose = either(rose, rises);
     }

@@ -57,7 +57,7 @@ typedef struct {
   coarse carry[CARRIED + 1];
   coarse xi[UNKNOWNS], correction[UNKNOWNS], weight[UNKNOWNS];
   Matrix jacobian;
-  coarse scale, last_size, tolerated_size;
+  coarse scale, aim, last_size, tolerated_size;
   Defect defect;
   mask active;
 #if SINGLE_UNIFORMS /* the first group of a pair holds them for both: see single_newton.h */
@@ -80,6 +80,10 @@ FUNCTION coarse scaled_square(const Particles *p, const coarse *vector) {
   EACH (i, UNKNOWNS) scaled[i] = measured(p, i, vector[i]);
   return coarse_squared_length(UNKNOWNS, scaled);
 }
+
+/* In single precision the state keeps a double's digits, so the last bits of one large coordinate
+ * must not excuse an error in all. */
+FUNCTION coarse aim_of(const Solve *s) { return SINGLE_PRECISION && ONE_SCALE ? s->aim : s->scale; }
 
 FUNCTION void midpoint_of(Solve *s, coarse *point) {
   EACH (i, STATE) point[i] = COARSE_STATE(&s->particles)[i];
@@ -109,6 +113,7 @@ FUNCTION void solve_begin(Solve *s) {
                  ? coarse_splat(1)
                  : coarse_fma(coarse_splat(POSITION_WEIGHT), scaled_square(p, position), step);
   s->tolerated_size = tolerance * tolerance * step;
+  s->aim = coarse_min(s->scale, coarse_times(1 / POSITION_WEIGHT, step));
   s->last_size = coarse_splat(0);
   if (WEIGHS_BY_PREDICTION) weigh_by_prediction(s);
   s->active = p->live;
@@ -187,7 +192,7 @@ FUNCTION mask leaves_round_off(const Solve *s, coarse size) {
   const coarse last_size = UNRELATED_UNITS ? coarse_min(s->last_size, s->scale) : s->last_size,
                least = coarse_splat(COARSE_EPSILON * COARSE_EPSILON / RATIO_MARGIN);
   if (!SINGLE_PRECISION) return coarse_at_most(size * size, least * s->scale * last_size);
-  const coarse share = UNRELATED_UNITS ? size : size / s->scale;
+  const coarse share = UNRELATED_UNITS ? size : size / aim_of(s);
   return coarse_at_most(coarse_max(share, least) * size, least * last_size);
 }
 
@@ -211,7 +216,7 @@ FUNCTION void solve_correct(Solve *s, int iteration) {
 
   mask done = iteration == 0 ? no_lanes() : leaves_round_off(s, size);
   if (!EXACT_JACOBIAN && iteration > 1)
-    done = either(done, both(coarse_at_most(size, coarse_times(FEW_LAST_BITS, s->scale)),
+    done = either(done, both(coarse_at_most(size, coarse_times(FEW_LAST_BITS, aim_of(s))),
                              coarse_at_most(coarse_times(SHARP_FALL, size), s->last_size)));
   if (iteration > 2) {
     done = either(done, has_stalled(s, iteration, size, plain_size));
