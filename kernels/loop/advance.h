@@ -8,9 +8,19 @@
 FUNCTION void ready_lanes(Stepper *s) {
   Particles *p = &s->particles;
   apply_inputs(p);
+#if MEMORY
+  memory_recall(s);
+#endif
   step_prepare(s, step_time(p, 0), COARSE_STATE(p));
   if (TRIGGERS) ready_triggers(s);
   find_next_event(p);
+}
+
+/* Before lanes are stored, or readied again. */
+FUNCTION void pause_lanes(Stepper *s) {
+#if MEMORY
+  memory_keep(s);
+#endif
 }
 
 FUNCTION mask is_sound(const coarse *state, const coarse *seen) {
@@ -32,7 +42,7 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
-  const coarse *next = round_state(p, p->next);
+  const coarse *next = round_next(p);
   coarse seen[SEEN_COUNT];
   prepare_and_observe(s, time_at(p, steps), next, seen);
   EACH_TERM (i, SEEN_COUNT) step.seen[i] = from_unit(p->u, FIRST_SEEN_KIND + i, seen[i]);

@@ -69,7 +69,7 @@ FUNCTION void recall_point(Stepper *s) {
   }
 }
 
-FUNCTION void recall_memory(Stepper *s) {
+FUNCTION void memory_recall(Stepper *s) {
   const real *u = s->particles.u;
   recall_point(s);
   EACH (i, SINGLE_PRECISION ? POSITIONS : 0)
@@ -77,10 +77,11 @@ FUNCTION void recall_memory(Stepper *s) {
   recall_vectors(&s->particles, PATH, DEGREE, POSITIONS, in_hand(s, PATH));
 }
 
-/* From what gyration() has found. */
-FUNCTION void keep_noise(Stepper *s, int i, const coarse *found) {
+FUNCTION void memory_keep(Stepper *s) {
   const real *u = s->particles.u;
-  real_store(&in_memory(s, NOISE)[i], from_unit(u, i, found[POSITIONS + i]) * unit_of(u, i));
+  EACH (i, SINGLE_PRECISION ? POSITIONS : 0)
+    in_memory(s, NOISE)[i] = from_unit(u, i, in_hand(s, NOISE)[i]) * unit_of(u, i);
+  keep_vectors(&s->particles, PATH, DEGREE, POSITIONS, in_hand(s, PATH));
 }
 
 STAGE_FUNCTION void node_lagrangian(const real *u, real time, const coarse *at,
@@ -104,9 +105,10 @@ FUNCTION void memory_begin(Stepper *s) {
   coarse found[2 * POSITIONS];
   EACH (i, POSITIONS) real_store(&in_memory(s, Q)[i], p->state[i] + rho[i]);
   momentum_of(p->u, time, in_memory(s, Q), rho, in_memory(s, P));
-  recall_point(s);
+  memory_recall(s);
   gyration(p->u, time, in_hand(s, Q), in_hand(s, P), found);
-  EACH (i, POSITIONS) keep_noise(s, i, found);
+  EACH (i, POSITIONS) in_hand(s, NOISE)[i] = found[POSITIONS + i];
+  memory_keep(s);
 }
 
 /* The one-form need not be periodic, as phi dp is not, so p follows it. */
@@ -126,6 +128,7 @@ FUNCTION void memory_wrap(Stepper *s) {
            add_compensated(in_memory(s, P)[i], &low, after[i] - before[i]));
     assign(wrapped, &in_memory(s, P_LOW)[i], low);
   }
+  recall_point(s);
 }
 
 /* ---- The step ---- */
@@ -345,7 +348,6 @@ FUNCTION void correct_rotation(Stepper *s, real time, int number) {
 
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
-    recall_memory(s);
     solve_path(s);
     if (COUNTS_WORK) add_path_work(s);
     EACH (i, POSITIONS)
@@ -386,7 +388,7 @@ FUNCTION void set_next(Stepper *s, int i, const coarse *found) {
   const real rho = from_unit(s->particles.u, i, found[i]);
   real_store(&s->particles.next[i], in_memory(s, Q)[i] + (in_memory(s, Q_LOW)[i] - rho));
   real_store(&s->particles.next[POSITIONS + i], rho);
-  keep_noise(s, i, found);
+  in_hand(s, NOISE)[i] = found[POSITIONS + i];
 }
 
 FUNCTION void step_finish(Stepper *s) {
@@ -399,7 +401,6 @@ FUNCTION void step_finish(Stepper *s) {
     set_next(s, i, found);
     extrapolate(s, i, in_unit(p->u, i, p->state[POSITIONS + i]), found[i] - s->xi[i], found[i]);
   }
-  keep_vectors(p, PATH, DEGREE, POSITIONS, in_hand(s, PATH));
   if (!COUNTS_WORK) return;
   real before, after;
   centre_work(p->u, step_time(p, 0), p->state, &before);
@@ -410,7 +411,6 @@ FUNCTION void step_finish(Stepper *s) {
 /* The inverse rotates before it steps. Each path starts from rest. */
 FUNCTION void trial_step(Stepper *s, bool backward) {
   Particles *p = &s->particles;
-  recall_memory(s);
   EACH_ROLLED (half, 2) {
     EACH (i, POSITIONS) s->xi[i] = coarse_splat(0), s->iteration.floor[i] = noise_floor(s, i);
     if (half == backward) {

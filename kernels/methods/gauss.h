@@ -44,6 +44,12 @@ FUNCTION coarse *stage_of(Stepper *s, int stage) { return COARSE_STAGES(s) + sta
 FUNCTION void step_start(Stepper *s) { (void)s; }
 FUNCTION void memory_begin(Stepper *s) { (void)s; }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
+FUNCTION void memory_recall(Stepper *s) {
+  recall_vectors(&s->particles, 1, STAGES, STATE, COARSE_STAGES(s));
+}
+FUNCTION void memory_keep(Stepper *s) {
+  keep_vectors(&s->particles, 1, STAGES, STATE, COARSE_STAGES(s));
+}
 FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
   (void)s, (void)time, (void)state;
 }
@@ -64,7 +70,6 @@ FUNCTION void stage_point(Stepper *s, const double *shares, int stage, coarse *p
 
 FUNCTION void extrapolate(Stepper *s) {
   coarse points[STAGES][STATE], k[STATE];
-  recall_vectors(&s->particles, 1, STAGES, STATE, COARSE_STAGES(s));
   EACH_TERM (stage, STAGES) stage_point(s, SHARE_ONWARD, stage, points[stage]);
   EACH_TERM (stage, STAGES) {
     stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), points[stage], k);
@@ -159,7 +164,6 @@ FUNCTION void step_finish(Stepper *s) {
     real_store(&p->next[i],
                add_compensated(p->state[i], &p->memory[i], from_unit(p->u, i, s->increment[i])));
   }
-  keep_vectors(p, 1, STAGES, STATE, COARSE_STAGES(s));
 }
 
 #endif

@@ -18,11 +18,18 @@ GENERATED(step_work, 2, 1);             /* (eta, xi) */
 
 typedef Solve Stepper;
 enum { STATE_IN_SOLVE = POSITIONS }; /* the carry stands in for v */
+#define FIRST_ROUNDED POSITIONS
 
 /* In single precision the memory holds p. As floats, the factors that take p to v and back are not
  * exactly each other's inverse, which would make the oscillation grow or fade at every step. */
-FUNCTION void keep_momentum(Particles *p, const coarse *momentum) {
-  EACH (i, MEMORY) real_store(&p->memory[i], from_unit(p->u, FIRST_METHOD_KIND + i, momentum[i]));
+FUNCTION void memory_keep(Stepper *s) {
+  Particles *p = &s->particles;
+  EACH (i, MEMORY) p->memory[i] = from_unit(p->u, FIRST_METHOD_KIND + i, s->carry[i]);
+}
+
+FUNCTION void memory_recall(Stepper *s) {
+  const Particles *p = &s->particles;
+  EACH (i, MEMORY) s->carry[i] = in_unit(p->u, FIRST_METHOD_KIND + i, p->memory[i]);
 }
 
 FUNCTION void depart_from_state(Stepper *s) {
@@ -30,16 +37,13 @@ FUNCTION void depart_from_state(Stepper *s) {
   depart(p->u, step_time(p, 0), round_state(p, p->state), s->carry);
 }
 
-FUNCTION void memory_begin(Stepper *s) {
-  depart_from_state(s);
-  keep_momentum(&s->particles, s->carry);
-}
+FUNCTION void memory_begin(Stepper *s) { depart_from_state(s), memory_keep(s); }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
 
 FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
-  const Particles *p = &s->particles;
-  depart(p->u, time, state, s->carry);
-  EACH (i, MEMORY) s->carry[i] = in_unit(p->u, FIRST_METHOD_KIND + i, p->memory[i]);
+  coarse carry[CARRIED];
+  depart(s->particles.u, time, state, carry);
+  EACH (i, CARRIED - MEMORY) s->carry[MEMORY + i] = carry[MEMORY + i];
 }
 FUNCTION void step_solve(Stepper *all, int groups) {
 #if SINGLE_UNIFORMS
@@ -63,7 +67,9 @@ FUNCTION void step_finish(Stepper *s) {
     next[i] = in_unit(p->u, i, p->next[i]);
   }
   velocity_of(p->u, step_time(p, 1), next, p_bar, next + UNKNOWNS);
-  keep_momentum(p, p_bar);
+#if SINGLE_PRECISION
+  EACH (i, UNKNOWNS) s->carry[i] = p_bar[i], p->rounded[UNKNOWNS + i] = next[UNKNOWNS + i];
+#endif
   EACH (i, UNKNOWNS)
     real_store(&p->next[UNKNOWNS + i], from_unit(p->u, UNKNOWNS + i, next[UNKNOWNS + i]));
   if (!COUNTS_WORK) return;

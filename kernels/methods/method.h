@@ -22,6 +22,10 @@ FUNCTION void step_start(Stepper *s);
 FUNCTION void memory_begin(Stepper *s);
 /* After a step, when particles.next has been wrapped to particles.next_turns. */
 FUNCTION void memory_wrap(Stepper *s);
+/* In single precision a method may step on a copy of its memory, in floats. These make that copy
+ * before any steps, and put it back after them. In double precision they do nothing. */
+FUNCTION void memory_recall(Stepper *s);
+FUNCTION void memory_keep(Stepper *s);
 #endif
 /* Derives from `state` what the step that leaves it needs. It is called again when a lane is
  * loaded, so it must depend on nothing else but the uniforms. */
@@ -40,6 +44,17 @@ FUNCTION const coarse *step_displacement(const Stepper *s);
  * If `backward`, the settings are the opposite ones, and it is a step of the inverse map. */
 FUNCTION void trial_step(Stepper *s, bool backward);
 #endif
+
+/* Gives particles.next in the step's precision. A method whose step_finish() has already set the
+ * last variables of COARSE_STATE() says from which on. */
+FUNCTION const coarse *round_next(Particles *p) {
+#if SINGLE_PRECISION && defined(FIRST_ROUNDED)
+  EACH (i, FIRST_ROUNDED) p->rounded[i] = in_unit(p->u, i, p->next[i]);
+  return p->rounded;
+#else
+  return round_state(p, p->next);
+#endif
+}
 
 /* Y at the state that step_prepare() was last given. A method that has it by then says so. */
 FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow) {

@@ -24,6 +24,8 @@ enum { STATE_IN_SOLVE = STATE };
 FUNCTION void step_start(Stepper *s) { (void)s; }
 FUNCTION void memory_begin(Stepper *s) { (void)s; }
 FUNCTION void memory_wrap(Stepper *s) { (void)s; }
+FUNCTION void memory_recall(Stepper *s) { (void)s; }
+FUNCTION void memory_keep(Stepper *s) { (void)s; }
 /* The first stage shares most of its work with the checks on the state. */
 FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
 #if OBSERVES_IN_STAGE

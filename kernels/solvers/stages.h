@@ -34,8 +34,7 @@ FUNCTION void recall_vectors(const Particles *p, int first, int count, int lengt
 
 FUNCTION void keep_vectors(Particles *p, int first, int count, int length, const coarse *copy) {
   EACH_TERM (k, SINGLE_PRECISION ? count : 0) {
-    EACH (i, length)
-      real_store(&p->memory[(first + k) * length + i], from_unit(p->u, i, copy[k * length + i]));
+    EACH (i, length) p->memory[(first + k) * length + i] = from_unit(p->u, i, copy[k * length + i]);
   }
 }
 

@@ -66,6 +66,7 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
   int busy = 0;
   for (int group = 0; group < groups; group++) {
     Particles *p = &work->group[group].particles;
+    pause_lanes(&work->group[group]);
     const bool changes_units = any(both(p->rare_event_due, has_outgrown(p)));
     if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
     p->rare_event_due = no_lanes();

@@ -104,6 +104,7 @@ FUNCTION void run_until_rare_work(Stepper *s, const Job *job) {
     shelve(p, CHANGING_SLOTS);
   } while (!__any_sync(__activemask(), p->rare_event_due) && p->live);
   unshelve(p);
+  pause_lanes(s);
 }
 
 extern "C" __global__ void __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS)
