@@ -11,15 +11,17 @@ void read_states(const gyro_results *results, const char *table, int count, doub
     for (int i = 0; i < count; i++) states[i][c] = value_at(results, table, NAMES[c], i);
 }
 
-void check_references(const char *backend) {
+void check_references(const char *backend, const char *precision) {
   for (const ReferenceFile *file = embedded_references; file->name; file++) {
-    gyro_study *study = study_from(formatted("backend=%s", backend));
+    gyro_study *study = study_from(formatted("backend=%s precision=%s", backend, precision));
     ReferenceErrors errors;
     must(references_check(study, file, &errors));
     gyro_study_release(study);
-    if (errors.position > POSITION_TOLERANCE || errors.velocity > VELOCITY_TOLERANCE)
-      quit(GYRO_FAILED, "the %s back end misses the reference steps in %s; run 'gyromap selftest'",
-           backend, file->name);
+    if (!references_are_met(errors, strcmp(precision, "single") == 0))
+      quit(GYRO_FAILED,
+           "the %s back end misses the reference steps in %s, in %s precision; run 'gyromap "
+           "selftest'",
+           backend, file->name, precision);
   }
 }
 

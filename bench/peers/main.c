@@ -173,7 +173,7 @@ int main(int count, char **words) {
                                 .system = PEER_LOTKA_VOLTERRA,
                                 .horizon = 100,
                                 .longest_step = 1}};
-  check_references("cpu");
+  check_references("cpu", "double");
   for (Problem *p = problems; p < problems + COUNT_OF(problems); p++) {
     p->python = python;
     read_starts(p);

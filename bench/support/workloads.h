@@ -12,12 +12,14 @@
 
 typedef struct {
   const char *system, *method, *settings;
+  const char *precision;
 } Workload;
 
-enum { WORKLOAD_COUNT = 22 };
+/* Those in double precision, and then the same in single. */
+enum { WORKLOADS_A_PRECISION = 22, WORKLOAD_COUNT = 2 * WORKLOADS_A_PRECISION };
 Workload workload(int index);
 /* With `more` settings. */
 gyro_study *workload_study(Workload w, const char *more);
 
 /* FP64 instructions a step, as bench/instruction_counts.csv has them. NaN if it has none. */
-double fp64_per_step(const char *system, const char *method);
+double fp64_per_step(Workload w);

@@ -42,7 +42,7 @@ static double peak_rate(Side *side, double seconds) {
   (void)side;
   int lanes;
   const double peak = measure_fma_peak(seconds, &lanes);
-  return peak * lanes / fp64_per_step("figure-eight", "lorentz");
+  return peak * lanes / fp64_per_step(workload(0));
 }
 
 static void print_ratio(const char *title, Side a, Side b, double seconds) {

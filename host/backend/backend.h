@@ -62,7 +62,7 @@ typedef struct {
   int architecture, multiprocessors;
   int resident_threads; /* the most that it can hold at once */
   bool watchdog;
-  double clock, peak_rate;
+  double clock, peak_rate, single_rate; /* the last is of FP32 instructions */
 } GpuFacts;
 
 /* Fails, with what is missing, where there is no GPU to use. */

@@ -59,8 +59,8 @@ gyro_status cuda_facts(int device, GpuFacts *facts) {
                       .watchdog = watchdog,
                       .clock = 1e3 * kilohertz};
   const double single_lanes = facts->architecture <= 80 ? 64 : 128;
-  facts->peak_rate =
-      facts->clock * facts->multiprocessors * single_lanes / GREATER(single_to_double, 1);
+  facts->single_rate = facts->clock * facts->multiprocessors * single_lanes;
+  facts->peak_rate = facts->single_rate / GREATER(single_to_double, 1);
   snprintf(facts->description, sizeof facts->description,
            "GPU %d: %.80s, sm_%d, %d SMs, %.3g GB, FP64 at 1/%d%s", device, properties.name,
            facts->architecture, facts->multiprocessors, 1e-9 * (double)properties.totalGlobalMem,

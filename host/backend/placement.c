@@ -11,6 +11,15 @@
 static const double CPU_LANE_RATE = 3e9, CPU_PARTICLE_RATE = 1e9, GPU_EFFICIENCY = 0.7,
                     GPU_CYCLES_PER_INSTRUCTION = 8;
 
+/* In single precision, about this share of a step's instructions is still FP64, and a CPU has twice
+ * the lanes. */
+static const double DOUBLE_SHARE = 0.1;
+
+static double rate_of(const GpuFacts *facts, bool in_single) {
+  if (!in_single) return facts->peak_rate;
+  return 1 / (DOUBLE_SHARE / facts->peak_rate + (1 - DOUBLE_SHARE) / facts->single_rate);
+}
+
 static gyro_status list_devices(const Placement *p, int *devices, int *count) {
   int present;
   TRY(cuda_count(&present));
@@ -26,17 +35,18 @@ static gyro_status list_devices(const Placement *p, int *devices, int *count) {
   return GYRO_OK;
 }
 
-static gyro_status estimate_gpu_gain(const Placement *p, const int *devices, int count,
-                                     double *gain) {
-  const double particles = (double)p->particles, lanes = p->lanes ? p->lanes : cpu_widest_lanes();
+static gyro_status estimate_gpu_gain(const Placement *p, bool in_single, const int *devices,
+                                     int count, double *gain) {
+  const double particles = (double)p->particles, lanes = cpu_kernel_lanes(p->lanes, in_single);
   double gpu = 0;
   for (int i = 0; i < count; i++) {
     GpuFacts facts;
     TRY(cuda_facts(devices[i], &facts));
     /* A card with few FP64 units also takes long to pass one warp through them. */
-    const double units = facts.peak_rate / (facts.clock * facts.multiprocessors),
+    const double rate = rate_of(&facts, in_single),
+                 units = rate / (facts.clock * facts.multiprocessors),
                  cycles = GPU_CYCLES_PER_INSTRUCTION + BLOCK_THREADS / units;
-    gpu += fmin(GPU_EFFICIENCY * facts.peak_rate, particles / count * facts.clock / cycles);
+    gpu += fmin(GPU_EFFICIENCY * rate, particles / count * facts.clock / cycles);
   }
   *gain =
       gpu / fmin(cpu_threads(p->threads) * lanes * CPU_LANE_RATE, particles * CPU_PARTICLE_RATE);
@@ -48,12 +58,13 @@ static gyro_status open_gpus(const Placement *p, const Program *program, const N
   int devices[MAX_DEVICES] = {0}, wanted;
   TRY(list_devices(p, devices, &wanted));
   double gain = INFINITY;
-  if (p->wanted == WANT_AUTO) TRY(estimate_gpu_gain(p, devices, wanted, &gain));
+  if (p->wanted == WANT_AUTO) TRY(estimate_gpu_gain(p, program->in_single, devices, wanted, &gain));
   if (p->wanted == WANT_AUTO)
-    inform(
-        notes,
-        "auto picks the %s: for %lld particles the GPU is estimated at %.2g times the CPU's speed",
-        gain > 1 ? "GPU" : "CPU", (long long)p->particles, gain);
+    inform(notes,
+           "auto picks the %s: for %lld particles%s the GPU is estimated at %.2g times the CPU's "
+           "speed",
+           gain > 1 ? "GPU" : "CPU", (long long)p->particles,
+           program->in_single ? " in single precision" : "", gain);
   for (int i = 0; gain > 1 && i < wanted; i++)
     TRY(cuda_open(program, devices[i], notes, &backends[(*count)++]));
   return GYRO_OK;

@@ -2,6 +2,7 @@
  * functions alone in 100-digit arithmetic. */
 #pragma once
 #include <gyromap/gyromap.h>
+#include <stdbool.h>
 
 typedef struct {
   const char *name, *text;
@@ -14,11 +15,13 @@ typedef struct {
   double position, velocity;
   int compared;
 } ReferenceErrors;
-/* About 100 times the largest errors on the CPU. A velocity is a difference of positions over
- * hbar^2.
- */
-#define POSITION_TOLERANCE 1e-13
-#define VELOCITY_TOLERANCE 3e-11
+
+/* About 100 times the largest errors on the CPU, and 10 times in single precision. A velocity is a
+ * difference of positions over hbar^2. */
+static inline bool references_are_met(ReferenceErrors errors, bool in_single) {
+  return errors.position <= (in_single ? 1e-6 : 1e-13) &&
+         errors.velocity <= (in_single ? 2e-3 : 3e-11);
+}
 
 /* Runs the file's cases on the back end that `study` is set to. It changes the study. */
 gyro_status references_check(gyro_study *study, const ReferenceFile *file, ReferenceErrors *errors);

@@ -19,6 +19,8 @@ typedef struct {
   "system", "figure-eight", "dt", "0.1", "start", "x=uniform(1.6,1.9)", "particles", "37",         \
       "steps", "60", "window", "20", "section", "y"
 
+#define IN_SINGLE "precision", "single"
+
 static const Comparison COMPARISONS[] = {
     {"figure-eight: sweep, breakdown, batches",
      0,
@@ -45,6 +47,12 @@ static const Comparison COMPARISONS[] = {
     {"figure-eight: rk8", 0, {EIGHT, "method", "rk8"}},
     {"figure-eight: midpoint", 0, {EIGHT, "method", "midpoint"}},
     {"figure-eight: rk4", 0, {EIGHT, "method", "rk4"}},
+    {"figure-eight: lorentz in single precision", 0, {EIGHT, IN_SINGLE}},
+    {"figure-eight: galerkin in single precision", 0, {EIGHT, "method", "galerkin", IN_SINGLE}},
+    {"figure-eight: gauss in single precision", 0, {EIGHT, "method", "gauss", IN_SINGLE}},
+    {"figure-eight: rk8 in single precision", 0, {EIGHT, "method", "rk8", IN_SINGLE}},
+    {"figure-eight: midpoint in single precision", 0, {EIGHT, "method", "midpoint", IN_SINGLE}},
+    {"figure-eight: rk4 in single precision", 0, {EIGHT, "method", "rk4", IN_SINGLE}},
 };
 
 static gyro_study *study_on(int device) {
@@ -57,22 +65,23 @@ static gyro_study *study_on(int device) {
 }
 
 static bool verdict(bool passed, const char *title, const char *detail) {
-  printf("  %-5s %-44s %s\n", passed ? "ok" : "FAIL", title, detail);
+  printf("  %-5s %-52s %s\n", passed ? "ok" : "FAIL", title, detail);
   fflush(stdout);
   return passed;
 }
 
-static bool check_reference(int device, const ReferenceFile *file) {
+static bool check_reference(int device, const ReferenceFile *file, bool in_single) {
   char title[80], detail[80];
-  snprintf(title, sizeof title, "%.*s: reference steps", (int)strcspn(file->name, "."), file->name);
+  snprintf(title, sizeof title, "%.*s: reference steps%s", (int)strcspn(file->name, "."),
+           file->name, in_single ? " in single precision" : "");
   gyro_study *study = study_on(device);
+  if (in_single) gyro_study_set(study, IN_SINGLE);
   ReferenceErrors errors;
   const gyro_status status = references_check(study, file, &errors);
   gyro_study_release(study);
   if (status != GYRO_OK) return verdict(false, title, gyro_error());
   snprintf(detail, sizeof detail, "errors %.1e in q, %.1e in v", errors.position, errors.velocity);
-  return verdict(errors.position <= POSITION_TOLERANCE && errors.velocity <= VELOCITY_TOLERANCE,
-                 title, detail);
+  return verdict(references_are_met(errors, in_single), title, detail);
 }
 
 static gyro_status run_on(int device, const Comparison *comparison, gyro_results **results) {
@@ -130,8 +139,8 @@ gyro_status selftest(void) {
       printf("\nCPU:\n");
     else
       printf("\nGPU %d:\n", device);
-    for (const ReferenceFile *file = embedded_references; file->name; file++, checks++)
-      passed += check_reference(device, file);
+    for (const ReferenceFile *file = embedded_references; file->name; file++, checks += 2)
+      passed += check_reference(device, file, false) + check_reference(device, file, true);
     for (size_t i = 0; device != THE_CPU && i < sizeof COMPARISONS / sizeof *COMPARISONS;
          i++, checks++)
       passed += check_against_cpu(device, &COMPARISONS[i]);

@@ -32,6 +32,11 @@ int cpu_widest_lanes(void) {
   return 1;
 }
 
+int cpu_kernel_lanes(int lanes, bool in_single) {
+  const int doubles = lanes ? lanes : cpu_widest_lanes();
+  return in_single && doubles > 1 ? 2 * doubles : doubles;
+}
+
 typedef struct {
   const char *flags;
   const char *family, *variant; /* of SLEEF's functions */
@@ -167,8 +172,8 @@ static gyro_status load(CpuKernel *kernel, const Text *binary) {
 
 gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, bool in_single, int lanes,
                             const Notes *notes) {
-  const int doubles = lanes ? lanes : cpu_widest_lanes();
-  *kernel = (CpuKernel){.lanes = in_single && doubles > 1 ? 2 * doubles : doubles};
+  const int doubles = cpu_kernel_lanes(lanes, false);
+  *kernel = (CpuKernel){.lanes = cpu_kernel_lanes(lanes, in_single)};
   if (doubles > cpu_widest_lanes() || (doubles & (doubles - 1)))
     return REFUSE("--lanes must be a power of two up to %d on this CPU, not %d", cpu_widest_lanes(),
                   lanes);

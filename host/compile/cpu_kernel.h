@@ -13,8 +13,9 @@ typedef struct {
 } CpuKernel;
 
 int cpu_widest_lanes(void);
-/* `lanes` counts doubles, and is 0 for the widest. A kernel in single precision has twice as many.
+/* `lanes` counts doubles, and is 0 for the widest. In single precision a vector has twice as many.
  */
+int cpu_kernel_lanes(int lanes, bool in_single);
 gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, bool in_single, int lanes,
                             const Notes *notes);
 void cpu_kernel_release(CpuKernel *kernel);

@@ -14,8 +14,7 @@ static const Quantity DRIFT = {"invariant_drift", .is_result = true, .initial = 
 const Quantity BREAKDOWN_STEP = {"breakdown_step",     .time_column = "breakdown_time",
                                  .type = CELL_INTEGER, .is_result = true,
                                  .initial = NAN,       .tallied = TALLIED_BREAKDOWN_STEP};
-static const Quantity WEIGHTED_DRIFT = {"weighted_drift", .is_result = true, .initial = NAN,
-                                        .since = 3};
+const Quantity WEIGHTED_DRIFT = {"weighted_drift", .is_result = true, .initial = NAN, .since = 3};
 
 /* Of the invariant, in this window or in the first. */
 static const Quantity WINDOW_SUM = {"window_sum", .use = USED_EVERY_STEP};

@@ -96,11 +96,28 @@ static void warn_about_breakdown(const gyro_results *r, const Notes *notes) {
          count, particles, first);
 }
 
+static void note_hidden_drifts(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  if (!BREAKDOWN_DIAGNOSTIC.is_wanted(plan) || plan->model.watches == WATCHES_ACTION) return;
+  const Strided drift = results_quantity(r, &WEIGHTED_DRIFT, 0);
+  long long judged = 0, empty = 0;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
+    if (results_at(r, AT_STEPS)[i] < 2 * (double)r->shape.rules.window) continue;
+    judged++;
+    empty += isnan(strided_at(drift, i));
+  }
+  if ((double)empty > USUAL_SHARE * (double)judged)
+    inform(notes,
+           "weighted_drift is empty on %lld of %lld orbits: in single precision, a drift is left "
+           "out where it could be rounding",
+           empty, judged);
+}
+
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
   warn_about_orbits(r, notes);
   for (int k = 0; k < r->shape.observables.count && !omits(plan, &OBSERVABLE_ROUNDING); k++)
     report_observable(r, k, notes);
   warn_about_breakdown(r, notes);
+  note_hidden_drifts(plan, r, notes);
 }
 
 const Diagnostic ROUNDING_DIAGNOSTIC = {

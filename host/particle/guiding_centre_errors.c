@@ -14,9 +14,12 @@ static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t cou
   WARN(
       notes,
       "%lld of %lld orbits are not to be trusted, because the step is too long for the field where "
-      "they go: the error of particle %lld is %.2g; lower --dt, to about %.1g",
+      "they go: the error of particle %lld is %.2g; lower --dt, to about %.1g%s",
       (long long)count, (long long)shape_particles(&r->shape), (long long)worst, error,
-      dt * pow(0.1 * LARGEST_ERROR / error, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)));
+      dt * pow(0.1 * LARGEST_ERROR / error, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)),
+      plan->model.in_single
+          ? ". If that does not help, the cause is rounding: use --precision double"
+          : "");
 }
 
 void guiding_centre_report(Plan *plan, const gyro_results *r, const Notes *notes) {

@@ -66,7 +66,7 @@
     .resume_may_change = true) \
   X(DEVICES, "devices", "all|I,J,...", "the GPUs to use, by index [0]", .leaves_results = true, \
     .resume_may_change = true) \
-  X(LANES, "lanes", "N", "the CPU's vector width: 1, 2, 4 or 8 [the widest]", \
+  X(LANES, "lanes", "N", "the CPU's vector width, in doubles: 1, 2, 4 or 8 [the widest]", \
     .leaves_results = true, .resume_may_change = true) \
   X(BATCH, "batch", "N", "the most particles on one device at a time [what fits]", \
     .leaves_results = true, .resume_may_change = true)

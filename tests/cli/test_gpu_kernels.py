@@ -31,7 +31,7 @@ def assemble(study, number):
 @pytest.mark.parametrize("row", range(len(BUILT_IN)))
 def test_every_kernel_assembles_for_the_oldest_or_the_newest_gpu(row):
     known = sorted(map(int, re.findall(r"sm_(\d+)", run([tool("nvcc"), "--list-gpu-code"]).stdout)))
-    study = "--system {system} --method {method}".format(**BUILT_IN[row])
+    study = "--system {system} --method {method} --precision {precision}".format(**BUILT_IN[row])
     assert assemble(study, known[-(row % 2)])[0] > 0
 
 
@@ -85,12 +85,12 @@ def test_the_gpu_report_checks_and_times_the_device(monkeypatch):
     assert "The GPU does not win" in report
     timings = rows(report.split("as CSV\n")[1].split("\n\n")[0])
     gpu = [row for row in timings if row["backend"] == "cuda"]
-    assert [row["particles"] for row in gpu] == ["100", "1000"]
+    assert [row["particles"] for row in gpu] == ["100", "1000"] * 2
     assert all(float(row["speed_up"]) > 0 and float(row["fp64_peak_share"]) > 0 for row in gpu)
     methods = re.findall(r"^  (\S+)", run("gyromap info").stdout.split("Methods")[1], re.MULTILINE)
     assert {m for m in methods if f": {m} " not in report} == {"lorentz", "fast-slow"}
-    assert report.count("the same bits as the CPU") >= 9
-    assert "20 of 20 checks passed" in report
+    assert report.count("the same bits as the CPU") >= 15
+    assert "36 of 36 checks passed" in report
 
 
 def test_each_rank_takes_a_gpu():

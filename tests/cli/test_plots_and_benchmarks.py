@@ -115,7 +115,8 @@ def test_bench_throughput_has_every_kernel_and_says_why_there_is_no_gpu(monkeypa
     assert "There are no GPU rows, because" in report
     assert "Lorentz : odeint's scalar RK4" in report
     table = rows(Path("t.csv").read_text())
-    assert len({(row["system"], row["method"]) for row in table}) == 22
+    assert len({(row["system"], row["method"], row["precision"]) for row in table}) == 44
+    assert all(row["part"].endswith("-single") == (row["precision"] == "single") for row in table)
     assert len(drawn(monkeypatch, "t.csv").axes) == 2
     assert "File exists" in run("bench_throughput --csv t.csv", status=2).stderr
 

@@ -34,6 +34,7 @@ STUDIES = {
     "--system figure-eight --method rk8": 1,
     "--system figure-eight --method gauss": 1,
     f"{ROTOR} --method galerkin": 1,
+    "--system figure-eight --dt 0.1 --precision single": 16,
 }
 
 
@@ -77,6 +78,8 @@ def test_each_header_of_the_kernels_compiles_by_itself():
     for study, lanes in STUDIES.items():
         generate(study)
         compiler = f"cc -march=skylake-avx512 -DLANES={lanes} {KERNEL_FLAGS}"
+        if "single" in study:
+            compiler += " -DSINGLE_PRECISION -DSINGLE_SLEEF(f)=single_sleef_##f"
         used = run(f"{compiler} -MM {KERNELS}/targets/cpu.c").stdout.split()
         compile_alone(set(map(Path, used)) & set(KERNELS.glob("*/*.h")), compiler)
     assert checked == set(KERNELS.glob("*/*.h"))

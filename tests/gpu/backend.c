@@ -225,6 +225,16 @@ Test(backend, auto_allows_for_a_consumer_card_in_a_small_ensemble) {
   cr_expect_gt(fast / estimated_gain(settings), 2.5);
 }
 
+Test(backend, auto_knows_that_single_precision_suits_a_consumer_card) {
+  const char *settings = PLAIN " backend=auto threads=32 lanes=4 steps=1 particles=9000",
+             *in_single = TEXT("%s precision=single", settings);
+  standin.architecture = 89;
+  standin.multiprocessors = 24;
+  standin.single_to_double = 64;
+  expect_holds(notes_of(settings), "auto picks the CPU");
+  expect_holds(notes_of(in_single), "auto picks the GPU: for 9000 particles in single precision");
+}
+
 Test(backend, auto_takes_the_cpu_and_says_why) {
   const char *settings = PLAIN " backend=auto threads=1 steps=1 particles=9000";
   standin.multiprocessors = 40;

@@ -9,7 +9,7 @@ OPTIMISED_SUITE(lookups);
 enum { HEADER_SECTORS = 4, HEADER_LOADS = TABLE_HEADER };
 
 /* Particles drift through a table of noise, in which every coefficient matters to the bits. */
-static PtxCounts count_lookups(int axes, const int64_t *nodes) {
+static PtxCounts count_lookups(int axes, const int64_t *nodes, const char *precision) {
   const char *arguments[] = {"x", "x, y", "x, y, k"};
   write_file("a.ini", TEXT("[system]\ncoordinates = x, y\none_form = y, 0\n"
                            "hamiltonian = x + y + 1e-4*f(%s)\n[parameters]\nk = 0\n"
@@ -21,15 +21,17 @@ static PtxCounts count_lookups(int axes, const int64_t *nodes) {
   for (int64_t i = 0; i < count; i++) values[i] = (double)(i * i % 1009) / 1009;
   const gyro_results *results[2];
   for (int on_gpu = 0; on_gpu < 2; on_gpu++) {
-    gyro_study *study = study_of(TEXT("system=a.ini method=rk4 dt=0.01 steps=4 particles=200 "
-                                      "start=x=uniform(-0.9,0.9) start=y=uniform(-0.9,0.9) "
-                                      "start=k=uniform(-1,1) backend=%s",
-                                      on_gpu ? "cuda" : "cpu"));
+    gyro_study *study =
+        study_of(TEXT("system=a.ini method=rk4 dt=0.002 steps=17 particles=200 "
+                      "start=x=uniform(-0.9,0.9) start=y=uniform(-0.9,0.9) "
+                      "start=k=uniform(-1,1) precision=%s backend=cpu output=a.h5 force=yes",
+                      precision));
     cr_assert_eq(
         gyro_study_set_table(study, "f", axes, nodes, (double[]){-1, 1, -1, 1, -1, 1}, values),
         GYRO_OK);
-    standin_reset();
-    results[on_gpu] = run_study(study);
+    run_study(study);
+    standin_reset(); /* no audit is due in these steps */
+    results[on_gpu] = resume("a.h5", on_gpu ? "backend=cuda steps=21" : "backend=cpu steps=21");
   }
   expect_same_bits(results[0], results[1]);
   cr_expect_eq(SUMMARY(results[1], "finished", 0), 200);
@@ -46,10 +48,21 @@ static PtxCounts count_lookups(int axes, const int64_t *nodes) {
 Test(lookups, strips_are_read_in_pairs_and_a_plane_lies_together) {
   const double coefficients[] = {6, 36, 216}, sectors[] = {2, 9.5, 57};
   for (int axes = 1; axes <= MOST_AXES; axes++) {
-    const PtxCounts c = count_lookups(axes, (int64_t[]){20, 20, 20});
+    const PtxCounts c = count_lookups(axes, (int64_t[]){20, 20, 20}, "double");
     cr_expect_leq(c.lookup_loads, coefficients[axes - 1] / 2 + HEADER_LOADS);
     cr_expect_geq(c.lookup_sectors, sectors[axes - 1]);
     cr_expect_leq(c.lookup_sectors, sectors[axes - 1] + HEADER_SECTORS + 0.5);
+  }
+}
+
+/* A row of floats is one sector. As it is stored, a table of three axes takes 85. */
+Test(lookups, in_single_precision_each_row_is_a_sector) {
+  const double rows[] = {1, 6, 36};
+  for (int axes = 1; axes <= MOST_AXES; axes++) {
+    const PtxCounts c = count_lookups(axes, (int64_t[]){20, 20, 20}, "single");
+    cr_expect_leq(c.lookup_loads, 2 * rows[axes - 1] + HEADER_LOADS);
+    cr_expect_geq(c.lookup_sectors, rows[axes - 1]);
+    cr_expect_leq(c.lookup_sectors, rows[axes - 1] + HEADER_SECTORS);
   }
 }
 
@@ -57,7 +70,7 @@ Test(lookups, strips_are_read_in_pairs_and_a_plane_lies_together) {
  * stand-in aligns an array's end, so this one's length is of whole sectors. */
 Test(lookups, a_table_too_large_for_strips_is_read_as_it_is_stored) {
   _Static_assert(160 * 161 * 165 > MOST_IN_STRIPS, "it is too small");
-  const PtxCounts c = count_lookups(3, (int64_t[]){156, 157, 161});
+  const PtxCounts c = count_lookups(3, (int64_t[]){156, 157, 161}, "double");
   EXPECT_NEAR(c.lookup_sectors, 36 * 2.25 + HEADER_SECTORS, 0.5);
 }
 

@@ -112,3 +112,15 @@ Test(old_files, format_one_keeps_its_unscaled_metric) {
 
 /* It watches the action, and has an observable from its study. */
 Test(old_files, format_six) { expect_resumes_as_a_new_run(copy_in("format-6", "6"), ""); }
+
+/* It is in single precision, and so holds its particles' sizes and the Lorentz map's momentum. */
+Test(old_files, format_seven) {
+  const gyro_results *stored = copy_in("format-7", "7");
+  write_file("old.ini", gyro_results_attribute(stored, "study"));
+  const gyro_results *resumed = resume("old.h5", "steps=300"), *fresh = RUN("old.ini steps=300");
+  for (int i = 0; i < 6; i++) {
+    EXPECT_NEAR(PARTICLE(resumed, "x", i), PARTICLE(fresh, "x", i), 1e-4);
+    EXPECT_NEAR(PARTICLE(resumed, "v_x", i), PARTICLE(fresh, "v_x", i), 1e-2);
+    cr_expect_lt(PARTICLE(resumed, "flow_rounding", i), 1e-5);
+  }
+}

@@ -127,13 +127,14 @@ static bool execute(Thread *t, const PtxFunction *f) {
   return true;
 }
 
+static bool is_double(PtxType type) { return type.kind == 'f' && type.bits == 64; }
+
 /* Negation, absolute value and selection are operand modifiers or 32-bit work on the hardware.
- * A conversion between the precisions takes the FP64 units. */
+ * A conversion to or from a double takes the FP64 units, and so does rounding one. */
 static bool is_fp64(const PtxInstruction *in) {
   const int op = in->opcode;
-  if (op == PTX_cvt && in->type.kind == 'f' && in->source_type.kind == 'f')
-    return in->type.bits != in->source_type.bits;
-  return in->type.kind == 'f' && in->type.bits == 64 &&
+  if (op == PTX_cvt) return is_double(in->type) || is_double(in->source_type);
+  return is_double(in->type) &&
          ((op >= FAST_FMA && op <= FAST_SUB) || op == PTX_setp || op == PTX_div || op == PTX_rcp ||
           op == PTX_sqrt || op == PTX_min || op == PTX_max);
 }

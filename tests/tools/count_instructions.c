@@ -23,7 +23,7 @@ int main(void) {
   char folder[] = "/tmp/gyromap-count-XXXXXX", path[sizeof folder + 8];
   if (!mkdtemp(folder)) quit(GYRO_FAILED, "cannot make a folder in /tmp");
   snprintf(path, sizeof path, "%s/run.h5", folder);
-  puts("system,method,fp64,divisions,square_roots,warp_idle,table_sectors");
+  puts("system,method,fp64,divisions,square_roots,warp_idle,table_sectors,precision");
   for (int i = 0; i < WORKLOAD_COUNT; i++) {
     const Workload w = workload(i);
     gyro_results_release(run_once(workload_study(
@@ -34,9 +34,10 @@ int main(void) {
                     many = count_until(path, FIRST_STEP + 1 + STEPS);
     const double steps = PARTICLES * (STEPS - 1), fp64 = (many.fp64 - one.fp64) / steps;
     const double waiting = (one.fp64_slots - one.fp64) / PARTICLES;
-    printf("%s,%s,%.0f,%.1f,%.1f,%.3f,%.0f\n", w.system, w.method, fp64,
+    printf("%s,%s,%.0f,%.1f,%.1f,%.3f,%.0f,%s\n", w.system, w.method, fp64,
            (many.divisions - one.divisions) / steps, (many.roots - one.roots) / steps,
-           waiting / (fp64 + waiting), (many.lookup_sectors - one.lookup_sectors) / steps);
+           waiting / (fp64 + waiting), (many.lookup_sectors - one.lookup_sectors) / steps,
+           w.precision);
     unlink(path);
   }
   rmdir(folder);

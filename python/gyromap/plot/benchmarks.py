@@ -25,15 +25,15 @@ def numbers(rows: Rows, column: str) -> list[float]:
 
 
 def plot_throughput(rows: Rows) -> Figure:
+    rows = [{"precision": "double", **row, "part": row["part"].split("-")[0]} for row in rows]
     parts = grouped(rows, "part")
     figure, grid = panels(1, len(parts), 4.6, 3.6)
     shade = dict(zip(grouped(rows, "hardware"), PALETTE, strict=False))
     for axes, (part, of_part) in zip(grid[0], parts.items(), strict=True):
-        for hardware, own in grouped(of_part, "hardware").items():
-            rates, look = (
-                numbers(own, "steps_per_second"),
-                {"color": shade[hardware], "label": hardware},
-            )
+        for label, own in grouped(of_part, "hardware", "precision").items():
+            rates, colour = numbers(own, "steps_per_second"), shade[own[0]["hardware"]]
+            inside = "white" if own[0]["precision"] == "single" else colour
+            look = {"color": colour, "markerfacecolor": inside, "label": label}
             if part == "sizes":
                 axes.loglog(numbers(own, "particles"), rates, "o-", **look)
             else:

@@ -2,7 +2,7 @@
  * tolerance below round-off takes the solve that is all in double precision. */
 #include "support/harness.h"
 
-SUITE(single_precision);
+SUITE(single_start);
 
 static const char SCALED[] =
     "[system]\ncoordinates = x, y\nmagnetic_field = B0*b\nhamiltonian = B0*L^2*b\n"
@@ -18,7 +18,7 @@ static void expect_rounding_alone(const char *study, double length) {
   }
 }
 
-Test(single_precision, in_any_units) {
+Test(single_start, in_any_units) {
   write_file("a.ini", SCALED);
   const double units[][2] = {{1, 1}, {1e-9, 1e-25}, {1e21, 1e-10}, {1e-15, 1e30}};
   for (int i = 0; i < COUNT_OF(units); i++)
@@ -31,12 +31,12 @@ Test(single_precision, in_any_units) {
 }
 
 /* Here its numbers overflow, or its corrections are 0. */
-Test(single_precision, where_it_is_of_no_use) {
+Test(single_start, where_it_is_of_no_use) {
   expect_rounding_alone("system=figure-eight hbar=0.1 start=x=uniform(1e-12,1e-11)", 1e-11);
   expect_rounding_alone("system=figure-eight hbar=0.1 start=x=0", 1);
 }
 
-Test(single_precision, a_lane_that_needs_more_does_not_change_its_neighbours) {
+Test(single_start, a_lane_that_needs_more_does_not_change_its_neighbours) {
   const char *study = "system=figure-eight theta0=1 steps=40 window=10";
   const gyro_results *mixed = RUN("%s hbar=0.02,0.33 start=x=grid(0,2.4,13)", study);
   expect_same_particle(RUN("%s hbar=0.02 start=x=2.4", study), 0, mixed, 12);
