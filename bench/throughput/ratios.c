@@ -121,6 +121,12 @@ static bool has_lanes(int lanes) {
   return has;
 }
 
+static void print_precisions(const char *title, Workload w, const char *more, double seconds) {
+  const Workload in_single = {w.system, w.method, w.settings, "single"};
+  print_ratio(title, (Side){gyromap_rate, workload_study(in_single, more), 0},
+              (Side){gyromap_rate, workload_study(w, more), 0}, seconds);
+}
+
 void report_ratios(double seconds) {
   const char *standard = STANDARD_WORKLOAD ONE_CORE;
   char *folder = strdup(formatted("%s/gyromap-bench-XXXXXX", temporary_folder()));
@@ -157,6 +163,12 @@ void report_ratios(double seconds) {
   print_ratio("Tokamak, RK4 : Lorentz",
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256 method=rk4"),
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256"), seconds);
+  print_precisions("Single precision : double", workload(0), ONE_CORE, seconds);
+  print_precisions("Tokamak, single precision : double",
+                   (Workload){"tokamak", "lorentz", TOKAMAK_WORKLOAD, "double"},
+                   ONE_CORE " particles=256", seconds);
+  print_precisions("Stellarator, single precision : double", workload(WORKLOADS_A_PRECISION - 1),
+                   ONE_CORE " particles=256", seconds);
   print_start_up(folder);
   run_program((const char *[]){"rm", "-r", folder, NULL}, (char[8]){0}, 8);
   free(folder);

@@ -34,8 +34,8 @@ typedef struct {
   Space space; /* of the coordinates or positions */
   Expr dt, hbar;
   int order;
-  bool in_single;   /* by --precision */
   int action_turns; /* by --action, or 0 */
+  bool in_single;   /* by --precision */
   bool lean_flow;   /* see methods.h */
 
   /* Set for the system, and changed by the method. */

@@ -10,7 +10,8 @@
  * states its own in the same way.
  *
  * The arrays of a function that a step calls are of the type `coarse`, and in the units of
- * math/units.h. One that rare work calls too comes in both precisions: see COARSE(). */
+ * math/units.h. One that rare work calls too comes in both precisions: see COARSE(). The header may
+ * make one of two parts, NAME_delicate() in double precision and NAME_rest(). */
 #ifndef GYROMAP_CONTRACT_H
 #define GYROMAP_CONTRACT_H
 #include "abi/job.h"

@@ -150,6 +150,7 @@ def test_the_contract_covers_the_generated_header(study):
     macros = re.findall(
         r"^#define (\w+?)(?:_ARRAYS|_OUTPUTS|_LENGTH)?[ (]", generate(study), re.MULTILINE
     )
+    macros = [re.sub("^single_(?=observ|resolved)|(?<!_at)_rest$", "", m) for m in macros]
     assert len(macros) > 50
     assert set(macros) - set(stated) == {"METHOD_FILE", "FORMULA", "AT_POLAR_START"}
 

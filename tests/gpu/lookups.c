@@ -55,12 +55,13 @@ Test(lookups, strips_are_read_in_pairs_and_a_plane_lies_together) {
   }
 }
 
-/* A row of floats is one sector. As it is stored, a table of three axes takes 85. */
+/* A row of floats is one sector and two loads. The header has five numbers for each axis, and
+ * takes three more loads. As it is stored, a table of three axes takes 85 sectors. */
 Test(lookups, in_single_precision_each_row_is_a_sector) {
   const double rows[] = {1, 6, 36};
   for (int axes = 1; axes <= MOST_AXES; axes++) {
     const PtxCounts c = count_lookups(axes, (int64_t[]){20, 20, 20}, "single");
-    cr_expect_leq(c.lookup_loads, 2 * rows[axes - 1] + HEADER_LOADS);
+    cr_expect_leq(c.lookup_loads, 2 * rows[axes - 1] + 3 + 5 * axes);
     cr_expect_geq(c.lookup_sectors, rows[axes - 1]);
     cr_expect_leq(c.lookup_sectors, rows[axes - 1] + HEADER_SECTORS);
   }

@@ -149,9 +149,9 @@ Test(precision, rk8_has_its_order) {
   cr_expect_gt(errors[0] / errors[1], 100, "%g and %g", errors[0], errors[1]);
 }
 
-/* Without the care that lorentz.c takes of the momentum, this drift is 0.014. */
+/* Without the care that lorentz.c takes of the momentum, this drift is about 0.012. */
 Test(precision, rounded_factors_do_not_feed_the_oscillation) {
-  if (!affordable(1, 0)) cr_skip_test("it takes too many steps");
+  if (affordable(1, 0) == 0) cr_skip_test("it takes too many steps");
   const gyro_results *r = RUN("system=figure-eight precision=single hbar=0.05 start-offset=1 "
                               "start=x=grid(1.6,1.9,16) steps=300000 record-every=300000");
   const gyro_results *exact = RUN("system=figure-eight hbar=0.05 start-offset=1 "
@@ -166,7 +166,7 @@ Test(precision, rounded_factors_do_not_feed_the_oscillation) {
 /* In double precision none of these orbits breaks down. With --dt the oscillation is so small that
  * a float's rounding outgrows it. */
 Test(precision, rounding_is_no_breakdown_and_is_warned_of) {
-  if (!affordable(1, 0)) cr_skip_test("it takes too many steps");
+  if (affordable(1, 0) == 0) cr_skip_test("it takes too many steps");
   const gyro_results *r = RUN(EIGHT " precision=single dt=0.02 particles=32 steps=300000");
   for (int i = 0; i < 32; i++) {
     cr_expect(isnan(PARTICLE(r, "breakdown_step", i)));
@@ -187,7 +187,7 @@ static double breakdowns_in(const gyro_results *r) {
 }
 
 Test(precision, a_true_breakdown_is_found) {
-  if (!affordable(1, 0)) cr_skip_test("it takes too many steps");
+  if (affordable(1, 0) == 0) cr_skip_test("it takes too many steps");
   const char *study = "system=figure-eight hbar=0.2 theta0=linspace(0.3,0.7,512) start=x=1.9 "
                       "window=1000 steps=20000 on-breakdown=stop";
   const double found = breakdowns_in(RUN("%s", study));

@@ -9,7 +9,7 @@
 
 // clang-format off
 #define PTX_OPCODES(X)                                                                             \
-  X(abs) X(add) X(addc) X(and) X(atom) X(bra) X(call) X(clz) X(copysign) X(cvt) X(cvta) X(div)     \
+  X(abs) X(add) X(addc) X(and) X(atom) X(bfi) X(bra) X(call) X(clz) X(copysign) X(cvt) X(cvta) X(div)     \
   X(ex2) X(fma) X(ld) X(lg2) X(mad) X(madc) X(max) X(min) X(mov) X(mul) X(neg) X(not) X(or) X(rcp) X(rem) \
   X(ret) X(rsqrt) X(selp) X(setp) X(shl) X(shr) X(sqrt) X(st) X(sub) X(subc) X(vote) X(activemask) X(xor)
 #define PTX_MODIFIERS(X)                                                                           \

@@ -145,6 +145,12 @@ static void move(const PtxInstruction *in, uint64_t *slots) {
   }
 }
 
+/* `part` goes into `whole`, as `length` bits from `place` on. */
+static uint64_t with_bits_inserted(uint64_t part, uint64_t whole, uint8_t place, uint8_t length) {
+  const uint64_t field = place < 64 ? low_bits(~0ULL, LESSER(length, 64)) << place : 0;
+  return field ? (whole & ~field) | (part << place & field) : whole;
+}
+
 bool ptx_compute(const PtxInstruction *in, uint64_t *slots, bool *carry) {
   const uint64_t x[] = {slots[in->slot[1]], slots[in->slot[2]], slots[in->slot[3]]};
   uint64_t *result = &slots[in->slot[0]];
@@ -153,6 +159,10 @@ bool ptx_compute(const PtxInstruction *in, uint64_t *slots, bool *carry) {
     *result = x[0] + (HAS(in, param) ? GENERIC_PARAMETERS : HAS(in, shared) ? GENERIC_SHARED : 0);
     return HAS(in, global) || HAS(in, local) || !HAS(in, to);
   case PTX_mov: move(in, slots); return in->operands <= 3;
+  case PTX_bfi:
+    *result = low_bits(with_bits_inserted(x[0], x[1], (uint8_t)x[2], (uint8_t)slots[in->slot[4]]),
+                       in->type.bits);
+    return true;
   case PTX_selp: *result = x[2] ? x[0] : x[1]; return true;
   case PTX_setp: *result = compare(in, x[0], x[1]); return in->operands == 3;
   case PTX_activemask: *result = 1; return true;
