@@ -160,6 +160,8 @@ void print_summary(const gyro_results *results, const char *output) {
   printf("%s, %s", gyro_results_attribute(results, "system_name"),
          gyro_results_attribute(results, "method"));
   if (attribute(results, "order") > 2) printf(" of order %.0f", attribute(results, "order"));
+  if (strcasestr(gyro_results_attribute(results, "study"), "\nprecision = single"))
+    printf(", in single precision");
   printf(": %.0f particle%s, ", total(results, "particles"),
          total(results, "particles") > 1 ? "s" : "");
   if (attribute(results, "end_time") != 0)

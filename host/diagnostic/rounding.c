@@ -108,7 +108,7 @@ static void note_hidden_drifts(const Plan *plan, const gyro_results *r, const No
   if ((double)empty > USUAL_SHARE * (double)judged)
     inform(notes,
            "weighted_drift is empty on %lld of %lld orbits: in single precision, a drift is left "
-           "out where it could be rounding",
+           "out where it could be rounding. There, invariant_drift holds that rounding too",
            empty, judged);
 }
 

@@ -113,3 +113,9 @@ def test_a_file_that_cannot_be_locked_is_read_and_drawn():
         fcntl.flock(file, fcntl.LOCK_EX)
         run("gyromap export run.h5 summary")
         run("gyromap-plot run.h5")
+
+
+def test_the_summary_says_when_a_run_is_in_single_precision():
+    study = "gyromap run --system figure-eight --method rk4 --dt 0.1 --steps 2"
+    assert "in single precision" in run(f"{study} --precision single").stdout
+    assert "precision" not in run(study).stdout

@@ -124,6 +124,8 @@ def title(results: RunView, with_system: bool = True) -> str:
     subject = results.formulas("field")[0] if results.has_field else results.text("system_name")
     parts = [subject.rsplit("/", 1)[-1].replace("$", "")] * with_system
     parts.append(method + f" of order {results.text('order')}" if method in ORDERED else method)
+    if "\nprecision = single" in results.text("study").lower():
+        parts.append("single precision")
     by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
     for name in ["hbar" if by_hbar else "dt"] + ["theta0"] * (
         method in ("lorentz", "fast-slow", "galerkin")
