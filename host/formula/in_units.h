@@ -2,8 +2,7 @@
  * then counts in a power of two near its own size, which changes no rounding. Only the uniform
  * factors change, but where two terms of a sum are in different units, they gain one. */
 #pragma once
-#include "formula/emit.h"
-#include "formula/rough.h"
+#include "formula/unit_choice.h"
 
 /* A function, as the two parts that emit_step_in_single() joins. */
 typedef struct {
@@ -14,24 +13,12 @@ typedef struct {
 } FunctionInUnits;
 
 typedef struct {
-  Expr table_address;
-  Expr time_magnitude;
-  int variables, guided;  /* the kinds: those of the state, and then the others */
-  const Expr *guides;     /* for each of the others, a formula of the state of its size */
-  bool sizes_are_related; /* so that no variable is tiny beside the rest: see rough.h */
-  ZeroInputs zero_inputs;
-} UnitsGiven;
-
-typedef struct {
   FunctionInUnits *functions;
   int count;
   int kind_count; /* with those of the delicate parts */
   Expr *kind_exponents;
 } StepInUnits;
 
-/* Of those functions that have a signature. Those that are as written come last, and change no unit
- * of the others. */
+/* Of those functions that have a signature. */
 StepInUnits put_in_units(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes,
                          int count, const Function *functions);
-/* The magnitudes of the state's variables, from their sizes, and then those of the guides. */
-Expr *magnitudes_of_kinds(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes);
