@@ -226,7 +226,7 @@ Test(backend, auto_allows_for_a_consumer_card_in_a_small_ensemble) {
 }
 
 Test(backend, auto_knows_that_single_precision_suits_a_consumer_card) {
-  const char *settings = PLAIN " backend=auto threads=32 lanes=4 steps=1 particles=9000",
+  const char *settings = PLAIN " backend=auto threads=32 lanes=1 steps=1 particles=9000",
              *in_single = TEXT("%s precision=single", settings);
   standin.architecture = 89;
   standin.multiprocessors = 24;
