@@ -42,8 +42,8 @@ static inline bool is_trigonometric(Op op) { return op == OP_SIN || op == OP_COS
 
 typedef struct {
   const char *name;
-  bool is_special; /* in kernels it is special_NAME(), and not real_NAME() */
   int operands;
+  bool is_special; /* in kernels it is special_NAME(), and not real_NAME() */
   bool in_library;
   double (*unary)(double);
   double (*binary)(double, double);
