@@ -27,6 +27,13 @@ Test(sanitized_kernels, rk8) { expect_clean(EIGHT "method=rk8 dt=0.1,3"); }
 Test(sanitized_kernels, gauss) { expect_clean(EIGHT "method=gauss order=4 dt=0.1,3"); }
 Test(sanitized_kernels, galerkin) { expect_clean(EIGHT "method=galerkin order=4 dt=0.1,3"); }
 
+Test(sanitized_kernels, single_precision_with_a_table) {
+  write_file("f.csv", "x,f\n-3,9\n-2,4\n-1,1\n0,0\n1,1\n2,4\n3,9\n");
+  write_file("a.ini", "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = p^2 + f(x)\n"
+                      "[tables]\nf = f.csv, x\n[start]\np = 0\n");
+  expect_clean("system=a.ini method=rk4 precision=single dt=0.1 steps=70 start=x=grid(0,3,5)");
+}
+
 Test(sanitized_kernels, fast_slow) {
   expect_clean("system=hidden-gravity hbar=0.1 start=q=uniform(0.5,1) particles=5 steps=200 "
                "window=50");
