@@ -27,6 +27,6 @@ gyro_status cuda_open(const Program *program, int device, const Notes *notes, Ba
 
 gyro_status gpu_kernel_compile(const char *source, bool in_single, int architecture,
                                GpuProduct product, const Notes *notes, Text *image) {
-  (void)source, (void)architecture, (void)product, (void)notes, (void)image;
+  (void)source, (void)in_single, (void)architecture, (void)product, (void)notes, (void)image;
   return absent();
 }
