@@ -71,14 +71,14 @@ typedef struct {
   real memory[MEMORY + 1];
   real next[STATE]; /* where the step leads */
   real next_turns[TURNS + 1];
-  coarse work;                             /* done in the step */
   real outlook[TRIGGERS + 1][TREND_WIDTH]; /* from the state: see triggers.h */
 #if SINGLE_PRECISION
+  real largest_unit_squared;         /* of the positions, in the scales */
   coarse rounded[STATE];             /* the state, in its units */
   coarse per_size[STATE];            /* each unit, over that variable's size */
   coarse position_weight[POSITIONS]; /* each unit in its scale, over the largest of those */
-  real largest_unit_squared;
 #endif
+  coarse work; /* done in the step */
   mask live, solved, failed, rare_event_due;
 } Particles;
 
