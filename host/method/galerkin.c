@@ -289,6 +289,7 @@ const Method GALERKIN_METHOD = {
     .takes_order = true,
     .lacks_slow_start = true,
     .starts_at_rest = true,
+    .stops_short = true,
     .may_resonate = true,
     .lean_flow = true,
     .order = 8,

@@ -18,11 +18,12 @@ typedef struct {
   bool lean_flow;  /* it takes the cheapest form of the flow, which would change a released method's
                       bits */
   bool takes_hbar; /* apart from dt */
-  bool takes_order;           /* from --order */
-  bool lacks_slow_start;      /* though it has fast variables */
-  bool starts_at_rest;        /* unless they are given, only its errors drive those */
-  bool may_resonate;          /* its rotation keeps a long step stable only away from resonances */
-  int order;                  /* or its default */
+  bool takes_order;      /* from --order */
+  bool lacks_slow_start; /* though it has fast variables */
+  bool starts_at_rest;   /* unless they are given, only its errors drive those */
+  bool stops_short;      /* its solve leaves out the last correction, which damps by a last bit */
+  bool may_resonate;     /* its rotation keeps a long step stable only away from resonances */
+  int order;             /* or its default */
   const char *partner_format; /* of the variables that it adds, where they are not the system's v */
   double largest_error;       /* of the energy that is trusted, over the energies in play */
   /* Adds the constants and functions that its kernel file states, and fills in the model. */

@@ -125,6 +125,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"BLOCKS", m->geometry->block_count},
       {"SCALES", m->geometry->scale_count},
       {"CHOOSES_SCALES", m->geometry->scaling == SCALES_CHOSEN},
+      {"STOPS_SHORT", method->stops_short},
       {"HAS_METRIC", method->has_metric},
       {"METRIC_ENTRIES", m->geometry->metric_entries},
       {"OBSERVABLES", m->system->observables.count},

@@ -7,6 +7,8 @@
 #define GYROMAP_LEAST_CHANGE_H
 #include "particle/survey.h"
 
+SWITCH(STOPS_SHORT); /* the solve leaves out its last correction */
+
 #define WATCHES_ITS_OWN (!WATCHES_A_FORMULA && !WATCHES_THE_ACTION)
 /* The mean of the weight of a step in its window, (s (1 - s))^8, which is 8! 8! / 17!. */
 #define MEAN_WEIGHT (1.0 / 218790)
@@ -96,9 +98,22 @@ FUNCTION real least_change(const Particles *p, const Job *job, real mean, real a
 
 FUNCTION void note_noise(Particles *p, const Job *job, mask where) {}
 
+/* In single precision, a solve that stops short takes some of a last bit off an oscillation at each
+ * step. Measured, that was a sixth. */
+#define SHORTFALL 0.5
+FUNCTION real shortfall_so_far(const Particles *p, const Job *job, real mean) {
+#if SINGLE_PRECISION && STOPS_SHORT
+  const real last_bit = QUANTITY(p, ROUND_OFF) /
+                        ((double)STEP_ROUNDINGS * real_sqrt(splat((double)job->rules.window)));
+  return choose(is_above_round_off(p, mean), SHORTFALL * QUANTITY(p, STEPS) * last_bit, splat(0));
+#else
+  return splat(0);
+#endif
+}
+
 /* In single precision, the rounded factors may change it by up to a last bit in each step. */
 FUNCTION real least_change(const Particles *p, const Job *job, real mean, real amplitude) {
-  const real noise = round_off_so_far(p, job),
+  const real noise = round_off_so_far(p, job) + shortfall_so_far(p, job, mean),
              share = SINGLE_PRECISION ? COARSE_EPSILON * QUANTITY(p, STEPS)
                                       : splat(SUM_ROUNDINGS * EPSILON * (double)job->rules.window);
   return real_fma(share, mean, noise * real_fma(splat(2), real_sqrt(mean), noise));

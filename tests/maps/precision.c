@@ -179,6 +179,16 @@ Test(precision, rounding_is_no_breakdown_and_is_warned_of) {
   cr_expect_eq(SUMMARY(r, "broke_down", 0), 0);
 }
 
+/* In double precision this invariant changes by under a hundredth. In single it loses 40%. */
+Test(precision, the_damping_of_galerkin_is_no_breakdown) {
+  if (affordable(1, 0) == 0) cr_skip_test("it takes too many steps");
+  const gyro_results *r =
+      RUN("system=figure-eight method=galerkin precision=single dt=0.1 start=x=1.7 "
+          "start-offset=0.01 breakdown-at=0.1 window=2000 steps=60000");
+  cr_expect(isnan(PARTICLE(r, "breakdown_step", 0)) && isnan(PARTICLE(r, "weighted_drift", 0)));
+  cr_expect_gt(PARTICLE(r, "blurred_step", 0), 0);
+}
+
 static double breakdowns_in(const gyro_results *r) {
   double count = 0;
   for (int64_t point = 0; point < gyro_results_rows(r, "summary"); point++)
