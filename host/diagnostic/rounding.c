@@ -1,6 +1,4 @@
-/* What --precision single does to a run, and the warnings about it. docs/precision.md has the
- * rules.
- */
+/* The checks and warnings of --precision single. docs/precision.md has the rules. */
 #include "diagnostic/diagnostic.h"
 
 /* Of a value's own size, or of the energies in play. Rounding is usually a hundred times less. */
@@ -50,9 +48,8 @@ static void warn_about_orbits(const gyro_results *r, const Notes *notes) {
   if (count)
     WARN(notes,
          "%lld of %lld orbits are not to be trusted in single precision. For particle %lld, "
-         "rounding "
-         "reaches %.2g of the %s; use --precision double, or take any large constant out of the "
-         "Hamiltonian and the coordinates",
+         "rounding reaches %.2g of the %s; use --precision double, or take any large constant out "
+         "of the Hamiltonian and the coordinates",
          count, particles, worst, largest,
          largest == strided_at(of_flow, worst) ? "flow" : "energies in play");
 }
