@@ -88,7 +88,7 @@ def test_the_gpu_report_checks_and_times_the_device(monkeypatch):
     assert [row["particles"] for row in gpu] == ["100", "1000"] * 2
     assert all(float(row["speed_up"]) > 0 and float(row["fp64_peak_share"]) > 0 for row in gpu)
     methods = re.findall(r"^  (\S+)", run("gyromap info").stdout.split("Methods")[1], re.MULTILINE)
-    assert {m for m in methods if f": {m} " not in report} == {"lorentz", "fast-slow"}
+    assert {m for m in methods if f": {m} " not in report} == {"fast-slow"}
     assert report.count("the same bits as the CPU") >= 15
     assert "36 of 36 checks passed" in report
 
