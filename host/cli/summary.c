@@ -52,6 +52,12 @@ static double attribute(const gyro_results *results, const char *name) {
   return text ? strtod(text, NULL) : 0;
 }
 
+static bool is_set(const gyro_results *results, const char *setting) {
+  char line[64];
+  snprintf(line, sizeof line, "\n%s = ", setting);
+  return strstr(gyro_results_attribute(results, "study"), line) != NULL;
+}
+
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
 
 static void as_count(const gyro_results *r, const char *column, int64_t point, char *cell) {
@@ -72,12 +78,13 @@ static void as_measure(const gyro_results *r, const char *column, int64_t point,
 
 /* Where too few broke down to reach a quantile, all that is known is a bound. */
 static void as_quantile(const gyro_results *r, const char *column, int64_t point, char *cell) {
-  const double time = value(r, column, point), longest = value(r, "longest_time", point);
+  const double time = value(r, column, point), longest = value(r, "longest_time", point),
+               shown = isnan(time) ? longest : time;
   snprintf(cell, CELL_BYTES,
            isnan(longest) ? "-"
            : isnan(time)  ? "> %.4g"
                           : "%.4g",
-           fabs(isnan(time) ? longest : time));
+           is_set(r, "start-time") ? shown : fabs(shown));
 }
 
 static void as_interval(const gyro_results *r, const char *column, int64_t point, char *cell) {
@@ -111,6 +118,8 @@ static void add_columns(Sheet *sheet, bool breakdown) {
     if (total(r, name) > 0 && strcmp(name, "breakdown") != 0)
       add_column(sheet, heading, name, as_count);
   }
+  if (total(r, "step_collapsed") > 0)
+    add_column(sheet, "step-collapsed", "step_collapsed", as_count);
   if (total(r, "stopped") > 0 && !sheet->pooled)
     add_column(sheet, "median stop", "stop_time_q50", as_measure);
   if (breakdown) {
@@ -164,8 +173,13 @@ void print_summary(const gyro_results *results, const char *output) {
     printf(", in single precision");
   printf(": %.0f particle%s, ", total(results, "particles"),
          total(results, "particles") > 1 ? "s" : "");
-  if (attribute(results, "end_time") != 0)
-    printf("to the time %g in %s", attribute(results, "end_time"), points > 1 ? "up to " : "");
+  const char *end_time = gyro_results_attribute(results, "end_time");
+  const bool varies =
+      points > 1 || (total(results, "particles") > 1 && is_set(results, "step-error"));
+  if (end_time && *end_time)
+    printf("to the time %g in %s", attribute(results, "end_time"), varies ? "up to " : "");
+  else if (is_set(results, "time") && attribute(results, "steps") > 0)
+    printf("each to its time in up to ");
   printf("%s steps\n", gyro_results_attribute(results, "steps"));
   printf("ran on %s: %.3g particle-steps in %.3g s (%.3g a second)\n\n",
          gyro_results_attribute(results, "hardware"), steps, seconds, steps / seconds);

@@ -33,7 +33,7 @@ static gyro_status derive(Plan *plan) {
 static void review(const Plan *plan, const Notes *notes) {
   if (!action_is_of_map(&plan->model, plan->method)) return;
   for (int64_t point = 0; point < plan->sweep.count; point++) {
-    const double theta0 = plan->sweep.points.data[point * plan->shape.input_count + INPUT_THETA0];
+    const double theta0 = plan_point(plan, point)[INPUT_THETA0];
     if (fmin(fabs(remainder(theta0, 2 * M_PI)), fabs(remainder(2 * theta0, 2 * M_PI))) >=
         NARROWEST_GAP)
       continue;

@@ -69,6 +69,7 @@ static Doubt doubt_about(const Plan *plan, const Orbit *o) {
   const bool distorted = plan->method->takes_hbar && o->hbar * o->norm > LARGE_DISTORTION;
   const bool harmed = o->failed || o->error > fmax(NOTABLE_ENERGY, o->angle * o->angle);
   const bool resolved =
+      plan->model.adapts ||
       !(o->angle > plan_longest_angle(plan) * (plan->as_printed ? PRINTED_ANGLES : 1));
   if (resolved && o->norm > UNFIT_RATIO * o->angle && (distorted || (o->norm > 1 && harmed)))
     return UNFIT_METRIC;
@@ -126,6 +127,9 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
         "the "
         "rotation may resonate with the motion; lower --dt, change --theta0, or use --method gauss",
         o->error);
+  else if (plan->model.adapts)
+    text_add(text, "the energy error is %.2g of the energies in play; lower --step-error",
+             o->error);
   else
     text_add(text, "the energy error is %.2g of the energies in play; shorten the step with %s%s",
              o->error, flag, plan->method->implicit ? "" : ", or use a method that does not drift");

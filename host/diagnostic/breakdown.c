@@ -11,9 +11,15 @@ static const Quantity MEAN = {"invariant_mean", .is_result = true, .initial = NA
 static const Quantity AMPLITUDE = {"invariant_amplitude", .is_result = true, .initial = NAN};
 static const Quantity DRIFT = {"invariant_drift", .is_result = true, .initial = NAN,
                                .tallied = TALLIED_DRIFT};
-const Quantity BREAKDOWN_STEP = {"breakdown_step",     .time_column = "breakdown_time",
-                                 .type = CELL_INTEGER, .is_result = true,
-                                 .initial = NAN,       .tallied = TALLIED_BREAKDOWN_STEP};
+static const Quantity BREAKDOWN_TIME = {"breakdown_time", "", .initial = NAN,
+                                        .tallied = TALLIED_BREAKDOWN_TIME, OF_THE_CLOCK};
+const Quantity BREAKDOWN_STEP = {"breakdown_step",
+                                 .time_column = "breakdown_time",
+                                 .timed_by = &BREAKDOWN_TIME,
+                                 .type = CELL_INTEGER,
+                                 .is_result = true,
+                                 .initial = NAN,
+                                 .tallied = TALLIED_BREAKDOWN_STEP};
 const Quantity WEIGHTED_DRIFT = {"weighted_drift", .is_result = true, .initial = NAN, .since = 3};
 
 /* Of the invariant, in this window or in the first. */
@@ -23,6 +29,10 @@ static const Quantity WINDOW_HIGH = {"window_high", .initial = -INFINITY};
 static const Quantity WEIGHTED_SUM = {"weighted_sum", .use = USED_EVERY_STEP, .initial = NAN,
                                       .since = 3};
 static const Quantity FIRST_WEIGHTED_SUM = {"first_weighted_sum", .initial = NAN, .since = 3};
+/* Where steps differ in length: the window's so far, and when the last sound window ended. */
+static const Quantity WINDOW_SPAN = {"window_span", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+static const Quantity SOUND_TIME = {"sound_time", .initial = NAN, .tallied = TALLIED_SOUND_TIME,
+                                    OF_THE_CLOCK};
 /* The sum of the squared step lengths, in the scales. */
 static const Quantity TRAVEL = {"travel", .use = USED_EVERY_STEP, .tallied = TALLIED_TRAVEL};
 
@@ -41,6 +51,12 @@ static bool is_wanted(const Plan *plan) {
 
 static bool omits(const Plan *plan, const Quantity *q) {
   const Watched watches = plan->model.watches;
+  const bool adapts = plan->model.adapts;
+  if (q == &BREAKDOWN_TIME) return !plan->options.timed;
+  if (q == &SOUND_TIME) return !adapts;
+  if (adapts ? q == &WEIGHTED_DRIFT || q == &WEIGHTED_SUM || q == &FIRST_WEIGHTED_SUM
+             : q == &WINDOW_SPAN)
+    return true;
   if (q == &ROUND_OFF) return !plan->model.has_invariant;
   if (q == &START_INVARIANT) return watches != WATCHES_OWN || !plan->method->starts_at_rest;
   if (q == &FORMULA_NOISE || q == &STATE_SENSITIVITY || q == &EMPTY_WINDOWS)
@@ -141,9 +157,10 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
   if (within_error && !plan->as_printed)
     WARN(notes,
          "the breakdown of %lld of %lld orbits may be false, because the method's error, as the "
-         "energy shows it, could change the invariant as much; shorten the step, or %s "
+         "energy shows it, could change the invariant as much; %s, or %s "
          "--breakdown-at",
-         within_error, particles, share > 0 ? "raise" : "give");
+         within_error, particles, plan->model.adapts ? "lower --step-error" : "shorten the step",
+         share > 0 ? "raise" : "give");
 }
 
 /* A user who neither seeks a breakdown nor is given one has no use for the window. */
@@ -168,7 +185,8 @@ const Diagnostic BREAKDOWN_DIAGNOSTIC = {
     .is_wanted = is_wanted,
     .quantities = {&MEAN, &AMPLITUDE, &DRIFT, &BREAKDOWN_STEP, &WEIGHTED_DRIFT, &WINDOW_SUM,
                    &WINDOW_LOW, &WINDOW_HIGH, &WEIGHTED_SUM, &FIRST_WEIGHTED_SUM, &ROUND_OFF,
-                   &TRAVEL, &START_INVARIANT, &FORMULA_NOISE, &STATE_SENSITIVITY, &EMPTY_WINDOWS},
+                   &TRAVEL, &START_INVARIANT, &FORMULA_NOISE, &STATE_SENSITIVITY, &EMPTY_WINDOWS,
+                   &BREAKDOWN_TIME, &WINDOW_SPAN, &SOUND_TIME},
     .omits = omits,
     .reopen = reopen,
     .report = report,

@@ -4,12 +4,14 @@
 const Diagnostic *const DIAGNOSTICS[] = {EACH_DIAGNOSTIC(AS_ADDRESS) NULL};
 
 _Static_assert(COUNT_OF(DIAGNOSTICS) - 1 <= MOST_ROW_TABLES &&
-                   COUNT_OF(DIAGNOSTICS) * MOST_OWN_QUANTITIES <= MOST_QUANTITIES,
+                   (COUNT_OF(DIAGNOSTICS) + 1) * MOST_OWN_QUANTITIES <= MOST_QUANTITIES,
                "a layout has no room for them all");
 
 void diagnostics_lay_out(Shape *shape, HoldsQuantity *holds, const void *context) {
   layout_begin(shape);
   layout_add(shape, &UNDEFINED, holds(context, &UNDEFINED));
+  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++)
+    layout_add(shape, *q, holds(context, *q));
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++) {
     for (const Quantity *const *q = (*d)->quantities; *q; q++)
       layout_add(shape, *q, holds(context, *q));
@@ -22,6 +24,8 @@ bool plan_uses_quantity(const void *context, const Quantity *quantity) {
   const Plan *plan = context;
   if (quantity == &UNDEFINED)
     return plan->options.stop_count || plan->options.section_count || plan_computes_starts(plan);
+  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++)
+    if (*q == quantity) return is_of_any_clock(quantity) ? plan->options.timed : plan->model.adapts;
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++)
     for (const Quantity *const *q = (*d)->quantities; *q; q++)
       if (*q == quantity)

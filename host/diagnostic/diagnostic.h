@@ -6,11 +6,13 @@
 /* kernels/diagnostics/diagnostic.h says what each is. */
 #define EACH_HOOK(X)                                                                               \
   X(ON_START)                                                                                      \
-  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW)
+  X(ON_STEP)                                                                                       \
+  X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) X(ON_CROSSING) X(ON_HALT) X(ON_END)         \
+      X(ON_ROW)
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
 
-enum { MOST_OWN_QUANTITIES = 16 };
+enum { MOST_OWN_QUANTITIES = 20 };
 
 /* All but the first three members may be left out. */
 typedef struct {
@@ -33,7 +35,8 @@ typedef struct {
 #define EACH_DIAGNOSTIC(X)                                                                         \
   X(ENERGY)                                                                                        \
   X(OBSERVABLES)                                                                                   \
-  X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(SECTIONS) X(ROUNDING)
+  X(ACTION)                                                                                        \
+  X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(TIMETABLE) X(SECTIONS) X(ROUNDING)
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
@@ -41,4 +44,4 @@ EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 /* What is read outside its own description. */
 extern const Quantity ENERGY_ERROR, ENERGY_NOISE, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE,
     FIRST_VALUE, BREAKDOWN_STEP, WEIGHTED_DRIFT, STEP_ANGLE, STOPPED_BY;
-extern const RowTable HITS;
+extern const RowTable HITS, TRAJECTORY;

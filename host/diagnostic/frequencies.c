@@ -16,9 +16,9 @@ static const Quantity CHANGE_IMAGINARY = {"change_imaginary", .since = 3};
 static const Quantity SLOW_REAL = {"slow_real", .since = 3};
 static const Quantity SLOW_IMAGINARY = {"slow_imaginary", .since = 3};
 
-/* It takes its window and its weights from the breakdown estimator. */
+/* It takes its window and its weights from the breakdown estimator, and needs even steps. */
 static bool is_wanted(const Plan *plan) {
-  return plan->model.has_invariant && BREAKDOWN_DIAGNOSTIC.is_wanted(plan);
+  return plan->model.has_invariant && !plan->model.adapts && BREAKDOWN_DIAGNOSTIC.is_wanted(plan);
 }
 
 static bool omits(const Plan *plan, const Quantity *quantity) {

@@ -94,7 +94,9 @@ static void warn_about_breakdown(const gyro_results *r, const Notes *notes) {
 }
 
 static void note_hidden_drifts(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  if (!BREAKDOWN_DIAGNOSTIC.is_wanted(plan) || plan->model.watches == WATCHES_ACTION) return;
+  if (!BREAKDOWN_DIAGNOSTIC.is_wanted(plan) || plan->model.watches == WATCHES_ACTION ||
+      plan->model.adapts)
+    return;
   const Strided drift = results_quantity(r, &WEIGHTED_DRIFT, 0);
   long long judged = 0, empty = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {

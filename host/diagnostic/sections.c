@@ -27,7 +27,7 @@ static gyro_status derive(Plan *plan) {
 static void review(const Plan *plan, const Notes *notes) {
   bool backward = false;
   for (int64_t point = 0; point < plan->sweep.count; point++)
-    backward |= plan->sweep.points.data[point * plan->shape.input_count + INPUT_DT] < 0;
+    backward |= plan_point(plan, point)[INPUT_DT] < 0;
   for (int i = 0; i < plan->options.section_count; i++) {
     const char *text = plan->options.sections[i].text;
     if (plan->model.section_wraps[i])
@@ -52,7 +52,7 @@ static void reopen(gyro_results *r) {
     const double *row = log->values.data + i * log->width;
     const int64_t particle = (int64_t)row[ROW_PARTICLE];
     if (results_at(r, AT_STATUS)[particle] == STATUS_RUNNING &&
-        fabs(row[ROW_TIME]) > fabs(results_time(r, particle)))
+        (row[ROW_TIME] - results_time(r, particle)) / results_point(r, particle)[INPUT_DT] > 0)
       continue;
     memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
   }

@@ -3,6 +3,10 @@
 const Quantity STOPPED_BY = {"stopped_by",   .type = CELL_INTEGER, .is_result = true,
                              .initial = NAN, .since = 2,           .tallied = TALLIED_STOP};
 
+/* Of the hit itself, where steps differ in length. */
+static const Quantity STOP_TIME = {"stop_time", .is_result = true, .initial = NAN,
+                                   .tallied = TALLIED_STOP_TIME, OF_THE_CLOCK};
+
 const RowTable HITS = {"hits", .since = 4,
                        .columns = {PARTICLE_COLUMN,
                                    {ROW_LABEL, {"stop", .type = CELL_INTEGER, .since = 4}},
@@ -15,6 +19,10 @@ const RowTable HITS = {"hits", .since = 4,
 
 static bool is_wanted(const Plan *plan) { return plan->options.stop_count > 0; }
 
+static bool omits(const Plan *plan, const Quantity *quantity) {
+  return quantity == &STOP_TIME && !plan->model.adapts;
+}
+
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
   const Strided stopped_by = results_quantity(r, &STOPPED_BY, 0);
   for (int stop = 0; stop < plan->options.stop_count; stop++) {
@@ -24,8 +32,9 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
     if (count)
       WARN(notes,
            "%lld of %lld particles start where '%.200s' already holds; they take no step, and "
-           "count as stopped at time 0",
-           count, (long long)shape_particles(&r->shape), plan->options.stops[stop].text);
+           "count as stopped at %s",
+           count, (long long)shape_particles(&r->shape), plan->options.stops[stop].text,
+           plan->times.start.text.text ? "the start time" : "time 0");
   }
 }
 
@@ -33,7 +42,8 @@ const Diagnostic STOPS_DIAGNOSTIC = {
     .name = "stops",
     .hooks = {[ON_START] = true, [ON_CROSSING] = true, [ON_HALT] = true},
     .is_wanted = is_wanted,
-    .quantities = {&STOPPED_BY},
+    .quantities = {&STOPPED_BY, &STOP_TIME},
+    .omits = omits,
     .rows = &HITS,
     .report = report,
 };

@@ -1,6 +1,6 @@
 #include "diagnostic/diagnostic.h"
 
-static const RowTable TRAJECTORY = {
+const RowTable TRAJECTORY = {
     "trajectory", .columns = {PARTICLE_COLUMN,
                               STEP_COLUMN,
                               TIME_COLUMN,

@@ -25,7 +25,6 @@ static void evaluate_at(const Sample *s, int count, const Expr *formulas, double
 static gyro_status check_scales(Sample at_start) {
   const Model *m = at_start.model;
   double scales[MAX_DIMENSION];
-  at_start.time = 0;
   evaluate_at(&at_start, m->geometry->scale_count, m->file_scales, scales);
   for (int i = 0; i < m->geometry->scale_count; i++)
     if (m->system->scales[i].text && !(scales[i] > 0 && isfinite(scales[i])))
@@ -83,7 +82,8 @@ static gyro_status check_periods(Sample s, int check) {
   return GYRO_OK;
 }
 
-gyro_status check_at_starts(const Model *m, const Sweep *sweep, const Starts *starts) {
+gyro_status check_at_starts(const Model *m, const Sweep *sweep, const Times *times,
+                            const Starts *starts) {
   SCOPED_ARENA arena = {0};
   const System *system = m->system;
   const int width = m->geometry->input_count;
@@ -95,10 +95,12 @@ gyro_status check_at_starts(const Model *m, const Sweep *sweep, const Starts *st
     const double fraction = (check + 0.5) / checks;
     memcpy(s.inputs, &sweep->points.data[(int64_t)(fraction * (double)sweep->count) * width],
            (size_t)width * sizeof(double));
-    if (!starts_typical(starts, system, fraction, s.inputs, s.state)) continue;
-    s.time = pow(check % START_CHECKS, 3) * s.inputs[INPUT_DT];
+    s.time = time_value(&times->start, s.inputs);
+    if (!starts_typical(starts, system, fraction, s.time, s.inputs, s.state)) continue;
+    const Sample at_start = s;
+    s.time += pow(check % START_CHECKS, 3) * s.inputs[INPUT_DT];
     if (m->geometry->given) TRY(geometry_check_metric(system, s.inputs, s.state, s.time, check));
-    if (system->has_scales) TRY(check_scales(s));
+    if (system->has_scales) TRY(check_scales(at_start));
     TRY(check_periods(s, check));
   }
   return GYRO_OK;

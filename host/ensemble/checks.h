@@ -5,4 +5,5 @@
 
 /* The metric, the scales and the periods, at starts spread over the ensemble and the sweep. The
  * model's source must have been generated. */
-gyro_status check_at_starts(const Model *model, const Sweep *sweep, const Starts *starts);
+gyro_status check_at_starts(const Model *model, const Sweep *sweep, const Times *times,
+                            const Starts *starts);

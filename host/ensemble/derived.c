@@ -152,7 +152,8 @@ const DerivedStart *derived_compute(const DerivedStarts *d, StartValues values) 
   const DerivedStart *undefined = NULL;
   for (const DerivedStart *f = d->formulas; f < d->formulas + d->count; f++) {
     double *place = derived_place(d, values, f->start);
-    evaluator_run(&f->evaluator, (const double *[GROUP_COUNT]){values.inputs, values.state, place});
+    evaluator_run(&f->evaluator, (const double *[GROUP_COUNT]){values.inputs, values.state,
+                                                               place, [GROUP_TIME] = &values.time});
     *place = evaluator_value(&f->evaluator, f->value);
     if (!undefined && !isfinite(*place)) undefined = f;
   }

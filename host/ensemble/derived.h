@@ -32,6 +32,7 @@ const DerivedStart *derived_user(const DerivedStarts *d, int start);
 /* One particle's numbers. A formula's own place holds its draw, until it is computed. */
 typedef struct {
   double *inputs, *state;
+  double time;
 } StartValues;
 double *derived_place(const DerivedStarts *d, StartValues values, int start);
 /* Returns the first formula that has no finite value, or NULL. */

@@ -48,10 +48,11 @@ static void warn_about_table(const Builder *b, const char *path) {
          "%s: nothing is read from the column%s %s; a start is a state variable or a parameter, "
          "and settings come from flags or the study file",
          path, unread.count > 1 ? "s" : "", names_join(b->arena, unread));
-  if (own && b->model->system->driven && names_find(table->passed_over, "time") >= 0)
+  if (own && b->model->system->driven && names_find(table->passed_over, "time") >= 0 &&
+      !study_find(b->study, SET_START_TIME))
     WARN(&b->study->notes,
          "%s: the column time is not read, so the drive begins again at time 0; "
-         "'gyromap resume' continues a run",
+         "give --start-time, or continue the run with 'gyromap resume'",
          path);
   const int square =
       b->model->system->polar.count ? names_find(table->names, b->variables.items[0]) : -1;
@@ -315,13 +316,13 @@ static double typical_value(const Starts *starts, int source, double fraction) {
                     fraction);
 }
 
-bool starts_typical(const Starts *starts, const System *system, double fraction, double *inputs,
-                    double *state) {
+bool starts_typical(const Starts *starts, const System *system, double fraction, double time,
+                    double *inputs, double *state) {
   for (int i = 0; i < system->parameters.count; i++)
     if (starts->sources[system->state.count + i].given)
       inputs[INPUT_PARAMETERS + i] = typical_value(starts, system->state.count + i, fraction);
   for (int i = 0; i < system->state.count; i++) state[i] = typical_value(starts, i, fraction);
-  const bool defined = !derived_compute(&starts->derived, (StartValues){inputs, state});
+  const bool defined = !derived_compute(&starts->derived, (StartValues){inputs, state, time});
   derived_leave_polar(&starts->derived, state);
   return defined;
 }

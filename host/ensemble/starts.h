@@ -32,5 +32,5 @@ gyro_status starts_build(Arena *arena, const gyro_study *study, const Model *mod
 void starts_release(Starts *starts);
 /* Sets the state and the particle's own inputs to a start at a fraction of their ranges. Returns
  * false if that start is undefined. */
-bool starts_typical(const Starts *starts, const System *system, double fraction, double *inputs,
-                    double *state);
+bool starts_typical(const Starts *starts, const System *system, double fraction, double time,
+                    double *inputs, double *state);

@@ -15,6 +15,8 @@ enum { MOST_CHOSEN_ANGLES = 32 };
 static const double SINGULAR_ANGLE = 1e-9;
 /* Formulas hold the fourth power of a step and of its inverse, beside the system's own numbers. */
 static const double LARGEST_STEP = 1e50, SMALLEST_STEP = 1e-50;
+/* A longer step spans over half a turn, and its estimate of the error means little. */
+static const double LARGEST_STEP_ERROR = 1e-3;
 /* What rounding may leave between dt and tau*hbar when all three are typed. */
 static const double STEP_MISMATCH = 1e-14;
 
@@ -28,7 +30,7 @@ typedef struct {
   int input;
   LocatedText text;
   int64_t count;
-  const double *values;
+  double *values;
 } Axis;
 
 typedef struct {
@@ -36,14 +38,24 @@ typedef struct {
   const gyro_study *study;
   const System *system;
   const Method *method;
+  const Times *times;
   Axis *axes;
   int axis_count;
   bool given[INPUT_PARAMETERS];
 } Builder;
 
-Names sweep_input_names(Arena *arena, const System *system) {
+static bool is_step_error(const gyro_study *study, int input) {
+  return input == INPUT_TOLERANCE && study_find(study, SET_STEP_ERROR);
+}
+
+static const char *input_name(const gyro_study *study, int input) {
+  return is_step_error(study, input) ? "step_error" : INPUT_NAMES[input];
+}
+
+Names sweep_input_names(Arena *arena, const gyro_study *study, const System *system) {
   Names names = {0};
-  names_add_all(arena, &names, (Names){INPUT_NAMES, INPUT_PARAMETERS});
+  for (int input = 0; input < INPUT_PARAMETERS; input++)
+    names_add(arena, &names, input_name(study, input));
   names_add_all(arena, &names, system->parameters);
   return names;
 }
@@ -82,6 +94,13 @@ static gyro_status read_axis(Arena *arena, Axis *axis) {
   return GYRO_OK;
 }
 
+gyro_status read_sweep_values(Arena *arena, LocatedText text, int64_t *count, double **values) {
+  Axis axis = {.text = text};
+  TRY(read_axis(arena, &axis));
+  *count = axis.count, *values = axis.values;
+  return GYRO_OK;
+}
+
 static gyro_status check_theta0(const Builder *b, LocatedText where, double theta0) {
   if (!b->method->rotates) return GYRO_OK;
   if (fabs(sin(theta0 / 2)) < SINGULAR_ANGLE)
@@ -97,6 +116,9 @@ static gyro_status check_value(const Builder *b, const Axis *axis, double value)
   if (axis->input <= INPUT_DT && !(fabs(value) >= SMALLEST_STEP && fabs(value) <= LARGEST_STEP))
     return REFUSE_AT(axis->text, "%s cannot be %g: its size must be from 1e-50 to 1e50",
                      INPUT_NAMES[axis->input], value);
+  if (is_step_error(b->study, axis->input) && !(value > 0 && value <= LARGEST_STEP_ERROR))
+    return REFUSE_AT(axis->text, "the error of a step must be over 0 and at most %g, not %g",
+                     LARGEST_STEP_ERROR, value);
   if (axis->input == INPUT_TOLERANCE && (value < 0 || value >= 1))
     return REFUSE_AT(axis->text, "the tolerance must be at least 0 and less than 1, not %g", value);
   return axis->input == INPUT_THETA0 ? check_theta0(b, axis->text, value) : GYRO_OK;
@@ -117,9 +139,11 @@ static gyro_status add_axis(Builder *b, Sweep *sweep, int input, LocatedText tex
 
 static gyro_status read_axes(Builder *b, Sweep *sweep) {
   for (int input = 0; input < COUNT_OF(SETTING_OF_INPUT); input++) {
-    const LocatedText text = study_value(b->study, SETTING_OF_INPUT[input]);
+    const SettingId id = is_step_error(b->study, input) ? SET_STEP_ERROR : SETTING_OF_INPUT[input];
+    const LocatedText text = input == INPUT_DT ? b->times->step.text : study_value(b->study, id);
     b->given[input] = text.text != NULL;
-    if (text.text) TRY(add_axis(b, sweep, input, text, INPUT_NAMES[input]));
+    if (text.text && !(input == INPUT_DT && b->times->step.is_formula))
+      TRY(add_axis(b, sweep, input, text, input_name(b->study, input)));
   }
   const Names parameters = b->system->parameters;
   for (const Entry *e = NULL; (e = study_next(b->study, SET_PARAM, e));) {
@@ -129,8 +153,24 @@ static gyro_status read_axes(Builder *b, Sweep *sweep) {
                        names_hint(parameters, e->name.text));
     TRY(add_axis(b, sweep, INPUT_PARAMETERS + index, e->value, parameters.items[index]));
   }
-  if (!b->given[INPUT_HBAR] && !b->given[INPUT_DT])
-    return REFUSE("the step is not set: give --hbar or --dt");
+  b->given[INPUT_DT] |= !b->given[INPUT_HBAR];
+  return study_implies_step(b->study)
+             ? GYRO_OK
+             : REFUSE(
+                   "the step is not set: give --hbar or --dt, or --step-error to have it chosen");
+}
+
+/* Where each particle chooses its steps, dt gives only their direction and the run's rough length.
+ */
+static gyro_status compute_dt(const Builder *b, double *in) {
+  const Times *t = b->times;
+  if (t->step.is_formula) {
+    in[INPUT_DT] = time_value(&t->step, in);
+    return check_value(b, &(Axis){.input = INPUT_DT, .text = t->step.text}, in[INPUT_DT]);
+  }
+  if (t->step.text.text || b->given[INPUT_HBAR]) return GYRO_OK;
+  const double length = t->end.text.text ? time_value(&t->end, in) - time_value(&t->start, in) : 0;
+  in[INPUT_DT] = isnormal(length) ? copysign(ldexp(1, ilogb(length)), length) : 1;
   return GYRO_OK;
 }
 
@@ -185,8 +225,9 @@ static void note_resonances(const Builder *b) {
 }
 
 gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *system,
-                        const Geometry *geometry, const Method *method, Sweep *sweep) {
-  Builder b = {.arena = arena, .study = study, .system = system, .method = method};
+                        const Geometry *geometry, const Method *method, const Times *times,
+                        Sweep *sweep) {
+  Builder b = {.arena = arena, .study = study, .system = system, .method = method, .times = times};
   sweep->count = 1;
   sweep->swept = (Names){0};
   TRY(read_axes(&b, sweep));
@@ -199,6 +240,7 @@ gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *sys
     int64_t rest = point;
     for (int a = b.axis_count - 1; a >= 0; rest /= b.axes[a--].count)
       in[b.axes[a].input] = b.axes[a].values[rest % b.axes[a].count];
+    TRY(compute_dt(&b, in));
     TRY(complete_step(&b, in));
     in[INPUT_COS_THETA0] = cos(in[INPUT_THETA0]);
     in[INPUT_SIN_THETA0] = sin(in[INPUT_THETA0]);

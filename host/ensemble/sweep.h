@@ -1,8 +1,8 @@
 /* The sweep: the Cartesian product of the swept settings, as a table of kernel inputs. */
 #pragma once
 #include "base/spool.h"
+#include "ensemble/times.h"
 #include "method/methods.h"
-#include "study/study.h"
 
 typedef struct {
   Names swept; /* the first changes slowest */
@@ -12,9 +12,12 @@ typedef struct {
 } Sweep;
 
 gyro_status sweep_build(Arena *arena, const gyro_study *study, const System *system,
-                        const Geometry *geometry, const Method *method, Sweep *sweep);
+                        const Geometry *geometry, const Method *method, const Times *times,
+                        Sweep *sweep);
 /* The names of a point's inputs, up to the last parameter. */
-Names sweep_input_names(Arena *arena, const System *system);
+Names sweep_input_names(Arena *arena, const gyro_study *study, const System *system);
+/* A list, linspace(a,b,n) or geomspace(a,b,n). */
+gyro_status read_sweep_values(Arena *arena, LocatedText text, int64_t *count, double **values);
 /* The `n` of linspace(a,b,n) and its like. */
 gyro_status read_node_count(LocatedText where, const ConstantList *list, double most,
                             int64_t *count);

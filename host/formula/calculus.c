@@ -269,16 +269,24 @@ static Expr operand_error(Graph *g, const Traversal *walk, int node, bool second
   return multiply(g, size_of(g, slope), walk->results[operand.varying]);
 }
 
-Expr rounding_size(Graph *g, Expr scalar) {
+void rounding_bounds(Graph *g, bool of_variables, int count, const Expr *in, Expr *out) {
   SCOPED_ARENA scratch = {0};
-  Traversal walk = traversal_new(&scratch, g, 1, &scalar);
+  Traversal walk = traversal_new(&scratch, g, count, in);
   for (int i = 1; i < walk.count; i++) {
+    if (of_variables && visits(g, &walk, i)) walk.results[i] = size_of(g, node_value(g, i));
     if (!visits(g, &walk, i) || g->nodes[i].op == OP_VARIABLE) continue;
     const Expr own = size_of(g, node_value(g, i)), by_a = operand_error(g, &walk, i, false);
     walk.results[i] = add(g, own, add(g, by_a, operand_error(g, &walk, i, true)));
   }
-  return multiply(g, size_of(g, (Expr){scalar.number, scalar.uniform, 0}),
-                  walk.results[scalar.varying]);
+  for (int k = 0; k < count; k++)
+    out[k] = multiply(g, size_of(g, (Expr){in[k].number, in[k].uniform, 0}),
+                      walk.results[in[k].varying]);
+}
+
+Expr rounding_size(Graph *g, Expr scalar) {
+  Expr bound;
+  rounding_bounds(g, false, 1, &scalar, &bound);
+  return bound;
 }
 
 int polynomial_degree(const Graph *g, int count, const Expr *in) {

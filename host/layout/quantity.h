@@ -17,22 +17,25 @@ typedef enum {
   PER_ANGLE, /* a polar angle is the last */
   PER_OWN_PARAMETER,
   PER_SCALE,
-  PER_MEMORY
+  PER_MEMORY,
+  PER_CHANGING /* all that a step can change: see shape_changing() */
 } Extent;
 
 /* When the kernel uses it. This orders the record, and tells a GPU what to keep at hand. */
 typedef enum {
   USED_SELDOM,
   USED_EVERY_STEP,
-  USED_AS_HEAD, /* at the offsets that kernels/abi/job.h fixes */
-  USED_AS_ORBIT /* the loop moves it itself */
+  USED_AS_HEAD,  /* at the offsets that kernels/abi/job.h fixes */
+  USED_AS_ORBIT, /* the loop moves it itself */
+  USED_AT_HOME   /* the same, but it is never in hand */
 } Use;
 
-typedef struct {
+typedef struct Quantity {
   const char *name; /* in capitals, the kernel knows it by this too */
   const char
       *column; /* if not the name. "%s" stands for each observable or the like; "" is none. */
-  const char *time_column; /* of a second column, which has the quantity times dt */
+  const char *time_column;         /* of a second column, which has the quantity times dt */
+  const struct Quantity *timed_by; /* or has this, where the run holds it */
   Extent extent;
   Use use;
   CellType type;

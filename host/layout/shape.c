@@ -4,8 +4,12 @@ static const Quantity PARTICLE = {"particle", .use = USED_AS_HEAD, .type = CELL_
                                   .is_result = true};
 static const Quantity STATUS = {"status", .use = USED_AS_HEAD, .type = CELL_STATUS,
                                 .is_result = true};
-static const Quantity STEPS = {"steps", .time_column = "time", .use = USED_AS_HEAD,
-                               .type = CELL_INTEGER, .is_result = true};
+static const Quantity STEPS = {"steps",
+                               .time_column = "time",
+                               .timed_by = &TIME,
+                               .use = USED_AS_HEAD,
+                               .type = CELL_INTEGER,
+                               .is_result = true};
 
 static const Quantity STATE = {"state", .extent = PER_VARIABLE, .use = USED_AS_ORBIT,
                                .is_result = true};
@@ -43,6 +47,8 @@ void layout_add(Shape *s, const Quantity *quantity, bool is_held) {
 }
 
 void layout_add_rows(Shape *s, const RowTable *table) {
+  for (int i = 0; i < s->layout.row_table_count; i++)
+    if (s->layout.row_tables[i] == table) return;
   s->layout.row_tables[s->layout.row_table_count++] = table;
 }
 
@@ -69,6 +75,12 @@ void layout_end(Shape *s) {
   layout->parameters = shape_offset(s, &PARAMETERS);
   layout->scales = shape_offset(s, &SCALES);
   layout->memory = shape_offset(s, &MEMORY);
+  place_all(s, USED_AT_HOME);
+}
+
+int shape_changing(const Shape *s, int k) {
+  const int before_start = s->layout.start - AT_STATUS;
+  return k < before_start ? AT_STATUS + k : s->layout.memory + k - before_start;
 }
 
 int shape_offset(const Shape *s, const Quantity *quantity) {
@@ -87,16 +99,17 @@ int shape_extent(const Shape *s, Extent extent) {
   case PER_OWN_PARAMETER: return s->own_parameters.count;
   case PER_SCALE: return s->scales.count;
   case PER_MEMORY: return s->memory;
+  case PER_CHANGING: return s->layout.start - AT_STATUS + s->memory;
   default: return 1;
   }
 }
 
-double shape_initial(const Shape *s, int offset) {
-  for (const Place *p = s->layout.places; p < s->layout.places + s->layout.place_count; p++)
-    if (p->offset != NOT_HELD && offset >= p->offset &&
-        offset < p->offset + shape_extent(s, p->quantity->extent))
-      return p->quantity->initial;
-  return 0;
+const Place *shape_place(const Shape *s, int offset) {
+  const Place *p = s->layout.places;
+  while (p->offset == NOT_HELD || offset < p->offset ||
+         offset >= p->offset + shape_extent(s, p->quantity->extent))
+    p++;
+  return p;
 }
 
 int shape_row_table(const Shape *s, const RowTable *table) {

@@ -1,11 +1,11 @@
 /* The sizes and names of one run, and where each quantity lies in its particles' records. */
 #pragma once
 #include "base/names.h"
-#include "layout/quantity.h"
+#include "layout/clock.h"
 
 #include <stdint.h>
 
-enum { MOST_QUANTITIES = 288, NOT_HELD = -1 };
+enum { MOST_QUANTITIES = 320, NOT_HELD = -1 };
 
 typedef struct {
   const Quantity *quantity;
@@ -52,8 +52,10 @@ void layout_end(Shape *shape);
 /* Or NOT_HELD. */
 int shape_offset(const Shape *shape, const Quantity *quantity);
 int shape_extent(const Shape *shape, Extent extent);
-/* The value that the number at an offset has before step 0. */
-double shape_initial(const Shape *shape, int offset);
+/* The offset of the kth number that a step can change. Those are the ones in REWIND_COPY. */
+int shape_changing(const Shape *shape, int k);
+/* Of the quantity that has an offset in the record. */
+const Place *shape_place(const Shape *shape, int offset);
 int shape_row_table(const Shape *shape, const RowTable *table);
 /* A held quantity's place among those that are in rows. For NULL, how many there are. */
 int shape_row_extra(const Shape *shape, const Quantity *quantity);
@@ -62,6 +64,10 @@ BatchView shape_view(const Shape *shape);
 
 static inline int64_t shape_particles(const Shape *s) {
   return s->point_count * s->rules.per_point;
+}
+static inline bool shape_is_timed(const Shape *s) { return shape_offset(s, &TIME) != NOT_HELD; }
+static inline bool shape_has_own_clock(const Shape *s) {
+  return shape_offset(s, &TIME_UNIT) != NOT_HELD;
 }
 static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
 static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }

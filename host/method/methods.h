@@ -19,6 +19,7 @@ typedef struct {
                       bits */
   bool takes_hbar; /* apart from dt */
   bool takes_order;      /* from --order */
+  bool estimates_error;  /* so it takes --step-error */
   bool lacks_slow_start; /* though it has fast variables */
   bool starts_at_rest;   /* unless they are given, only its errors drive those */
   bool stops_short;      /* its solve leaves out the last correction, which damps by a last bit */

@@ -36,6 +36,7 @@ typedef struct {
   int order;
   int action_turns; /* by --action, or 0 */
   bool in_single;   /* by --precision */
+  bool adapts;      /* by --step-error */
   bool lean_flow;   /* see methods.h */
 
   /* Set for the system, and changed by the method. */

@@ -19,6 +19,7 @@ const Method RK8_METHOD = {.name = "rk8",
                            .kernel_file = "methods/rk8.h",
                            .summary = "Verner's explicit Runge-Kutta method of order 8",
                            .lean_flow = true,
+                           .estimates_error = true,
                            .order = 8,
                            .largest_error = 0.01,
                            .derive = derive};

@@ -76,6 +76,12 @@ static void add_settings(Model *m) {
   model_add_function(m, "settings", 0, SETTING_COUNT, settings);
 }
 
+static void add_flow_rounding(Model *m) {
+  Expr bounds[MAX_STATE];
+  rounding_bounds(m->space.g, true, m->flowing, m->flow, bounds);
+  model_add_written(m, "flow_rounding", 1, m->flowing, bounds);
+}
+
 static void write_macros(int count, const Constant *constants, Text *source) {
   for (int i = 0; i < count; i++)
     text_add(source, "#define %s %d\n", constants[i].name, constants[i].value);
@@ -132,6 +138,8 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"INPUTS", m->geometry->input_count},
       {"OWN_PARAMETERS", options->own_parameter_count},
       {"DRIVEN", m->system->driven},
+      {"TIMED", options->timed},
+      {"ADAPTS", m->adapts},
       {"HAS_INVARIANT", m->has_invariant},
       {"WATCHES_A_FORMULA", m->watches == WATCHES_FORMULA},
       {"WATCHES_THE_ACTION", m->watches == WATCHES_ACTION},
@@ -189,6 +197,7 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   TRY(add_triggers(m, method, options));
   add_phasors(m, method);
   if (m->watches == WATCHES_FORMULA) add_invariant_formula(m);
+  if (m->adapts) add_flow_rounding(m);
   return read_fast_frequency(m);
 }
 

@@ -6,6 +6,7 @@
 /* What is decided when a kernel is compiled. Every number is a run-time input instead. */
 typedef struct {
   bool statistics, has_tolerance, slow_start;
+  bool timed;            /* the record holds the times */
   LocatedText invariant; /* its text may be NULL */
   const LocatedText *stops, *sections;
   enum { CROSSING_UP, CROSSING_DOWN, CROSSING_BOTH } direction;

@@ -54,7 +54,7 @@ static void complete_study(Plan *plan, const gyro_study *given) {
   }
   if (!has_loss) append(plan, SET_STOP, plan->field.source->loss);
   if (!study_find(study, SET_METHOD)) append(plan, SET_METHOD, plan->particle->method);
-  plan->chooses_step = !study_find(study, SET_DT) && !study_find(study, SET_HBAR);
+  plan->chooses_step = !study_implies_step(study);
   if (plan->chooses_step) append(plan, SET_DT, "1");
   plan->study = study;
 }

@@ -102,7 +102,8 @@ static Motion fastest_motion(Plan *plan) {
     const int64_t point =
         i % 2 ? plan->sweep.count - 1 - i / 2 % plan->sweep.count : i * plan->sweep.count / SAMPLES;
     memcpy(inputs, plan->sweep.points.data + point * width, (size_t)width * sizeof(double));
-    starts_typical(&plan->starts, s, (i + 0.5) / SAMPLES, inputs, state);
+    starts_typical(&plan->starts, s, (i + 0.5) / SAMPLES, time_value(&plan->times.start, inputs),
+                   inputs, state);
     evaluator_run(&hamiltonian, (const double *[GROUP_COUNT]){inputs, state});
     const double energy = evaluator_value(&hamiltonian, s->hamiltonian),
                  speed = sqrt(2 * energy / *mass);
@@ -131,7 +132,7 @@ static gyro_status settle(Plan *plan) {
   const double order = plan->model.order / 8.0,
                step = STEP_ANGLE * fmin(order * order, 1) /
                       (most.speed * e->wavenumber * (1 + width / WIDE_ORBIT));
-  if (plan->chooses_step && !isnormal(step))
+  if ((plan->chooses_step || plan->model.adapts) && !isnormal(step))
     return REFUSE("no particle can start: one has %s", most.fault ? most.fault : "no speed");
   if (most.fault) WARN(notes, "a start has %s", most.fault);
   if (!plan->chooses_step) return GYRO_OK;

@@ -10,13 +10,17 @@ enum { HIGHEST_ORDER_SEEN = 5 };
 
 static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t count, int64_t worst,
                             double error, const Notes *notes) {
-  const double dt = fabs(results_point(r, worst)[INPUT_DT]);
+  const double *inputs = results_point(r, worst), gain = 0.1 * LARGEST_ERROR / error;
+  const bool adapts = plan->model.adapts;
   WARN(
       notes,
       "%lld of %lld orbits are not to be trusted, because the step is too long for the field where "
-      "they go: the error of particle %lld is %.2g; lower --dt, to about %.1g%s",
+      "they go: the error of particle %lld is %.2g; lower %s, to about %.1g%s",
       (long long)count, (long long)shape_particles(&r->shape), (long long)worst, error,
-      dt * pow(0.1 * LARGEST_ERROR / error, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)),
+      adapts ? "--step-error" : "--dt",
+      adapts
+          ? gain * inputs[INPUT_TOLERANCE]
+          : fabs(inputs[INPUT_DT]) * pow(gain, 1.0 / LESSER(plan->model.order, HIGHEST_ORDER_SEEN)),
       plan->model.in_single
           ? ". If that does not help, the cause is rounding: use --precision double"
           : "");

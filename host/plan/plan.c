@@ -5,6 +5,7 @@
 void plan_release(Plan *plan) {
   system_release(&plan->system);
   spool_release(&plan->sweep.points);
+  times_release(&plan->times);
   starts_release(&plan->starts);
   text_release(&plan->source);
   equilibrium_release(&plan->field);

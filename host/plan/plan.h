@@ -22,6 +22,8 @@ typedef struct {
   bool as_printed; /* the Lorentz map with --hbar or --tau */
   Model model;
   KernelOptions options;
+  Times times;
+  double *listed_times; /* of --record-at, which rise */
   Sweep sweep;
   Starts starts;
   Shape shape;
@@ -31,6 +33,9 @@ typedef struct {
 
 void plan_release(Plan *plan);
 
+static inline const double *plan_point(const Plan *plan, int64_t point) {
+  return plan->sweep.points.data + point * plan->shape.input_count;
+}
 /* A particle's inputs: its sweep point's, with its own parameters. */
 void plan_inputs(const Plan *plan, const gyro_results *results, int64_t particle, double *inputs);
 

@@ -52,9 +52,14 @@ static void add_column(const Binder *b, Column column) {
 static void add(const Binder *b, const char *name, CellType type, int index) {
   add_column(b, (Column){.name = name, .type = type, .values = values_at(b, index)});
 }
-static void add_time(const Binder *b, const char *name, int steps) {
-  add_column(
-      b, (Column){.name = name, .values = values_at(b, steps), .by_point = input_at(b, INPUT_DT)});
+static void add_time(const Binder *b, const Quantity *steps, int index) {
+  const int held = shape_offset(&b->results->shape, steps->timed_by);
+  if (held != NOT_HELD)
+    add(b, steps->time_column, CELL_REAL, held);
+  else
+    add_column(b, (Column){.name = steps->time_column,
+                           .values = values_at(b, index),
+                           .by_point = input_at(b, INPUT_DT)});
 }
 
 const char *column_free_name(Arena *arena, const Shape *s, const char *name) {
@@ -74,7 +79,7 @@ static void add_number(const Binder *b, const Quantity *q, const char *name, int
                       .since = q->since,
                       .fallback = q->initial,
                       .may_be_empty = isnan(q->initial)});
-  if (q->time_column) add_time(b, q->time_column, index);
+  if (q->time_column) add_time(b, q, index);
 }
 
 static void add_turns_of(const Binder *b, const char *angle, int index, int since) {
@@ -196,6 +201,20 @@ static void bind_starts(gyro_results *r) {
   add_named(&b, s->chart, s->layout.start);
 }
 
+/* Each is named for what it is a copy of, so the order of the record is no part of the format. */
+static void add_rewind_copy(const Binder *b, int first) {
+  const Shape *s = &b->results->shape;
+  for (int k = 0; k < shape_extent(s, PER_CHANGING); k++) {
+    const Place *place = shape_place(s, shape_changing(s, k));
+    add_number(b,
+               &(Quantity){.since = GREATER(place->quantity->since, REWIND_COPY.since),
+                           .initial = place->quantity->initial},
+               arena_format(&b->results->arena, "rewind_%s_%d", place->quantity->name,
+                            shape_changing(s, k) - place->offset),
+               first + k);
+  }
+}
+
 /* The quantities that only resuming needs. */
 static void bind_checkpoint(gyro_results *r) {
   const Binder b = by_particle(r, TABLE_CHECKPOINT, "checkpoint");
@@ -203,7 +222,10 @@ static void bind_checkpoint(gyro_results *r) {
   for (const Place *place = layout->places; place < layout->places + layout->place_count; place++) {
     const Quantity *q = place->quantity;
     const bool has_columns = !q->column || *q->column;
-    if (!q->is_result && has_columns && place->offset != NOT_HELD)
+    if (q->is_result || !has_columns || place->offset == NOT_HELD) continue;
+    if (q == &REWIND_COPY)
+      add_rewind_copy(&b, place->offset);
+    else
       add_quantity(&b, q, place->offset);
   }
 }
@@ -233,17 +255,23 @@ static void bind_summary(gyro_results *r) {
 #define AS_STATUS_COLUMN(id, name, column, failure) column,
   static const char *const NAMES[SUMMARY_QUANTILES] = {
       "point", "particles", STATUSES(AS_STATUS_COLUMN) SUMMARY_COLUMNS(AS_NAME)};
+  enum { LATE_STATUS = SUMMARY_STATUSES + STATUS_STEP_COLLAPSED }; /* whose column is the last */
   static const char *const PARTS[] = {"", "_low", "_high"};
   const Binder b =
       by_row(r, TABLE_SUMMARY, "summary", &r->summary, r->shape.point_count, SUMMARY_WIDTH);
   b.table->derived = true;
   for (int i = 0; i < SUMMARY_QUANTILES; i++) {
-    add(&b, NAMES[i], i <= SUMMARY_STEPS ? CELL_INTEGER : CELL_REAL, i);
+    if (i != LATE_STATUS) add(&b, NAMES[i], i <= SUMMARY_STEPS ? CELL_INTEGER : CELL_REAL, i);
     if (i == SUMMARY_POINT) add_swept(&b);
   }
   for (int i = 0; i < 3 * QUANTILE_COUNT; i++)
     add(&b, arena_format(&r->arena, "breakdown_time_q%d%s", QUANTILE_PERCENTS[i / 3], PARTS[i % 3]),
         CELL_REAL, SUMMARY_QUANTILES + i);
+  add_column(&b, (Column){.name = column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept},
+                                                   NAMES[LATE_STATUS]),
+                          .type = CELL_INTEGER,
+                          .values = values_at(&b, LATE_STATUS),
+                          .since = 8});
 }
 
 /* In a table that came after format 1, a column gives way to a swept parameter. */
@@ -254,8 +282,11 @@ static const char *beside_swept(const Binder *b, const char *name) {
 }
 
 static void add_curve(const Binder *b, const char *const names[4]) {
-  add(b, "step", CELL_INTEGER, SURVIVAL_STEP);
-  add_time(b, "time", SURVIVAL_STEP);
+  add_column(b, (Column){.name = "step",
+                         .type = CELL_INTEGER,
+                         .values = values_at(b, SURVIVAL_STEP),
+                         .may_be_empty = shape_has_own_clock(&b->results->shape)});
+  add(b, "time", CELL_REAL, SURVIVAL_TIME);
   add(b, "at_risk", CELL_INTEGER, SURVIVAL_AT_RISK);
   for (int i = 0; i < 4; i++)
     add(b, beside_swept(b, names[i]), i ? CELL_REAL : CELL_INTEGER, SURVIVAL_EVENTS + i);

@@ -22,6 +22,12 @@ static bool lifetime_of(const gyro_results *r, const Bin *bin, int first_judged,
                        : at > earliest ? at - window
                                        : 0;
   *life = (Lifetime){.after = after * dt, .by = at == 0 ? INFINITY : at * dt, .count = bin->count};
+  if (shape_has_own_clock(&r->shape)) {
+    const double start =
+        results_start_time(r, (int64_t)bin->key[BIN_POINT] * r->shape.rules.per_point);
+    life->after = after > 0 ? fabs(bin->key[BIN_SOUND_TIME] - start) : 0;
+    life->by = at == 0 ? INFINITY : fabs(bin->key[BIN_BREAKDOWN_TIME] - start);
+  }
   return !status_is_failure(bin->key[BIN_STATUS]) && bin->key[BIN_STEPS] >= earliest;
 }
 

@@ -11,7 +11,8 @@ const int QUANTILE_PERCENTS[QUANTILE_COUNT] = {10, 25, 50, 75, 90};
 typedef struct {
   const Bin *bins;
   int64_t count;
-  double dt;
+  double dt, start_time;
+  bool is_timed, has_own_clock;
   Observation *observations;
   int64_t observation_count;
   CurvePoint *curve;
@@ -21,8 +22,24 @@ typedef struct {
 static bool has_failed(const Bin *bin) { return status_is_failure(bin->key[BIN_STATUS]); }
 static bool has_broken_down(const Bin *bin) { return bin->key[BIN_BREAKDOWN_STEP] > 0; }
 
+/* The moment of a bin's breakdown or of its end. It is the step, or where the record holds times,
+ * the time in the run's direction. */
+static double moment_of(const Point *point, const Bin *bin, bool of_breakdown) {
+  if (!point->is_timed) return bin->key[of_breakdown ? BIN_BREAKDOWN_STEP : BIN_STEPS];
+  return copysign(1, point->dt) * bin->key[of_breakdown ? BIN_BREAKDOWN_TIME : BIN_END_TIME];
+}
+
+static double time_at(const Point *point, double moment) {
+  return moment * (point->is_timed ? copysign(1, point->dt) : point->dt);
+}
+
+static double step_at(const Point *point, double moment) {
+  if (point->has_own_clock) return NAN;
+  return point->is_timed ? round((time_at(point, moment) - point->start_time) / point->dt) : moment;
+}
+
 static void count_outcomes(const Point *point, double *row) {
-  double longest = 0, energy_error = -1, drift = -1;
+  double longest = -INFINITY, energy_error = -1, drift = -1;
   for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
     row[SUMMARY_PARTICLES] += bin->count;
     row[SUMMARY_STATUSES + (int)bin->key[BIN_STATUS]] += bin->count;
@@ -34,12 +51,12 @@ static void count_outcomes(const Point *point, double *row) {
     }
     row[has_broken_down(bin) ? SUMMARY_BROKE_DOWN : SUMMARY_CENSORED] += bin->count;
     row[SUMMARY_SHORT_WINDOWS] += bin->short_windows;
-    longest = fmax(longest, bin->key[has_broken_down(bin) ? BIN_BREAKDOWN_STEP : BIN_STEPS]);
+    longest = fmax(longest, moment_of(point, bin, has_broken_down(bin)));
     energy_error = fmax(energy_error, bin->energy_error);
     drift = fmax(drift, bin->invariant_drift);
   }
   const double sound = row[SUMMARY_PARTICLES] - row[SUMMARY_FAILED];
-  row[SUMMARY_LONGEST_TIME] = sound > 0 ? longest * point->dt : NAN;
+  row[SUMMARY_LONGEST_TIME] = sound > 0 ? time_at(point, longest) : NAN;
   row[SUMMARY_ENERGY_ERROR] = number_or(energy_error, NAN);
   row[SUMMARY_INVARIANT_DRIFT] = number_or(drift, NAN);
   row[SUMMARY_STOPPED_FRACTION] = row[SUMMARY_STATUSES + STATUS_STOPPED] / sound;
@@ -51,9 +68,8 @@ static int64_t curve_of(Point *point, bool of_stops) {
   for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
     if (has_failed(bin)) continue;
     const bool event = of_stops ? bin->key[BIN_STATUS] == STATUS_STOPPED : has_broken_down(bin);
-    point->observations[count++] =
-        (Observation){bin->key[event && !of_stops ? BIN_BREAKDOWN_STEP : BIN_STEPS], bin->count,
-                      event, (int)bin->key[BIN_STOP]};
+    point->observations[count++] = (Observation){moment_of(point, bin, event && !of_stops),
+                                                 bin->count, event, (int)bin->key[BIN_STOP]};
   }
   point->observation_count = count;
   return kaplan_meier(point->observations, count, point->curve);
@@ -65,8 +81,15 @@ static gyro_status add_loss_curve(gyro_results *r, const Point *point, double in
       cumulative_incidence(point->observations, point->observation_count, stop, curve);
   TRY(spool_grow(&r->loss, (size_t)(r->loss_rows + length + 1) * LOSS_WIDTH));
   for (const LossPoint *c = curve; c < curve + length; c++) {
-    const double values[LOSS_WIDTH] = {index,    c->step, c->at_risk, c->events,
-                                       c->share, c->low,  c->high,    number_or(stop, NAN)};
+    const double values[LOSS_WIDTH] = {index,
+                                       step_at(point, c->moment),
+                                       time_at(point, c->moment),
+                                       c->at_risk,
+                                       c->events,
+                                       c->share,
+                                       c->low,
+                                       c->high,
+                                       number_or(stop, NAN)};
     memcpy(r->loss.data + r->loss_rows++ * LOSS_WIDTH, values, sizeof values);
   }
   return GYRO_OK;
@@ -88,19 +111,25 @@ static gyro_status add_loss_curves(gyro_results *r, const Point *point, double i
 static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
   count_outcomes(point, row);
   row[SUMMARY_STOP_MEDIAN] =
-      survival_quantile(point->curve, curve_of(point, true), 0.5).estimate * point->dt;
+      time_at(point, survival_quantile(point->curve, curve_of(point, true), 0.5).estimate);
   TRY(add_loss_curves(r, point, row[SUMMARY_POINT]));
   const int64_t length = curve_of(point, false);
   for (int q = 0; q < QUANTILE_COUNT; q++) {
-    const Quantile steps = survival_quantile(point->curve, length, QUANTILE_PERCENTS[q] / 100.0);
-    const double times[] = {steps.estimate * point->dt, steps.low * point->dt,
-                            steps.high * point->dt};
+    const Quantile found = survival_quantile(point->curve, length, QUANTILE_PERCENTS[q] / 100.0);
+    const double times[] = {time_at(point, found.estimate), time_at(point, found.low),
+                            time_at(point, found.high)};
     memcpy(&row[SUMMARY_QUANTILES + 3 * q], times, sizeof times);
   }
   TRY(spool_grow(&r->survival, (size_t)(r->survival_rows + length + 1) * SURVIVAL_WIDTH));
   for (const CurvePoint *c = point->curve; c < point->curve + length; c++) {
-    const double values[SURVIVAL_WIDTH] = {row[SUMMARY_POINT], c->step, c->at_risk, c->events,
-                                           c->survival,        c->low,  c->high};
+    const double values[SURVIVAL_WIDTH] = {row[SUMMARY_POINT],
+                                           step_at(point, c->moment),
+                                           time_at(point, c->moment),
+                                           c->at_risk,
+                                           c->events,
+                                           c->survival,
+                                           c->low,
+                                           c->high};
     memcpy(r->survival.data + r->survival_rows++ * SURVIVAL_WIDTH, values, sizeof values);
   }
   return GYRO_OK;
@@ -116,7 +145,11 @@ gyro_status summarize(gyro_results *r) {
   TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
   r->survival_rows = r->loss_rows = 0;
   for (int64_t index = 0; index < shape->point_count; index++) {
-    Point point = {.bins = bins, .dt = r->points.data[index * shape->input_count + INPUT_DT]};
+    Point point = {.bins = bins,
+                   .dt = r->points.data[index * shape->input_count + INPUT_DT],
+                   .start_time = results_start_time(r, index * shape->rules.per_point),
+                   .is_timed = shape_is_timed(shape),
+                   .has_own_clock = shape_has_own_clock(shape)};
     for (; bins < end && bins->key[BIN_POINT] == (double)index; bins++) point.count++;
     TRY(spool_grow(&observations,
                    (size_t)(point.count + 1) * sizeof(Observation) / sizeof(double)));

@@ -5,8 +5,8 @@
 
 static const double NORMAL_975 = 1.959963984540054;
 
-static int by_step(const void *a, const void *b) {
-  const double left = ((const Observation *)a)->step, right = ((const Observation *)b)->step;
+static int by_moment(const void *a, const void *b) {
+  const double left = ((const Observation *)a)->moment, right = ((const Observation *)b)->moment;
   return (left > right) - (left < right);
 }
 
@@ -24,14 +24,14 @@ static void set_limits(CurvePoint *point, double greenwood, double events) {
 }
 
 int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve) {
-  qsort(observations, (size_t)count, sizeof *observations, by_step);
+  qsort(observations, (size_t)count, sizeof *observations, by_moment);
   double at_risk = 0, survival = 1, greenwood = 0, all_events = 0;
   for (int64_t i = 0; i < count; i++) at_risk += observations[i].count;
   int64_t points = 0;
   for (int64_t i = 0; i < count;) {
-    const double step = observations[i].step;
+    const double moment = observations[i].moment;
     double events = 0, leaving = 0;
-    for (; i < count && observations[i].step == step; i++) {
+    for (; i < count && observations[i].moment == moment; i++) {
       leaving += observations[i].count;
       events += observations[i].had_event ? observations[i].count : 0;
     }
@@ -39,8 +39,8 @@ int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve
       survival *= (at_risk - events) / at_risk;
       greenwood += events / (at_risk * (at_risk - events));
       all_events += events;
-      curve[points] =
-          (CurvePoint){.step = step, .at_risk = at_risk, .events = events, .survival = survival};
+      curve[points] = (CurvePoint){
+          .moment = moment, .at_risk = at_risk, .events = events, .survival = survival};
       set_limits(&curve[points++], greenwood, all_events);
     }
     at_risk -= leaving;
@@ -52,9 +52,9 @@ Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fracti
   const double level = 1 - fraction + 1e-12; /* a product of ratios may land just above it */
   Quantile quantile = {NAN, NAN, NAN};
   for (int64_t i = count - 1; i >= 0; i--) {
-    if (curve[i].survival <= level) quantile.estimate = curve[i].step;
-    if (curve[i].low <= level) quantile.low = curve[i].step;
-    if (curve[i].high <= level) quantile.high = curve[i].step;
+    if (curve[i].survival <= level) quantile.estimate = curve[i].moment;
+    if (curve[i].low <= level) quantile.low = curve[i].moment;
+    if (curve[i].high <= level) quantile.high = curve[i].moment;
   }
   return quantile;
 }
@@ -79,9 +79,9 @@ int64_t cumulative_incidence(const Observation *observations, int64_t count, int
   double at_risk = all;
   int64_t points = 0;
   for (int64_t i = 0; i < count;) {
-    const double step = observations[i].step, n = at_risk;
+    const double moment = observations[i].moment, n = at_risk;
     double events = 0, own = 0;
-    for (; i < count && observations[i].step == step; i++) {
+    for (; i < count && observations[i].moment == moment; i++) {
       at_risk -= observations[i].count;
       events += observations[i].had_event ? observations[i].count : 0;
       own +=
@@ -95,7 +95,7 @@ int64_t cumulative_incidence(const Observation *observations, int64_t count, int
     variance[1] -= 2 * (share * greenwood + mixed);
     variance[2] += greenwood;
     if (own > 0 || i == count) {
-      curve[points] = (LossPoint){.step = step, .at_risk = n, .events = own, .share = share};
+      curve[points] = (LossPoint){.moment = moment, .at_risk = n, .events = own, .share = share};
       set_wilson_limits(&curve[points++], variance[0] + share * (variance[1] + share * variance[2]),
                         ended + n);
     }

@@ -1,34 +1,34 @@
 /* Estimates from censored times, with 95% limits: a survival curve, and the share lost to one
- * cause. */
+ * cause. A moment is any number that rises with time. */
 #pragma once
 #include <stdint.h>
 
-/* `count` particles that had the event at `step`, or that were last seen there without it. */
+/* `count` particles that had the event at `moment`, or that were last seen there without it. */
 typedef struct {
-  double step, count;
+  double moment, count;
   int had_event;
   int cause; /* of the event, where several compete */
 } Observation;
 
 typedef struct {
-  double step, at_risk, events, survival, low, high;
+  double moment, at_risk, events, survival, low, high;
 } CurvePoint;
 
-/* Sorts the observations. Writes a point for each step with an event, and returns how many. */
+/* Sorts the observations. Writes a point for each moment with an event, and returns how many. */
 int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve);
 
 typedef struct {
   double estimate, low, high; /* NaN where the curve or its limit does not fall that far */
 } Quantile;
 
-/* The step by which a fraction have had the event, with Brookmeyer and Crowley's interval. */
+/* The moment by which a fraction have had the event, with Brookmeyer and Crowley's interval. */
 Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fraction);
 
 typedef struct {
-  double step, at_risk, events, share, low, high;
+  double moment, at_risk, events, share, low, high;
 } LossPoint;
 
-/* Aalen and Johansen's estimate, from observations that are sorted. Writes a point for each step
- * with an event of this cause and for the last step, and returns how many. */
+/* Aalen and Johansen's estimate, from observations that are sorted. Writes a point for each moment
+ * with an event of this cause and for the last moment, and returns how many. */
 int64_t cumulative_incidence(const Observation *observations, int64_t count, int cause,
                              LossPoint *curve);

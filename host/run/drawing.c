@@ -1,5 +1,6 @@
 /* The part of runner.h that fills the ensemble. */
 #include "run/runner.h"
+#include "run/timing.h"
 
 #include <math.h>
 
@@ -52,7 +53,7 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
   Backend *backend = leader->members[0];
   SCOPED_ARENA arena = {0};
   double state[MAX_STATE] = {0};
-  const StartValues values = {NEW(&arena, double, plan->shape.input_count), state};
+  StartValues values = {NEW(&arena, double, plan->shape.input_count), state, 0};
   struct {
     int offset;
     double *batch, *place;
@@ -71,6 +72,7 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
   for (int64_t i = 0; i < leader->count; i++) {
     plan_inputs(plan, run->results, leader->first + i, values.inputs);
     for (int k = 0; k < count; k++) *held[k].place = held[k].batch[i];
+    values.time = time_value(&plan->times.start, values.inputs);
     const DerivedStart *f = derived_compute(d, values);
     marks[i] = f ? UNDEFINED_START : 0;
     if (f && !undefined[f - d->formulas].count++)
@@ -113,6 +115,24 @@ static gyro_status report_undefined(const Run *run, const Undefined *undefined) 
   return GYRO_OK;
 }
 
+static gyro_status set_clocks(Run *run, const BackendPool *leader) {
+  const Shape *shape = &run->plan.shape;
+  Backend *backend = leader->members[0];
+  for (int k = 0; k < shape->own_parameters.count; k++) {
+    const int offset = shape->layout.parameters + k;
+    TRY(backend->ops->read(backend, offset, 0, leader->count,
+                           results_at(run->results, offset) + leader->first));
+  }
+  TRY(timing_set_clocks(&run->plan, run->results, leader->first, leader->count));
+  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++) {
+    const int offset = shape_offset(shape, *q);
+    if (is_of_any_clock(*q))
+      TRY(backend->ops->write(backend, offset, 0, leader->count,
+                              results_at(run->results, offset) + leader->first));
+  }
+  return GYRO_OK;
+}
+
 static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefined) {
   Backend *backend = leader->members[0];
   for (int offset = 0; offset < run->plan.shape.layout.width; offset++) {
@@ -120,7 +140,7 @@ static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefine
     const StartSource *source = start < 0 ? NULL : &run->plan.starts.sources[start];
     Draw draw = source ? source->draw
                        : (Draw){.kind = offset == AT_PARTICLE ? DRAW_PARTICLE_NUMBER : DRAW_FIXED,
-                                .a = shape_initial(&run->plan.shape, offset),
+                                .a = shape_place(&run->plan.shape, offset)->quantity->initial,
                                 .per_point = 1};
     draw.offset = offset;
     if (source && source->column >= 0)
@@ -130,6 +150,7 @@ static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefine
       TRY(backend->ops->sample(backend, &draw, leader->first, leader->count));
   }
   if (plan_computes_starts(&run->plan)) TRY(compute_formulas(run, leader, undefined));
+  if (run->plan.options.timed) TRY(set_clocks(run, leader));
   TRY(pool_begin(leader, PASS_START));
   for (Progress progress = {.live = 1}; progress.live;) {
     if (run_report(run, 0) == GYRO_STOP)

@@ -131,8 +131,8 @@ static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *n
     if (results_at(r, AT_STATUS)[i] != STATUS_NON_FINITE || lacks_start(r, i)) continue;
     examined++;
     load_particle(&s, plan, r, i);
-    const bool unresolved =
-        strided_at(results_quantity(r, &STEP_ANGLE, 0), i) > plan_longest_angle(plan);
+    const bool unresolved = !plan->model.adapts && strided_at(results_quantity(r, &STEP_ANGLE, 0),
+                                                              i) > plan_longest_angle(plan);
     const char *cause = blame(&s, plan);
     if (!cause) cause = "the flow is singular or overflows";
     if (names_find(named, cause) >= 0) continue;
@@ -143,9 +143,25 @@ static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *n
   }
 }
 
+static void explain_collapse(Plan *plan, const gyro_results *r, const Notes *notes) {
+  SCOPED(suspects_release) Suspects s = {0};
+  list_suspects(&s, plan);
+  int64_t i = 0;
+  while (results_at(r, AT_STATUS)[i] != STATUS_STEP_COLLAPSED) i++;
+  load_particle(&s, plan, r, i);
+  WARN(notes,
+       "step-collapsed: no step is short enough for --step-error at %s, where particle %lld ended "
+       "at "
+       "the time %.6g. The flow is singular there, as at a collision; if particles are lost there, "
+       "say "
+       "so with --stop",
+       place_of(&s, plan), (long long)i, s.time);
+}
+
 static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *notes) {
   const double unsolved = summary_total(r, SUMMARY_STATUSES + STATUS_NO_CONVERGENCE),
                non_finite = summary_total(r, SUMMARY_STATUSES + STATUS_NON_FINITE),
+               collapsed = summary_total(r, SUMMARY_STATUSES + STATUS_STEP_COLLAPSED),
                late = summary_total(r, SUMMARY_FAILED_AFTER_BREAKDOWN);
   double unstarted = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) unstarted += lacks_start(r, i);
@@ -157,10 +173,11 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
     return;
   }
   WARN(notes,
-       "%.0f of %lld particles failed (%.0f no-convergence, %.0f non-finite, %.0f degenerate); "
+       "%.0f of %lld particles failed (%.0f %s, %.0f non-finite, %.0f degenerate); "
        "they keep their last good state and count in no statistic",
-       summary_total(r, SUMMARY_FAILED), (long long)shape_particles(&r->shape), unsolved,
-       non_finite, summary_total(r, SUMMARY_STATUSES + STATUS_DEGENERATE));
+       summary_total(r, SUMMARY_FAILED), (long long)shape_particles(&r->shape),
+       unsolved + collapsed, plan->model.adapts ? "step-collapsed" : "no-convergence", non_finite,
+       summary_total(r, SUMMARY_STATUSES + STATUS_DEGENERATE));
   if (late > 0)
     WARN(notes,
          "%.0f of them had broken down first; with --on-breakdown stop they would count as "
@@ -179,6 +196,7 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
   if (unsolved > 0 && plan->system.may_kink)
     WARN(notes, "where a force jumps, an implicit step may have no solution however short it is; "
                 "smooth the formula, or use --method rk8");
+  if (collapsed > 0) explain_collapse(plan, r, notes);
   if (non_finite > 0) explain_non_finite(plan, r, notes);
 }
 

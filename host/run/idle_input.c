@@ -2,6 +2,7 @@
 #include "backend/placement.h"
 #include "diagnostic/catalogue.h"
 #include "particle/catalogue.h"
+#include "run/timing.h"
 #include "run/warnings.h"
 
 #include <stdlib.h>
@@ -45,6 +46,8 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_SPECIES, !plan->particle, "the system is not", models},
       {SET_THETA0, !method->rotates, lacking, "rotation angle"},
       {SET_TOLERANCE, !method->implicit, lacking, "implicit solve"},
+      {SET_LONGEST_STEP, !plan->model.adapts, "there is no", "--step-error"},
+      {SET_RECORD_AT, !rules->record_particles, "--record-particles is", "0"},
       {SET_START_VELOCITY, no_fast, lacking, "v"},
       {SET_START_VELOCITY, method->lacks_slow_start, lacking, "slow start"},
       {SET_ORDER, plan->asked_order != plan->model.order, lacking,
@@ -66,7 +69,8 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_OBSERVE, sees_nothing, "--statistics is", "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
       {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},
-      {SET_RECORD_PARTICLES, rules->record_particles && !rules->record_every, "--record-every is",
+      {SET_RECORD_PARTICLES,
+       rules->record_particles && !rules->record_every && !rules->listed_times, "--record-every is",
        "0"},
       {SET_RECORD_EVERY, !rules->record_particles, "--record-particles is", "0"},
       {SET_FORCE, no_output, "there is no", "--output"},
@@ -125,6 +129,7 @@ static void check_shadows(Plan *plan, const gyro_study *study) {
 
 static void check_parameters(Plan *plan, const gyro_study *study) {
   System *s = &plan->system;
+  Times *times = &plan->times;
   Expr *all = NULL;
   int count = 0;
   for (const Function *f = plan->model.functions;
@@ -138,6 +143,9 @@ static void check_parameters(Plan *plan, const gyro_study *study) {
     const int index = names_find(s->parameters, given.items[i]);
     if (!depends_on(&s->graph, variable(&s->graph, GROUP_INPUT, INPUT_PARAMETERS + index), count,
                     all) &&
+        !time_reads_parameter(times, &times->start, index) &&
+        !time_reads_parameter(times, &times->end, index) &&
+        !time_reads_parameter(times, &times->step, index) &&
         !derived_user(&plan->starts.derived, s->state.count + index))
       WARN(&study->notes,
            "%s the parameter '%s' does nothing, because no formula in use depends on it",
@@ -149,6 +157,7 @@ void warn_about_input(Plan *plan, const gyro_study *study) {
   check_settings(plan, study);
   check_shadows(plan, study);
   check_parameters(plan, study);
+  timing_review(plan, &study->notes);
   diagnostics_review(plan, &study->notes);
   const System *s = &plan->system;
   if (s->has_scales && plan->method->has_metric && s->metric)

@@ -5,6 +5,7 @@
 #include "method/catalogue.h"
 #include "particle/catalogue.h"
 #include "results/columns.h"
+#include "run/timing.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -106,11 +107,23 @@ static Names scale_columns(Plan *plan) {
   return names;
 }
 
+static gyro_status choose_method(Plan *plan, const gyro_study *study) {
+  const LocatedText error = study_value(study, SET_STEP_ERROR);
+  const char *name = study_value(study, SET_METHOD).text;
+  TRY(method_find(!name && error.text ? RK8_METHOD.name : name, &plan->system, &plan->method));
+  return !error.text || plan->method->estimates_error
+             ? GYRO_OK
+             : REFUSE_AT(error,
+                         "--step-error is for the method '%s'; '%s' takes even steps, by --dt",
+                         RK8_METHOD.name, plan->method->name);
+}
+
 static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_results *stored) {
   System *system = &plan->system;
-  TRY(method_find(study_value(study, SET_METHOD).text, system, &plan->method));
+  TRY(choose_method(plan, study));
   plan->as_printed = plan->method->takes_hbar && !study_gives_dt_alone(study);
   TRY(read_rules(plan, study));
+  TRY(timing_read_rules(plan, study));
   TRY(read_options(plan, study));
   if (plan->method->partner_format) system_rename_partners(system, plan->method->partner_format);
   for (const Entry *e = NULL; (e = study_next(study, SET_OBSERVE, e));)
@@ -121,6 +134,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   int precision;
   TRY(study_choice(study, SET_PRECISION, &precision));
   plan->model.in_single = precision;
+  plan->options.timed = plan->model.adapts = plan->shape.rules.own_clock;
   uint64_t turns = 0;
   TRY(study_integer(study, SET_ACTION, 1, MAX_ACTION_TURNS, &turns));
   plan->model.action_turns = (int)turns;
@@ -129,7 +143,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   shape->state = (Names){system_shown_state(&plan->arena, system).items, plan->model.state_count};
   shape->chart = (Names){system->state.items, system->polar.count};
   shape->observables = system->observables;
-  shape->inputs = sweep_input_names(&plan->arena, system);
+  shape->inputs = sweep_input_names(&plan->arena, study, system);
   shape->input_count = plan->geometry.input_count;
   shape->first_position = system->kind->oscillator.count;
   shape->positions = system->dimension;
@@ -143,28 +157,10 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   return GYRO_OK;
 }
 
-static gyro_status read_end_time(Plan *plan, const gyro_study *study) {
-  const LocatedText text = study_value(study, SET_TIME);
-  Rules *rules = &plan->shape.rules;
-  if (!text.text) return GYRO_OK;
-  if (study_find(study, SET_STEPS))
-    return REFUSE_AT(text, "give either the steps or the time, not both");
-  TRY(parse_constant(text, &rules->end_time));
-  for (int64_t point = 0; point < plan->sweep.count; point++) {
-    const double dt = plan->sweep.points.data[point * plan->shape.input_count + INPUT_DT];
-    if (rules->end_time / dt < 0)
-      return REFUSE_AT(text, "steps of dt = %g never reach the time %g; give both the same sign",
-                       dt, rules->end_time);
-    if (!(rules->end_time / dt < 0x1p53))
-      return REFUSE_AT(text, "with dt = %g this takes over 2^53 steps", dt);
-    rules->target = fmax(rules->target, steps_to_reach(rules->end_time, dt));
-  }
-  plan->steps = (uint64_t)rules->target;
-  return GYRO_OK;
-}
-
 static gyro_status build_sweep(Plan *plan, const gyro_study *study) {
-  TRY(sweep_build(&plan->arena, study, &plan->system, &plan->geometry, plan->method, &plan->sweep));
+  TRY(times_read(&plan->times, &plan->arena, study, &plan->system));
+  TRY(sweep_build(&plan->arena, study, &plan->system, &plan->geometry, plan->method, &plan->times,
+                  &plan->sweep));
   plan->shape.swept = plan->sweep.swept;
   plan->shape.point_count = plan->sweep.count;
   plan->options.has_tolerance = plan->sweep.has_tolerance;
@@ -230,9 +226,9 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   TRY(build_starts(plan, study));
   if (plan->particle) TRY(plan->particle->settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
-  TRY(read_end_time(plan, study));
+  TRY(timing_plan(plan, study, NULL));
   TRY(generate(plan, NULL));
-  return check_at_starts(&plan->model, &plan->sweep, &plan->starts);
+  return check_at_starts(&plan->model, &plan->sweep, &plan->times, &plan->starts);
 }
 
 gyro_status plan_new_run(Plan *plan, const gyro_study *study) {
@@ -248,8 +244,7 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
   TRY(load_system(plan, study));
   study = plan->study;
   TRY(derive_model(plan, study, NULL));
-  return study_find(study, SET_HBAR) || study_find(study, SET_DT) ? plan_whole(plan, study)
-                                                                  : generate(plan, NULL);
+  return study_implies_step(study) ? plan_whole(plan, study) : generate(plan, NULL);
 }
 
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
@@ -262,7 +257,6 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
   TRY(tables_copy(&plan->system.tables, &stored->splines));
   TRY(derive_model(plan, study, stored));
   TRY(build_sweep(plan, study));
-  TRY(read_end_time(plan, study));
   Shape *shape = &plan->shape;
   shape->own_parameters = stored->shape.own_parameters;
   shape->rules.per_point = stored->shape.rules.per_point;
@@ -274,11 +268,13 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
       shape->driven == stored->shape.driven && shape->angles.count == stored->shape.angles.count &&
       shape->scales.count == stored->shape.scales.count &&
       shape->chart.count == stored->shape.chart.count &&
-      shape->point_count == stored->shape.point_count;
+      shape->point_count == stored->shape.point_count &&
+      plan->model.adapts == shape_has_own_clock(&stored->shape);
   for (int i = 0; i < shape->own_parameters.count; i++)
     consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
-  return consistent ? generate(plan, stored)
-                    : REFUSE("the file is damaged: its tables do not match its study");
+  if (!consistent) return REFUSE("the file is damaged: its tables do not match its study");
+  TRY(timing_plan(plan, study, stored));
+  return generate(plan, stored);
 }
 
 static gyro_status read_devices(LocatedText text, Placement *p) {

@@ -6,6 +6,7 @@
 #include "particle/particle.h"
 #include "results/summary.h"
 #include "run/runner.h"
+#include "run/timing.h"
 #include "run/warnings.h"
 
 #include <errno.h>
@@ -36,6 +37,18 @@ static gyro_status read_checkpoint_interval(Run *run) {
              : REFUSE_AT(text, "the time between checkpoints cannot be negative");
 }
 
+/* The back ends take the times of --record-at after the sweep's points. */
+static void add_listed_times(Plan *plan, Program *program) {
+  const size_t count = (size_t)plan->shape.rules.listed_times,
+               before = (size_t)program->point_values;
+  if (!count) return;
+  double *joined = NEW(&plan->arena, double, before + count);
+  memcpy(joined, program->points, before * sizeof(double));
+  memcpy(joined + before, plan->listed_times, count * sizeof(double));
+  program->points = joined;
+  program->point_values += (int64_t)count;
+}
+
 static gyro_status open_pool(Run *run) {
   const Shape *shape = &run->plan.shape;
   const System *system = &run->plan.system;
@@ -52,6 +65,7 @@ static gyro_status open_pool(Run *run) {
                      .rows_a_step = diagnostics_rows_a_step(&run->plan)};
   for (int table = 0; table < program.tables.count; table++)
     program.tables.forms[table] = tables_form(&system->tables, table, system->table_forms[table]);
+  add_listed_times(&run->plan, &program);
   Placement placement;
   TRY(plan_placement(run->study, &placement));
   if (run->avoids_gpu) placement.wanted = WANT_CPU;
@@ -92,7 +106,9 @@ static void set_attributes(Run *run) {
   results_set_integer(r, "particles_per_point", shape->rules.per_point);
   results_set_integer(r, "steps", (int64_t)run->plan.steps);
   SCOPED_TEXT end_time = {0};
-  if (shape->rules.end_time != 0) text_add_number(&end_time, shape->rules.end_time);
+  const TimeSetting *end = &run->plan.times.end;
+  if (end->text.text && !end->is_formula && (shape->rules.end_time != 0 || run->plan.options.timed))
+    text_add_number(&end_time, shape->rules.end_time);
   results_set_text(r, "end_time", end_time.length ? end_time.data : "");
   results_set_integer(r, "window", shape->rules.window);
   const char *invariant = run->plan.model.watched_text.text;
@@ -180,6 +196,9 @@ static gyro_status merge_studies(gyro_study *merged, const gyro_study *given,
   TRY(study_read_text(merged, "the stored study", gyro_results_attribute(stored, "study")));
   if (given->column_count) return REFUSE("a resumed run cannot take new starts");
   if (given->table_count) return REFUSE("a resumed run keeps its tables");
+  if (study_divides_time(merged) && study_length(given)) /* it keeps its step */
+    TRY(study_add(
+        merged, (Entry){SET_DT, {.text = ""}, step_of_study(&merged->arena, merged), NULL, NULL}));
   for (int i = 0; i < given->entry_count; i++) {
     Entry entry = given->entries[i];
     if (!SETTINGS[entry.id].resume_may_change)
@@ -192,24 +211,6 @@ static gyro_status merge_studies(gyro_study *merged, const gyro_study *given,
   merged->progress = given->progress;
   merged->notes = given->notes;
   merged->team = given->team;
-  return GYRO_OK;
-}
-
-static gyro_status reopen_particles(gyro_results *r) {
-  double *status = results_at(r, AT_STATUS);
-  const double *steps = results_at(r, AT_STEPS);
-  const BatchView view = results_view(r);
-  for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
-    const double target = target_in(&view, i);
-    if (steps[i] > target && view.rules.end_time != 0)
-      return REFUSE("--time %g counts from 0, and a particle has already reached %g",
-                    view.rules.end_time, results_time(r, i));
-    if (steps[i] > target)
-      return REFUSE("--steps %.0f counts all steps, and a particle has already taken %.0f", target,
-                    steps[i]);
-    if (status[i] <= STATUS_FINISHED)
-      status[i] = steps[i] == target ? STATUS_FINISHED : STATUS_RUNNING;
-  }
   return GYRO_OK;
 }
 
@@ -253,7 +254,7 @@ static gyro_status continue_stored(Run *run, const char *path) {
     TRY(output_check_room(&run->output, &run->plan.shape));
   migrate_points(&run->plan, run->results);
   run->results->shape.rules = run->plan.shape.rules;
-  TRY(reopen_particles(run->results));
+  TRY(timing_reopen(&run->plan, run->results));
   diagnostics_reopen(&run->plan, run->results);
   begin_polar_turns(run->results, &merged->notes);
   results_set_integer(run->results, "earlier_steps",

@@ -20,11 +20,20 @@ static void set_measure(gyro_results *results, const char *name, double value) {
   results_set_text(results, name, text.data);
 }
 
+static int64_t most_steps(const gyro_results *results) {
+  double most = 0;
+  for (int64_t i = 0; i < shape_particles(&results->shape); i++)
+    most = fmax(most, results_at(results, AT_STEPS)[i]);
+  return (int64_t)most;
+}
+
 static gyro_status save(Run *run) {
   set_measure(run->results, "compile_seconds", run->compile_seconds);
   set_measure(run->results, "transfer_seconds", run->transfer_seconds);
   set_measure(run->results, "stepping_seconds", run->stepping_seconds);
   set_measure(run->results, "fp64_peak", run->pool.members[0]->peak_rate * run->pool.size);
+  if (run->plan.model.adapts && run->plan.shape.rules.runs_to_time)
+    results_set_integer(run->results, "steps", most_steps(run->results));
   TRY(results_complete(run->results));
   TRY(output_save(&run->output, run->results));
   run->last_saved = clock_seconds();

@@ -19,12 +19,16 @@
   X(HBAR, "hbar", "SWEEP", "the map's step; negative runs backward") \
   X(TAU, "tau", "SWEEP", "the factor on H; dt = tau*hbar [1 with hbar alone]") \
   X(DT, "dt", "SWEEP", "the time a step covers; alone, it takes hbar = 1e-6") \
+  X(STEP_ERROR, "step-error", "SWEEP", \
+    "rk8 chooses each particle's steps, for this relative error in a step") \
+  X(LONGEST_STEP, "longest-step", "DT", "the most that such a step covers") \
   X(THETA0, "theta0", "SWEEP", "the limiting rotation angle", .fallback = "2") \
   X(TOLERANCE, "tolerance", "SWEEP", "the solve's error over the step length; 0 is round-off", \
     .fallback = "0") \
   X(STEPS, "steps", "N", "steps for each particle", .resume_may_change = true, .rival = "time") \
-  X(TIME, "time", "T", "in place of --steps, the fewest steps that reach this time", \
+  X(TIME, "time", "T", "the time to reach; with --steps and no step, in that many", \
     .resume_may_change = true, .rival = "steps") \
+  X(START_TIME, "start-time", "T", "the clock's first reading [0]") \
   X(PARAM, "param", "NAME=SWEEP", "a parameter of the system; repeatable", .takes = TAKES_NAMED) \
   X(START, "start", "NAME=START", "a state variable or a parameter; repeatable", \
     .takes = TAKES_NAMED) \
@@ -52,6 +56,7 @@
   X(SECTION_DIRECTION, "section-direction", "up|down|both", "which crossings are recorded", \
     .fallback = "up") \
   X(RECORD_EVERY, "record-every", "K", "keeps every Kth step, from step 0") \
+  X(RECORD_AT, "record-at", "TIMES", "or the state at these times, as a list or a linspace") \
   X(RECORD_PARTICLES, "record-particles", "N", \
     "of the first N particles of each sweep point [all]") \
   X(OUTPUT, "output", "FILE.h5", "the results file, which is also the checkpoint", \

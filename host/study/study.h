@@ -44,8 +44,19 @@ const Entry *study_next(const gyro_study *study, SettingId id, const Entry *prev
 static inline const Entry *study_find(const gyro_study *study, SettingId id) {
   return study_next(study, id, NULL);
 }
+static inline bool study_gives_step(const gyro_study *study) {
+  return study_find(study, SET_DT) || study_find(study, SET_HBAR);
+}
+/* --time with --steps, from which the step follows. */
+static inline bool study_divides_time(const gyro_study *study) {
+  return study_find(study, SET_TIME) && study_find(study, SET_STEPS) && !study_gives_step(study) &&
+         !study_find(study, SET_STEP_ERROR);
+}
+static inline bool study_implies_step(const gyro_study *study) {
+  return study_gives_step(study) || study_divides_time(study) || study_find(study, SET_STEP_ERROR);
+}
 static inline bool study_gives_dt_alone(const gyro_study *study) {
-  return study_find(study, SET_DT) && !study_find(study, SET_HBAR) && !study_find(study, SET_TAU);
+  return study_implies_step(study) && !study_find(study, SET_HBAR) && !study_find(study, SET_TAU);
 }
 /* The entry of --steps or of --time, or NULL. */
 static inline const Entry *study_length(const gyro_study *study) {

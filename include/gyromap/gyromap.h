@@ -151,7 +151,8 @@ typedef enum {
   GYRO_STOPPED = 3,
   GYRO_NO_CONVERGENCE = 4,
   GYRO_NON_FINITE = 5,
-  GYRO_DEGENERATE = 6
+  GYRO_DEGENERATE = 6,
+  GYRO_STEP_COLLAPSED = 7
 } gyro_fate;
 
 #ifdef __cplusplus

@@ -11,10 +11,12 @@ enum { AT_PARTICLE, AT_STATUS, AT_STEPS };
  * them one for each that a step was too long for. Later ones share the last. It is UNDEFINED_START
  * where a formula for the start had no value. */
 enum { UNDEFINED_BITS = 52, UNDEFINED_START = -1 };
+/* The quantity `rewind` tells whether the record has been copied before its last step. */
+enum { REWIND_NONE, REWIND_WANTED, REWIND_COPIED };
 enum { CROSSINGS_A_STEP = 2 }; /* the most that are recorded of one section */
 
 /* A sweep point's inputs. The system's parameters follow, then the inverse of any constant omega.
- */
+ * Under --step-error, that takes the tolerance's place. */
 enum {
   INPUT_HBAR,
   INPUT_TAU,
@@ -79,8 +81,14 @@ enum { MOST_ROW_TABLES = 16 };
 typedef struct {
   long long per_point; /* particles at each sweep point */
   long long window, record_every, record_particles, stop_on_breakdown;
-  double target;          /* steps in all; with an end time, the most that a sweep point takes */
-  double end_time;        /* or 0 */
+  long long runs_to_time;     /* and not to a number of steps */
+  long long ends_exactly;     /* by --time with --steps: the last step's time is the end time */
+  long long own_clock;        /* each particle chooses its steps */
+  long long gives_first_step; /* then, by dt */
+  long long first_listed, listed_times; /* of --record-at, which rise, and follow the points */
+  double target;          /* steps in all; to a time, the most that a particle takes, or infinity */
+  double end_time;        /* where the record holds none */
+  double longest_step;    /* or infinity */
   double per_window;      /* 1 / window */
   double breakdown_share; /* of the first window's mean, by which a later one must differ; or 0 */
 } Rules;

@@ -13,17 +13,19 @@
 #define SPARED_STEPS 1e-9
 #define SPARED_SHARE 0x1p-51
 
-/* The fewest steps that reach a time. */
-SHARED double steps_to_reach(double time, double dt) {
-  const double steps = time / dt,
-               spared = steps * SPARED_SHARE > SPARED_STEPS ? steps * SPARED_SHARE : SPARED_STEPS;
+/* The fewest steps that lead from one time to another. */
+SHARED double steps_to_reach(double start, double time, double dt) {
+  const double steps = (time - start) / dt, before = start / dt,
+               rounding = (steps + (before < 0 ? -before : before)) * SPARED_SHARE,
+               spared = rounding > SPARED_STEPS ? rounding : SPARED_STEPS;
   const double whole = (double)(long long)steps;
   return steps - whole > spared ? whole + 1 : whole;
 }
 
-/* The steps in all of a particle with these inputs. */
-SHARED double target_of(const Rules *rules, const double *inputs) {
-  return rules->end_time != 0 ? steps_to_reach(rules->end_time, inputs[INPUT_DT]) : rules->target;
+/* The steps in all of a particle with these inputs, whose clock runs between these times. */
+SHARED double target_of(const Rules *rules, const double *inputs, double start, double end) {
+  return rules->runs_to_time && !rules->own_clock ? steps_to_reach(start, end, inputs[INPUT_DT])
+                                                  : rules->target;
 }
 
 /* The loops of a flow's action, and how many phases each lies ahead of the point. */

@@ -10,7 +10,8 @@
   X(STOPPED, "stopped", "stopped", false)                                                          \
   X(NO_CONVERGENCE, "no-convergence", "no_convergence", true)                                      \
   X(NON_FINITE, "non-finite", "non_finite", true)                                                  \
-  X(DEGENERATE, "degenerate", "degenerate", true)
+  X(DEGENERATE, "degenerate", "degenerate", true)                                                  \
+  X(STEP_COLLAPSED, "step-collapsed", "step_collapsed", true)
 
 #define AS_STATUS(id, ...) STATUS_##id,
 enum { STATUSES(AS_STATUS) STATUS_COUNT };

@@ -6,7 +6,19 @@
 
 #include <math.h>
 
-enum { BIN_POINT, BIN_STATUS, BIN_BREAKDOWN_STEP, BIN_STEPS, BIN_STOP, BIN_KEYS };
+enum {
+  BIN_POINT,
+  BIN_STATUS,
+  BIN_BREAKDOWN_STEP,
+  BIN_STEPS,
+  BIN_STOP,
+  /* Where the record holds them, and otherwise 0. The last is the end of the last window that was
+   * judged to be sound. */
+  BIN_END_TIME,
+  BIN_BREAKDOWN_TIME,
+  BIN_SOUND_TIME,
+  BIN_KEYS
+};
 
 typedef struct {
   double key[BIN_KEYS]; /* a breakdown step of 0 means none, and so does a stop of -1 */
@@ -23,6 +35,12 @@ typedef enum {
   TALLIED_TRAVEL,
   TALLIED_STEP_ANGLE,
   TALLIED_STOP,
+  TALLIED_TIME,
+  TALLIED_START_TIME,
+  TALLIED_END_TIME,
+  TALLIED_STOP_TIME,
+  TALLIED_BREAKDOWN_TIME,
+  TALLIED_SOUND_TIME,
   TALLIED_COUNT
 } Tallied;
 
@@ -73,6 +91,11 @@ SHARED int has_short_window(const BatchView *view, long long index) {
 
 SHARED double number_or(double value, double otherwise) { return value >= 0 ? value : otherwise; }
 
+SHARED double time_or(const BatchView *view, Tallied which, long long index, double otherwise) {
+  const double time = tallied(view, which, index);
+  return time <= INFINITY ? time : otherwise;
+}
+
 SHARED long long point_number(const BatchView *view, long long index) {
   return (long long)value_at(view, AT_PARTICLE, index) / view->rules.per_point;
 }
@@ -81,7 +104,10 @@ SHARED Bin bin_of_particle(const BatchView *view, long long index) {
   const Bin bin = {{(double)point_number(view, index), value_at(view, AT_STATUS, index),
                     number_or(tallied(view, TALLIED_BREAKDOWN_STEP, index), 0),
                     value_at(view, AT_STEPS, index),
-                    number_or(tallied(view, TALLIED_STOP, index), -1)},
+                    number_or(tallied(view, TALLIED_STOP, index), -1),
+                    time_or(view, TALLIED_STOP_TIME, index, time_or(view, TALLIED_TIME, index, 0)),
+                    time_or(view, TALLIED_BREAKDOWN_TIME, index, 0),
+                    time_or(view, TALLIED_SOUND_TIME, index, 0)},
                    1,
                    (double)has_short_window(view, index),
                    number_or(tallied(view, TALLIED_ENERGY_ERROR, index), -1),
@@ -104,11 +130,18 @@ SHARED Bin bin_merge(Bin a, Bin b) {
 }
 
 SHARED double target_in(const BatchView *view, long long index) {
-  return target_of(&view->rules, view->points + point_number(view, index) * view->input_count);
+  return target_of(&view->rules, view->points + point_number(view, index) * view->input_count,
+                   time_or(view, TALLIED_START_TIME, index, 0),
+                   time_or(view, TALLIED_END_TIME, index, view->rules.end_time));
 }
 
-/* The steps that a particle has yet to take. */
+/* The steps that a particle has yet to take. Where nobody knows those, the whole time counts as so
+ * many that the steps of one launch are nothing beside them. */
 SHARED double steps_to_go(const BatchView *view, long long index) {
+  const double whole_time = 0x1p60, end = tallied(view, TALLIED_END_TIME, index);
+  if (view->rules.own_clock && view->rules.runs_to_time)
+    return whole_time * (end - tallied(view, TALLIED_TIME, index)) /
+           (end - tallied(view, TALLIED_START_TIME, index));
   return target_in(view, index) - value_at(view, AT_STEPS, index);
 }
 

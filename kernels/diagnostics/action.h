@@ -21,7 +21,7 @@ FUNCTION Action action_at(const real *in, const real *state, real step, real tim
 
 FUNCTION void take_action(Particles *p, mask where) {
   const real steps = QUANTITY(p, STEPS);
-  const Action action = action_at(p->in, p->state, steps, time_at(p, steps), where);
+  const Action action = action_at(p->in, p->state, steps, time_now(p), where);
   assign(where, &QUANTITY(p, ACTION), action.value);
   assign(where, &QUANTITY(p, ACTION_UNCERTAINTY), action.uncertainty);
 }
@@ -62,7 +62,7 @@ FUNCTION void action_end(Particles *p, const Job *job, mask where) {
 
 /* A map has no state between its steps. */
 FUNCTION void action_row(const Row *row, mask where, real *head, real *extras) {
-  const real map_time = row->orbit_step * row->in[INPUT_DT];
+  const real map_time = time_of_step(row->in, row->in[INPUT_DT], row->orbit_step);
   const Action action = action_at(row->in, ACTION_OF_MAP ? row->orbit_state : row->state,
                                   row->orbit_step, ACTION_OF_MAP ? map_time : row->time, where);
   extras[AT_ROW_ACTION] = action.value;

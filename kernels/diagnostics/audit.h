@@ -84,6 +84,7 @@ FUNCTION real audit_event(Particles *p, const Job *job, mask where) {
   /* A drift across level sets of H trades no energy, but has a kinetic energy in the metric. */
   in_play = real_max(speed / real_abs(p->setting[SETTING_DT] * (norm + 1.0 / steps)), in_play);
 #endif
+  w.found.rate *= planned_span(p);
   raise_to(where, &QUANTITY(p, STEP_ANGLE), w.found.rate);
   /* A running mean, since a single point can be an equilibrium or an inflection. */
   const real before = QUANTITY(p, ENERGY_SCALE);

@@ -39,6 +39,13 @@ FUNCTION real breakdown_event(Particles *p, const Job *job, mask where) {
   const real steps = QUANTITY(p, STEPS);
   const mask broke = except(close_window(p, job, where), is_number(QUANTITY(p, BREAKDOWN_STEP)));
   assign(broke, &QUANTITY(p, BREAKDOWN_STEP), steps);
+#if TIMED
+  assign(broke, &QUANTITY(p, BREAKDOWN_TIME), time_now(p));
+#endif
+#if ADAPTS
+  assign(except(where, is_number(QUANTITY(p, BREAKDOWN_STEP))), &QUANTITY(p, SOUND_TIME),
+         time_now(p));
+#endif
   if (job->rules.stop_on_breakdown) {
     const mask ended = both(broke, equal(QUANTITY(p, STATUS), splat(STATUS_RUNNING)));
     assign(ended, &QUANTITY(p, STATUS), splat(STATUS_BREAKDOWN));

@@ -12,9 +12,11 @@
  *   ON_RARE_EVENT The same two, for an event that is costly, and so is taken outside the loop.
  *   ON_ALARM      mask NAME_alarm(const Particles *p)
  *                 After each step: the lanes that need their rare event now.
+ *   ON_WATCH      mask NAME_watch(const Particles *p)
+ *                 Before ON_STEP: more lanes whose step is to be handed to ON_CROSSING.
  *   ON_CROSSING   void NAME_crossing(Path *path, mask where)
  *                 For a step in which a trigger may have been met: see triggers/crossings.h.
- *   ON_HALT       mask NAME_halts(Particles *p, mask where, real step, const real *state,
+ *   ON_HALT       mask NAME_halts(Particles *p, mask where, real time, const real *state,
  *                                 const real *turns)
  *                 After a failed step: the lanes whose orbit it ends at this point of the flow.
  *   ON_END        void NAME_end(Particles *p, const Job *job, mask where)

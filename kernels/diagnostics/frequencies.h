@@ -31,7 +31,7 @@ FUNCTION void keep_slow_phasor(Particles *p, mask where, const real *found) {
 
 FUNCTION void frequencies_start(Particles *p, const Job *job, mask where, const real *seen) {
   real found[PHASOR_COUNT];
-  phasors(p->u, splat(0), p->state, found);
+  phasors(p->u, start_time(p->in), p->state, found);
   QUANTITY(p, FAST_HALF_TURNS) = QUANTITY(p, SLOW_HALF_TURNS) = splat(0);
   keep_fast_phasor(p, where, found);
   keep_slow_phasor(p, where, found);

@@ -20,7 +20,7 @@ FUNCTION void observables_step(Particles *p, const Job *job, const Step *step) {
 
 FUNCTION void observables_end(Particles *p, const Job *job, mask where) {
   real seen[SEEN_COUNT];
-  observe(p->u, time_at(p, QUANTITY(p, STEPS)), p->state, p->turns, seen);
+  observe(p->u, time_now(p), p->state, p->turns, seen);
   EACH (i, OBSERVABLES) assign(where, &QUANTITY_AT(p, LAST_VALUE, i), seen[SEEN_OBSERVABLES + i]);
 }
 

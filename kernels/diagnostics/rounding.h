@@ -50,8 +50,8 @@ FUNCTION real rounding_event(Particles *p, const Job *job, mask where) {
 #ifdef AT_OBSERVABLE_ROUNDING
   real seen[SEEN_COUNT];
   coarse found[SEEN_COUNT];
-  observe(p->u, time_at(p, steps), p->state, p->turns, seen);
-  observe_formulas(p->u, time_at(p, steps), state, p->turns, found);
+  observe(p->u, time_now(p), p->state, p->turns, seen);
+  observe_formulas(p->u, time_now(p), state, p->turns, found);
   EACH (i, OBSERVABLES) {
     const int k = SEEN_OBSERVABLES + i;
     raise_to(where, &QUANTITY_AT(p, OBSERVABLE_ROUNDING, i),

@@ -49,6 +49,7 @@ FUNCTION real unresolved_share(Path *path, const Bracket *b) {
   const Segment *s = &path->segment;
   real below[STATE], above[STATE], turns[2][TURNS + 1];
   real share = segment_step(s, b->high) - segment_step(s, b->low);
+  if (TIMED) share = (segment_time(s, b->high) - segment_time(s, b->low)) / (s->span * s->dt);
   point_at_fraction(path, b->low, below, turns[0]);
   point_at_fraction(path, b->high, above, turns[1]);
   recount_turns(s->u, turns[1], turns[0], above);
@@ -87,20 +88,29 @@ FUNCTION mask add_crossing(Crossings *found, Path *path, const Surface *surface,
 
 FUNCTION mask is_last_step(const Path *path, mask where) {
   const Segment *s = &path->segment;
+#if ADAPTS
+  return both(where, equal(s->end_time, s->in[INPUT_END_TIME]));
+#else
+  const Rules *rules = &path->job->rules;
+  const real start = start_time(s->in),
+             end = TIMED ? s->in[TIMED ? INPUT_END_TIME : 0] : splat(rules->end_time);
   real target = splat(0);
   EACH_LANE (lane) {
     if (HOLDS(where, lane))
-      LANE(target, lane) =
-          target_of(&path->job->rules, point_of(path->job, LANE(QUANTITY(s, PARTICLE), lane)));
+      LANE(target, lane) = target_of(rules, point_of(path->job, LANE(QUANTITY(s, PARTICLE), lane)),
+                                     LANE(start, lane), LANE(end, lane));
   }
   return both(where, equal(segment_step(s, splat(1)), target));
+#endif
 }
 
 /* A crossing at the run's end may lie just beyond it, by rounding or by what steps_to_reach()
  * spares. Its time is then past the particle's, by which an extended run knows to find it anew. */
 FUNCTION void look_past_last_step(Crossings *found, Path *path, int trigger, mask where) {
-  const real steps = segment_step(&path->segment, splat(1)),
-             beyond = real_fma(splat(4 * SPARED_SHARE), steps, splat(2 * SPARED_STEPS));
+  const Segment *s = &path->segment;
+  real steps = real_abs(segment_step(s, splat(1)));
+  if (TIMED) steps += real_abs(start_time(s->in) / s->dt);
+  const real beyond = real_fma(splat(4 * SPARED_SHARE), steps, splat(2 * SPARED_STEPS));
   Scan scan;
   scan_begin(&scan, path, trigger, where);
   set_end(path, trigger, where, splat(1), &path->last, &scan.low);
@@ -110,7 +120,7 @@ FUNCTION void look_past_last_step(Crossings *found, Path *path, int trigger, mas
   const mask crosses = both(where, find_surface(&scan, &surface));
   const real before = height_of(&surface, &scan.low), after = height_of(&surface, &scan.high),
              past = real_max(beyond * before / (before - after), SPARED_SHARE * steps);
-  add_crossing(found, path, &surface, choose(crosses, 1.0 + past, splat(UNBOUNDED)));
+  add_crossing(found, path, &surface, choose(crosses, 1.0 + past / s->span, splat(UNBOUNDED)));
 }
 
 FUNCTION void find_crossings(Crossings *found, Path *path, int trigger, mask where) {
@@ -145,6 +155,7 @@ FUNCTION void sections_crossing(Path *path, mask where) {
       assign(less(found.fraction[row], first), &direction, found.direction[row]);
       first = real_min(found.fraction[row], first);
     }
+    if (ADAPTS) assign(less(path->until, first), &first, splat(UNBOUNDED));
     if (!any(is_finite(first))) return;
     EACH_ROLLED (row, MOST_ROWS)
       assign(equal(chosen, splat(row)), &found.fraction[row], splat(UNBOUNDED));

@@ -5,9 +5,9 @@
 #include "triggers/crossings.h"
 
 /* The lowest number of a stop that holds, or NaN. `noted` are the lanes that are on their orbit. */
-FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *turns, real step) {
+FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *turns, real time) {
   real excess[STOPS + 1], first = splat(NOT_A_NUMBER);
-  stops(p->u, time_at(p, step), state, turns, excess);
+  stops(p->u, time, state, turns, excess);
   EACH (back, STOPS) {
     const int stop = STOPS - 1 - back;
     assign(less(splat(0), excess[stop]), &first, splat(stop));
@@ -17,17 +17,20 @@ FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *t
 }
 
 FUNCTION void stops_start(Particles *p, const Job *job, mask where, const real *seen) {
-  const real stop = stop_at(p, p->live, p->state, p->turns, splat(0));
+  const real stop = stop_at(p, p->live, p->state, p->turns, start_time(p->in));
   const mask stopped = both(p->live, is_number(stop));
   if (!any(stopped)) return;
   write_state(p, stopped, job, HITS_ROWS, stop, splat(0));
   assign(stopped, &QUANTITY(p, STOPPED_BY), stop);
+#if ADAPTS
+  assign(stopped, &QUANTITY(p, STOP_TIME), start_time(p->in));
+#endif
   end_lanes(p, stopped, STATUS_STOPPED);
 }
 
-FUNCTION mask stops_halts(Particles *p, mask where, real step, const real *state,
+FUNCTION mask stops_halts(Particles *p, mask where, real time, const real *state,
                           const real *turns) {
-  const real stop = stop_at(p, no_lanes(), state, turns, step);
+  const real stop = stop_at(p, no_lanes(), state, turns, time);
   const mask met = both(where, is_number(stop));
   assign(met, &QUANTITY(p, STOPPED_BY), stop);
   return met;
@@ -69,7 +72,11 @@ FUNCTION void stops_crossing(Path *path, mask where) {
   }
   const mask stopped = both(where, is_number(stop));
   if (!any(stopped)) return;
+  assign(stopped, &path->until, real_min(first, splat(1)));
   write_crossing(path, stopped, real_min(first, splat(1)), HITS_ROWS, stop, splat(0));
+#if ADAPTS
+  assign(stopped, &QUANTITY(s, STOP_TIME), segment_time(s, path->until));
+#endif
   assign(stopped, &QUANTITY(s, STOPPED_BY), stop);
   assign(stopped, &QUANTITY(s, STATUS), splat(STATUS_STOPPED));
   leave_after(s->record, stopped, s->step + 1.0);

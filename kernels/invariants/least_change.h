@@ -47,7 +47,7 @@ GENERATED(round_off_sources, 1, 2);
  * precision the formulas are given a rounded position, which changes the step. */
 FUNCTION void find_round_off(Particles *p, const Job *job) {
   real squares[2];
-  round_off_sources(p->u, splat(0), p->state, squares);
+  round_off_sources(p->u, start_time(p->in), p->state, squares);
 #if SINGLE_PRECISION
   Walk w;
   walk_begin(&w, p);
@@ -78,7 +78,7 @@ GENERATED(invariant_noise, 2, NOISE_COUNT); /* (state, turns) */
 /* The largest so far, since the terms of a formula can all vanish at one point. */
 FUNCTION void note_noise(Particles *p, const Job *job, mask where) {
   real noise[NOISE_COUNT];
-  invariant_noise(p->u, time_at(p, QUANTITY(p, STEPS)), p->state, p->turns, noise);
+  invariant_noise(p->u, time_now(p), p->state, p->turns, noise);
   raise_to(where, &QUANTITY(p, FORMULA_NOISE),
            real_fma(round_off_so_far(p, job), noise[NOISE_OF_FAST],
                     (FORMULA_ROUNDINGS * COARSE_EPSILON) * noise[NOISE_OF_FORMULA]));

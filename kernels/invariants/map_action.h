@@ -55,6 +55,9 @@ FUNCTION void trial_begin(Stepper *s, const Probe *probe, bool backward) {
   p->in[INPUT_HBAR] *= sign, p->in[INPUT_DT] *= sign, p->in[INPUT_THETA0] *= sign;
   p->in[INPUT_SIN_THETA0] *= sign, p->in[INPUT_COT_HALF_THETA0] *= sign;
   p->in[INPUT_TOLERANCE] = splat(0);
+#if TIMED
+  p->in[INPUT_EXACT_STEP] = splat(NOT_A_NUMBER);
+#endif
   QUANTITY(p, STEPS) = sign * probe->step;
   apply_inputs(p);
 #if MEMORY
@@ -94,7 +97,7 @@ SEPARATE_FUNCTION real filtered_action(const Probe *probe, const Filter *f, mask
   real u[UNIFORMS];
   Loop loop = {};
   prepare(probe->in, probe->time, probe->state, u);
-  loop.time = (probe->step + f->middle) * probe->in[INPUT_DT];
+  loop.time = time_of_step(probe->in, probe->in[INPUT_DT], probe->step + f->middle);
   EACH_ROLLED (i, STATE) {
     loop.base[i] = probe->state[i] + f->sum[0][i] / f->weight;
     EACH_ROLLED (m, PHASES) {

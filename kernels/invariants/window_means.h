@@ -5,14 +5,17 @@
  * rise counts for the method's own invariant.
  *
  * A weight that falls smoothly to 0 at a window's ends gives a second mean. On a regular orbit that
- * converges far faster, so it shows a drift long before the first does. */
+ * converges far faster, so it shows a drift long before the first does. It needs even steps. Uneven
+ * ones give only the first mean, which is then over time. */
 #ifndef GYROMAP_WINDOW_MEANS_H
 #define GYROMAP_WINDOW_MEANS_H
 #include "invariants/least_change.h"
 
 FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invariant) {
   note_noise(p, job, where);
+#if !ADAPTS
   QUANTITY(p, WEIGHTED_SUM) = splat(0);
+#endif
 #ifdef AT_START_INVARIANT
   QUANTITY(p, START_INVARIANT) = invariant;
 #endif
@@ -21,9 +24,15 @@ FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invari
 FUNCTION void add_to_window(Particles *p, real invariant, real weight, mask first,
                             const coarse *displacement) {
   assign(p->live, &QUANTITY(p, TRAVEL), add_squared_move(p, QUANTITY(p, TRAVEL), displacement));
+#if ADAPTS
+  const real mean = from_unit(p->u, FIRST_SEEN_KIND + SEEN_WATCHED, p->mean);
+  assign(p->live, &QUANTITY(p, WINDOW_SUM), real_fma(p->span, mean, QUANTITY(p, WINDOW_SUM)));
+  assign(p->live, &QUANTITY(p, WINDOW_SPAN), QUANTITY(p, WINDOW_SPAN) + p->span);
+#else
   assign(p->live, &QUANTITY(p, WINDOW_SUM), QUANTITY(p, WINDOW_SUM) + invariant);
   assign(p->live, &QUANTITY(p, WEIGHTED_SUM),
          real_fma(weight, invariant, QUANTITY(p, WEIGHTED_SUM)));
+#endif
   if (!any(first)) return;
   assign(first, &QUANTITY(p, WINDOW_LOW), real_min(invariant, QUANTITY(p, WINDOW_LOW)));
   assign(first, &QUANTITY(p, WINDOW_HIGH), real_max(invariant, QUANTITY(p, WINDOW_HIGH)));
@@ -52,14 +61,23 @@ FUNCTION void close_first_window(Particles *p, const Job *job, mask where, real 
   assign(where, &QUANTITY(p, INVARIANT_MEAN), mean);
   assign(where, &QUANTITY(p, INVARIANT_AMPLITUDE), amplitude);
   assign(both(where, less(least, amplitude)), &QUANTITY(p, INVARIANT_DRIFT), splat(0));
+#if !ADAPTS
 #if WATCHES_ITS_OWN
   const mask has_size = except(is_above_round_off(p, mean), is_made_of_errors(p));
 #else
   const mask has_size = less(least, real_abs(mean) + amplitude);
 #endif
   assign(both(where, has_size), &QUANTITY(p, FIRST_WEIGHTED_SUM), QUANTITY(p, WEIGHTED_SUM));
+#endif
 }
 
+#if ADAPTS
+FUNCTION real take_mean(Particles *p, const Job *job, mask where) {
+  const real mean = QUANTITY(p, WINDOW_SUM) / QUANTITY(p, WINDOW_SPAN);
+  assign(where, &QUANTITY(p, WINDOW_SPAN), splat(0));
+  return mean;
+}
+#else
 /* A formula may swing about 0, so its size is at least its amplitude. In single precision, a drift
  * counts only where it could not be rounding. */
 FUNCTION void update_weighted_drift(Particles *p, const Job *job, mask where) {
@@ -75,6 +93,12 @@ FUNCTION void update_weighted_drift(Particles *p, const Job *job, mask where) {
   assign(except(where, less(drift, QUANTITY(p, WEIGHTED_DRIFT))), &QUANTITY(p, WEIGHTED_DRIFT),
          drift);
 }
+
+FUNCTION real take_mean(Particles *p, const Job *job, mask where) {
+  update_weighted_drift(p, job, where);
+  return QUANTITY(p, WINDOW_SUM) / (double)job->rules.window;
+}
+#endif
 
 /* Returns the lanes whose mean has changed by over the threshold. */
 FUNCTION mask compare_with_first_window(Particles *p, const Job *job, mask where, real mean) {
@@ -99,9 +123,8 @@ FUNCTION mask compare_with_first_window(Particles *p, const Job *job, mask where
 /* Returns the same. */
 FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
   const double window = (double)job->rules.window;
-  const real mean = QUANTITY(p, WINDOW_SUM) / window;
   note_noise(p, job, where);
-  update_weighted_drift(p, job, where);
+  const real mean = take_mean(p, job, where);
   const mask changed = compare_with_first_window(p, job, where, mean);
   close_first_window(p, job, both(where, equal(QUANTITY(p, STEPS), splat(window))), mean);
 #ifdef AT_EMPTY_WINDOWS
@@ -109,7 +132,9 @@ FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
          QUANTITY(p, EMPTY_WINDOWS) + 1.0);
 #endif
   assign(where, &QUANTITY(p, WINDOW_SUM), splat(0));
+#if !ADAPTS
   assign(where, &QUANTITY(p, WEIGHTED_SUM), splat(0));
+#endif
   return changed;
 }
 

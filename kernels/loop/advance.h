@@ -1,6 +1,7 @@
 /* One step of the particles in hand, with all that may follow from it. */
 #ifndef GYROMAP_ADVANCE_H
 #define GYROMAP_ADVANCE_H
+#include "loop/control.h"
 #include "loop/watch.h"
 
 /* After lanes were loaded. It derives only what stepping would have left, bit for bit, so it does
@@ -13,6 +14,7 @@ FUNCTION void ready_lanes(Stepper *s) {
 #endif
   step_prepare(s, step_time(p, 0), COARSE_STATE(p));
   if (TRIGGERS) ready_triggers(s);
+  ready_clock(p);
   find_next_event(p);
 }
 
@@ -31,35 +33,38 @@ FUNCTION mask is_sound(const coarse *state, const coarse *seen) {
   return both(coarse_is_finite(sum), coarse_less(coarse_splat(0), seen[SEEN_MARGIN]));
 }
 
-/* Accepts the step where it succeeded. Returns whether a lane may have left the loop, or needs work
- * outside it: p->failed for examine_failures(), and p->rare_event_due for run_rare_events(). */
+/* After judge_step(), accepts the step where it succeeded. Returns whether a lane may have left the
+ * loop, or needs work outside it: p->failed for examine_failures(), and p->rare_event_due for
+ * run_rare_events(). */
 FUNCTION bool accept_step(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
   const real steps = QUANTITY(p, STEPS) + 1.0;
   Step step;
   step.displacement = step_displacement(s);
   wrap_next(p);
+  hold_back_lanes(p);
 #if MEMORY
   if (ANGLES) memory_wrap(s);
 #endif
   const coarse *next = round_next(p);
   coarse seen[SEEN_COUNT];
-  prepare_and_observe(s, time_at(p, steps), next, seen);
+  prepare_and_observe(s, time_within(p, 1), next, seen);
   EACH_TERM (i, SEEN_COUNT) step.seen[i] = from_unit(p->u, FIRST_SEEN_KIND + i, seen[i]);
-  p->failed = except(p->live, both(p->solved, is_sound(next, seen)));
-  p->live = except(p->live, p->failed);
+  sort_lanes(s, job, is_sound(next, seen));
   p->rare_event_due = no_lanes();
 
-  if (TRIGGERS) watch_triggers(s, job);
+  if (TRIGGERS || HAS_WATCH_HOOKS) watch_step(s, job);
   run_step_hooks(p, job, &step);
   take_next(p, p->live);
   assign(p->live, &QUANTITY(p, STEPS), steps);
-  if (!RARELY(any(both(p->live, any_event_is_due(p))))) return any(p->failed);
+  advance_clock(p, p->live);
+  if (!RARELY(any(both(p->live, any_event_is_due(p))))) return rejoin_lanes(p) || any(p->failed);
 
   run_events(p, job, p->live);
   p->rare_event_due = both(p->live, rare_event_is_due(p));
   p->live = except(p->live, equal(steps, DUE_STEP(p, last_step)));
   find_next_event(p);
+  rejoin_lanes(p);
   return true;
 }
 

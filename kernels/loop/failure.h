@@ -3,9 +3,13 @@
  *   a diagnostic halts it, as at a stop      no failure
  *   it ends where omega is singular          degenerate
  *   it ends anywhere else                    non-finite
- *   it goes on, so the step was too long     no-convergence */
+ *   it goes on, so the step was too long     no-convergence
+ *
+ * Under error control a step fails only by collapsing. That is then its status, unless the flow
+ * ends where omega is singular or a formula has no value. */
 #ifndef GYROMAP_FAILURE_H
 #define GYROMAP_FAILURE_H
+#include "loop/control.h"
 #include "loop/watch.h"
 #include "particle/survey.h"
 
@@ -25,6 +29,7 @@ typedef struct {
   real time;          /* in steps from the last good state */
   mask halted;        /* its trial point is then the next state */
   mask ends, crossed; /* the flow ends; its last trial lay beyond a singular omega */
+  mask undefined;     /* or where a formula has no value */
   real margin[BLOCKS + 1], first_margin[BLOCKS + 1];
 } Diagnosis;
 
@@ -35,7 +40,7 @@ FUNCTION mask try_halts(Diagnosis *q, Particles *p, mask where, real time) {
   copy_reals(STATE, q->walk.trial, point);
   wrap_angles(p->u, p->state, p->turns, point, turns);
   const mask met = run_halt_hooks(p, both(where, at_most(time, splat(STEPS_TO_STOP))),
-                                  QUANTITY(p, STEPS) + time, point, turns);
+                                  time_on(p, time), point, turns);
   q->halted = either(q->halted, met);
   assign(met, &q->time, time);
   EACH (i, STATE) assign(met, &p->next[i], q->walk.trial[i]);
@@ -52,6 +57,7 @@ FUNCTION void follow_to_end(Diagnosis *q, Particles *p, mask open) {
     const mask sound = both(open, walk_try(w, length));
     q->crossed =
         either(except(q->crossed, open), except(both(open, w->found.defined), w->found.regular));
+    q->undefined = either(except(q->undefined, open), except(open, w->found.defined));
     open = except(open, try_halts(q, p, sound, q->time + length));
     walk_accept(w, both(open, sound));
     assign_reals(BLOCKS, both(open, sound), margin, q->margin);
@@ -80,20 +86,33 @@ FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
 FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *job) {
   if (!CAN_HALT || !any(q->halted)) return;
   wrap_next(p);
+#if ADAPTS
+  p->next_time = choose(q->halted, time_on(p, q->time), p->next_time);
+#endif
   examine_step(p, q->halted, job, q->time);
+#if ADAPTS
+  assign(q->halted, &QUANTITY(p, TIME), p->next_time);
+#endif
   take_next(p, q->halted);
   assign(q->halted, &QUANTITY(p, STEPS), QUANTITY(p, STEPS) + 1.0);
   run_events(p, job, q->halted);
   p->live = except(p->live, q->halted);
 }
 
+/* A collapsed step is too short to move the state, so the flow is followed on this scale of dt. */
+#define COLLAPSE_SCALE 0x1p-10
+
 /* Gives the lanes that have failed their status. */
 COLD_FUNCTION void examine_failures(Particles *p, const Job *job) {
   const mask others = p->live;
   Diagnosis q;
+  if (ADAPTS) {
+    assign(p->failed, &p->in[INPUT_DT], COLLAPSE_SCALE * p->in[INPUT_DT]);
+    apply_inputs(p);
+  }
   walk_begin(&q.walk, p);
   q.time = splat(0);
-  q.halted = q.ends = q.crossed = no_lanes();
+  q.halted = q.ends = q.crossed = q.undefined = no_lanes();
   p->live = p->failed;
   follow_to_end(&q, p, p->failed);
   look_past_end(&q, p);
@@ -102,8 +121,8 @@ COLD_FUNCTION void examine_failures(Particles *p, const Job *job) {
   EACH_ROLLED (b, BLOCKS)
     singular = either(singular, less(q.margin[b], VANISHED_MARGIN * q.first_margin[b]));
   end_lanes(p, both(q.ends, singular), STATUS_DEGENERATE);
-  end_lanes(p, q.ends, STATUS_NON_FINITE);
-  end_lanes(p, p->live, STATUS_NO_CONVERGENCE);
+  end_lanes(p, ADAPTS ? both(q.ends, q.undefined) : q.ends, STATUS_NON_FINITE);
+  end_lanes(p, p->live, ADAPTS ? STATUS_STEP_COLLAPSED : STATUS_NO_CONVERGENCE);
   p->live = others;
   p->failed = no_lanes();
 }

@@ -18,6 +18,13 @@ FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where, const re
 #define CALL_STEP(name) name##_step(p, job, step);
 FUNCTION void run_step_hooks(Particles *p, const Job *job, Step *step) { ON_STEP(CALL_STEP); }
 
+#define OR_WATCH(name) due = either(due, name##_watch(p));
+FUNCTION mask run_watch_hooks(const Particles *p) {
+  mask due = no_lanes();
+  ON_WATCH(OR_WATCH);
+  return due;
+}
+
 #define CALL_CROSSING(name) name##_crossing(path, where);
 FUNCTION void run_crossing_hooks(Path *path, mask where) { ON_CROSSING(CALL_CROSSING); }
 
@@ -27,14 +34,18 @@ FUNCTION void run_row_hooks(const Row *row, mask where, real *head, real *extras
 }
 
 #define PLUS_ONE(name) +1
-enum { CAN_HALT = 0 ON_HALT(PLUS_ONE), HAS_END_HOOKS = 0 ON_END(PLUS_ONE) };
+enum {
+  CAN_HALT = 0 ON_HALT(PLUS_ONE),
+  HAS_END_HOOKS = 0 ON_END(PLUS_ONE),
+  HAS_WATCH_HOOKS = 0 ON_WATCH(PLUS_ONE)
+};
 
 #define CALL_END(name) name##_end(p, job, where);
 COLD_FUNCTION void run_end_hooks(Particles *p, const Job *job, mask where) { ON_END(CALL_END); }
 
 #define CALL_HALTS(name)                                                                           \
-  halted = either(halted, name##_halts(p, except(where, halted), step, state, turns));
-FUNCTION mask run_halt_hooks(Particles *p, mask where, real step, const real *state,
+  halted = either(halted, name##_halts(p, except(where, halted), time, state, turns));
+FUNCTION mask run_halt_hooks(Particles *p, mask where, real time, const real *state,
                              const real *turns) {
   mask halted = no_lanes();
   ON_HALT(CALL_HALTS);

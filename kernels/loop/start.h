@@ -6,7 +6,7 @@
 #include "particle/sizes.h"
 
 FUNCTION void check_start(Particles *p, real *seen) {
-  observe(p->u, splat(0), p->state, p->turns, seen);
+  observe(p->u, start_time(p->in), p->state, p->turns, seen);
   end_lanes(p, at_most(seen[SEEN_MARGIN], splat(0)), STATUS_DEGENERATE);
   renew_units(p);
   coarse found[SEEN_OBSERVABLES];
@@ -22,7 +22,7 @@ FUNCTION void check_limit(Particles *p) {
   EACH_ROLLED (nearer, 2) {
     p->in[INPUT_LIFTED_ZERO] = splat(nearer ? LIFTED_ZERO : FARTHER_LIFT * LIFTED_ZERO);
     find_uniforms(p);
-    resolved_flow(p->u, splat(0), p->state, flow[nearer]);
+    resolved_flow(p->u, start_time(p->in), p->state, flow[nearer]);
   }
   EACH (i, FLOWING)
     end_lanes(p, less(2.0 * real_abs(flow[0][i]), real_abs(flow[1][i])), STATUS_NON_FINITE);
@@ -44,8 +44,9 @@ FUNCTION void start(Stepper *s, const Job *job) {
   }
   apply_inputs(p);
   /* A fast variable that was not given is NaN. The last output is a unit step in the first one. */
-  fast_at_rest(p->u, splat(0), p->state, rest);
+  fast_at_rest(p->u, start_time(p->in), p->state, rest);
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
+  choose_first_step(p, job);
   check_start(p, seen);
   if (LIFTS_ZEROS) check_limit(p), apply_units(p);
   step_start(s);

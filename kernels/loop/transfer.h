@@ -7,7 +7,12 @@
 FUNCTION double *at_home(Home home, int offset) { return home.at + offset * home.stride; }
 
 FUNCTION double target_at(Home home, const Job *job) {
-  return target_of(&job->rules, point_of(job, *at_home(home, AT_PARTICLE)));
+  const double *inputs = point_of(job, *at_home(home, AT_PARTICLE));
+#if TIMED
+  return target_of(&job->rules, inputs, *at_home(home, AT_START_TIME), *at_home(home, AT_END_TIME));
+#else
+  return target_of(&job->rules, inputs, 0, job->rules.end_time);
+#endif
 }
 
 FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
@@ -19,19 +24,45 @@ FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
   schedule_lane(p, lane, job, *at_home(home, AT_PARTICLE), steps);
 }
 
-/* Of a lane that has left the loop, which it also does to wait for the next launch. */
-FUNCTION bool has_ended(const Particles *p, int lane, Home home, const Job *job) {
-  return LANE(QUANTITY(p, STATUS), lane) != STATUS_RUNNING ||
-         LANE(QUANTITY(p, STEPS), lane) == target_at(home, job);
+FUNCTION bool is_at_target(const Particles *p, int lane, Home home, const Job *job) {
+#if ADAPTS
+  if (LANE(QUANTITY(p, TIME), lane) == *at_home(home, AT_END_TIME)) return true;
+#endif
+  return LANE(QUANTITY(p, STEPS), lane) == target_at(home, job);
 }
 
+/* Of a lane that has left the loop, which it also does to wait for the next launch. */
+FUNCTION bool has_ended(const Particles *p, int lane, Home home, const Job *job) {
+  return LANE(QUANTITY(p, STATUS), lane) != STATUS_RUNNING || is_at_target(p, lane, home, job);
+}
+
+#if ADAPTS
+/* A step that is cut short is no part of a longer run's orbit. So all that a step can change is
+ * copied before it, and a run that is extended goes on from the copy. */
+FUNCTION void copy_for_rewinding(Home home) {
+  if (*at_home(home, AT_REWIND) != REWIND_WANTED) return;
+  *at_home(home, AT_REWIND) = REWIND_NONE;
+  enum { BEFORE_START = AT_START - AT_STATUS };
+  EACH_ROLLED (i, BEFORE_START + MEMORY)
+    *at_home(home, AT_REWIND_COPY + i) =
+        *at_home(home, i < BEFORE_START ? AT_STATUS + i : AT_MEMORY + i - BEFORE_START);
+  *at_home(home, AT_REWIND) = REWIND_COPIED;
+}
+#endif
+
+/* After store_orbit(). */
 FUNCTION void store_record(const Particles *p, int lane, Home home, const Job *job) {
   const double steps = LANE(QUANTITY(p, STEPS), lane);
   COUNT(&job->counters->steps, (unsigned long long)(steps - *at_home(home, AT_STEPS)));
   EACH (i, LOADED)
     *at_home(home, FIRST_LOADED + i) = LANE(IN_RECORD(p->record, FIRST_LOADED + i), lane);
-  if (*at_home(home, AT_STATUS) == STATUS_RUNNING && steps == target_at(home, job))
+  if (*at_home(home, AT_STATUS) == STATUS_RUNNING && is_at_target(p, lane, home, job))
     *at_home(home, AT_STATUS) = STATUS_FINISHED;
+#if ADAPTS
+  copy_for_rewinding(home);
+#elif TIMED
+  *at_home(home, AT_TIME) = LANE(time_by_inputs(p), lane);
+#endif
 }
 
 /* It is taken from the start, so that a restart does not change it. */
@@ -58,6 +89,14 @@ FUNCTION void load_orbit(Particles *p, int lane, Home home, const Job *job) {
   LANE(p->in[INPUT_TABLES], lane) = (double)(long long)job->tables;
 #if SINGLE_PRECISION
   EACH (i, STATE) LANE(p->in[FIRST_SIZE + i], lane) = *at_home(home, AT_SIZES + i);
+#endif
+#if TIMED
+  LANE(p->in[INPUT_START_TIME], lane) = *at_home(home, AT_START_TIME);
+  LANE(p->in[INPUT_END_TIME], lane) = *at_home(home, AT_END_TIME);
+  LANE(p->in[INPUT_EXACT_STEP], lane) = job->rules.ends_exactly ? job->rules.target : NOT_A_NUMBER;
+#endif
+#if ADAPTS
+  if (*at_home(home, AT_TIME_UNIT) != 0) LANE(p->in[INPUT_DT], lane) = *at_home(home, AT_TIME_UNIT);
 #endif
 }
 

@@ -32,12 +32,21 @@ FUNCTION void memory_keep(Stepper *s);
 FUNCTION void step_prepare(Stepper *s, real time, const coarse *state);
 /* The bulk of a step, for several groups of lanes at once. Sets particles.solved. It may read the
  * leading uniforms, the settings, the scales the memory and the state, but of the record only
- * the steps, through step_time(). */
+ * the clock, through step_time(). */
 FUNCTION void step_solve(Stepper *all, int groups);
 /* Sets particles.next. By now particles.work is set too, if COUNTS_WORK. */
 FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
 FUNCTION const coarse *step_displacement(const Stepper *s);
+
+#if ADAPTS
+/* For a method that estimates its error, to order 7. Its step is step_span() times dt long. After
+ * step_finish(), these give each variable's change and that change's error. Rounding in the flow
+ * reaches the error times ERROR_GAIN. The memory changes only when a step is accepted. */
+FUNCTION const coarse *step_increment(const Stepper *s);
+FUNCTION const coarse *step_error(const Stepper *s);
+FUNCTION void memory_accept(Stepper *s, mask where);
+#endif
 
 #if ACTION_OF_MAP
 /* For a method that rotates: a whole step of a trial orbit, which sets particles.next and solved.

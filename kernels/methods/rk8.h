@@ -4,6 +4,7 @@
 #define GYROMAP_RK8_H
 #include "particle/work.h"
 #include "solvers/dense.h"
+#include "solvers/mean.h"
 #include "solvers/stages.h"
 #include "solvers/verner.h"
 
@@ -13,11 +14,16 @@ GENERATED(first_stage, 1, STATE + SEEN_OBSERVABLES); /* (state): slope(), then o
 #define PREPARED_DYNAMICS(s) ((s)->seen)
 #endif
 
-enum { STAGES = VERNER_STAGES };
+enum { STAGES = VERNER_STAGES, ALL_STAGES = STAGES + ADAPTS };
+#define TABLEAU (ADAPTS ? ROBUST_TABLEAU : VERNER_TABLEAU)
 
 typedef struct {
   Particles particles;
-  coarse k[STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
+  coarse k[ALL_STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
+#if ADAPTS
+  coarse error[STATE];
+  real next_memory[STATE];
+#endif
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
@@ -40,46 +46,74 @@ FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
 #define PREPARED_FLOW(s) ((s)->k[0])
 FUNCTION const coarse *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
 
-FUNCTION coarse row_sum(const Stepper *s, int row, int i) {
-  coarse sum = coarse_times(VERNER_TABLEAU[row][0], s->k[0][i]);
-  EACH_TERM (j, STAGES) {
-    if (j > 0 && VERNER_TABLEAU[row][j] != 0)
-      sum = coarse_fma(coarse_splat(VERNER_TABLEAU[row][j]), s->k[j][i], sum);
+FUNCTION coarse row_sum(const Stepper *s, const double *row, int length, int i) {
+  coarse sum = coarse_times(row[0], s->k[0][i]);
+  EACH_TERM (j, length) {
+    if (j > 0 && row[j] != 0) sum = coarse_fma(coarse_splat(row[j]), s->k[j][i], sum);
   }
   return sum;
 }
 
 FUNCTION double weight_of(int stage) {
-  double weight = VERNER_TABLEAU[STAGES - 1][stage];
+  double weight = TABLEAU[STAGES - 1][stage];
   if (stage > 0) return weight;
-  EACH_TERM (j, STAGES - 1) weight -= VERNER_TABLEAU[STAGES - 1][j + 1];
+  EACH_TERM (j, STAGES - 1) weight -= TABLEAU[STAGES - 1][j + 1];
   return weight;
+}
+
+FUNCTION void add_to_integrals(Particles *p, int stage, double fraction, const coarse *point) {
+  if (stage == STAGES || weight_of(stage) == 0) return;
+  add_work(p, stage == 0, weight_of(stage), fraction, point);
+  add_to_mean(p, stage == 0, weight_of(stage), fraction, point);
+}
+
+FUNCTION void take_stage(Stepper *s, int stage) {
+  Particles *p = &s->particles;
+  const double *row = stage < STAGES ? TABLEAU[stage - 1] : ROBUST_ESTIMATE[0];
+  coarse point[STATE], k[STATE];
+  EACH (i, STATE) {
+#if ADAPTS
+    point[i] = coarse_fma(p->coarse_span, row_sum(s, row, STAGES, i), COARSE_STATE(p)[i]);
+#else
+    point[i] = COARSE_STATE(p)[i] + row_sum(s, row, STAGES, i);
+#endif
+  }
+  stage_slope(p->u, step_time(p, row[0]), point, k);
+  add_to_integrals(p, stage, row[0], point);
+  EACH (i, STATE) s->k[stage][i] = k[i] - s->k[0][i];
 }
 
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     s->particles.solved = s->particles.live;
-    add_work(&s->particles, true, weight_of(0), 0, COARSE_STATE(&s->particles));
+    add_to_integrals(&s->particles, 0, 0, COARSE_STATE(&s->particles));
   }
-  EACH_TERM (row, STAGES - 1) {
-    EACH_GROUP (s, all, groups) {
-      coarse point[STATE], k[STATE];
-      EACH (i, STATE) point[i] = COARSE_STATE(&s->particles)[i] + row_sum(s, row, i);
-      stage_slope(s->particles.u, step_time(&s->particles, VERNER_TABLEAU[row][0]), point, k);
-      if (weight_of(row + 1) != 0)
-        add_work(&s->particles, false, weight_of(row + 1), VERNER_TABLEAU[row][0], point);
-      EACH (i, STATE) s->k[row + 1][i] = k[i] - s->k[0][i];
-    }
+  EACH_TERM (row, ALL_STAGES - 1) {
+    EACH_GROUP (s, all, groups) take_stage(s, row + 1);
   }
 }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
+  if (COUNTS_WORK) p->work = times_span(p, p->work);
   EACH (i, STATE) {
-    s->increment[i] = row_sum(s, STAGES - 1, i);
-    real_store(&p->next[i],
-               add_compensated(p->state[i], &p->memory[i], from_unit(p->u, i, s->increment[i])));
+    real *low = &p->memory[i];
+    s->increment[i] = times_span(p, row_sum(s, TABLEAU[STAGES - 1], STAGES, i));
+#if ADAPTS
+    s->error[i] = times_span(p, row_sum(s, ROBUST_ESTIMATE[1], ALL_STAGES, i));
+    real_store(&s->next_memory[i], *low), low = &s->next_memory[i];
+#endif
+    real_store(&p->next[i], add_compensated(p->state[i], low, from_unit(p->u, i, s->increment[i])));
   }
 }
+
+#if ADAPTS
+#define ERROR_GAIN ROBUST_ERROR_GAIN
+FUNCTION const coarse *step_increment(const Stepper *s) { return s->increment; }
+FUNCTION const coarse *step_error(const Stepper *s) { return s->error; }
+FUNCTION void memory_accept(Stepper *s, mask where) {
+  EACH (i, STATE) assign(where, &s->particles.memory[i], s->next_memory[i]);
+}
+#endif
 
 #endif

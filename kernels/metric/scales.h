@@ -41,7 +41,7 @@ FUNCTION real positive_or(real value, real otherwise) {
 FUNCTION void set_scales(Particles *p) {
   real given[SCALES + 1], chosen[SCALES + 1], *scale = p->in + FIRST_SCALE;
   mask wanted = no_lanes();
-  file_scales(p->u, splat(0), p->state, given);
+  file_scales(p->u, start_time(p->in), p->state, given);
   EACH (i, SCALES) {
     chosen[i] = given[i] = positive_or(scale[i], positive_or(given[i], splat(0)));
     wanted = either(wanted, both(p->live, equal(given[i], splat(0))));

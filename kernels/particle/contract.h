@@ -76,6 +76,8 @@ CONSTANT(ROW_EXTRAS, true); /* what diagnostics add to each row, at the offsets 
 /* ---- Options ---- */
 
 SWITCH(DRIVEN);            /* the dynamics depend on time */
+SWITCH(TIMED);             /* the record holds the times, which are not just steps times dt */
+SWITCH(ADAPTS);            /* --step-error: each particle has its own clock */
 SWITCH(HAS_INVARIANT);     /* the method has one of its own */
 SWITCH(WATCHES_A_FORMULA); /* in place of that */
 SWITCH(WATCHES_THE_ACTION);

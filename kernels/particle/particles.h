@@ -56,7 +56,10 @@ enum {
   INPUT_REACH = FIRST_METRIC_ENTRY + METRIC_ENTRIES, /* the size of its position, in the scales */
   INPUT_TABLES,
   FIRST_SIZE, /* of the state's variables, from which the units follow */
-  ALL_INPUTS = FIRST_SIZE + (SINGLE_PRECISION ? STATE : 0)
+  INPUT_START_TIME = FIRST_SIZE + (SINGLE_PRECISION ? STATE : 0), /* these three if TIMED */
+  INPUT_END_TIME,
+  INPUT_EXACT_STEP, /* which ends at the end time itself, or NaN */
+  ALL_INPUTS = INPUT_START_TIME + (TIMED ? 3 : 0)
 };
 
 /* Stands in for a zero under a root. Its inverse fourth power, which derivatives hold, is finite.
@@ -78,18 +81,76 @@ typedef struct {
   coarse per_size[STATE];            /* each unit, over that variable's size */
   coarse position_weight[POSITIONS]; /* each unit in its scale, over the largest of those */
 #endif
+#if ADAPTS
+  real span, per_dt;        /* the step's length in dt, which is then the particle's own unit */
+  real next_time, next_low; /* where it leads, and what that loses to rounding */
+  coarse coarse_span, ideal_span; /* the second is what the step's error asks for */
+  coarse mean;                    /* of the watched invariant, over the step */
+  mask is_last, is_stale, waits, tried, passed, retries; /* see loop/control.h */
+#endif
   coarse work; /* done in the step */
   mask live, solved, failed, rare_event_due;
 } Particles;
 
-FUNCTION real time_at(const Particles *p, real step) { return step * p->setting[SETTING_DT]; }
+/* ---- The clock, which all that needs a time asks ---- */
+
+/* After some even steps, for a particle with these inputs. */
+FUNCTION real time_of_step(const real *in, real dt, real step) {
+#if TIMED
+  return choose(equal(step, in[INPUT_EXACT_STEP]), in[INPUT_END_TIME],
+                step * dt + in[INPUT_START_TIME]);
+#else
+  return step * dt;
+#endif
+}
+
+FUNCTION real start_time(const real *in) {
+  return TIMED ? in[TIMED ? INPUT_START_TIME : 0] : splat(0);
+}
+
+/* time_now() is that of the state, and time_by_inputs() is the same before the settings are known.
+ * time_on() is some multiple of dt later, and time_within() a fraction of the step. */
+#if ADAPTS
+FUNCTION real time_now(const Particles *p) { return QUANTITY(p, TIME); }
+FUNCTION real time_by_inputs(const Particles *p) { return time_now(p); }
+FUNCTION real time_on(const Particles *p, real span) {
+  return time_now(p) + real_fma(span, p->setting[SETTING_DT], QUANTITY(p, TIME_LOW));
+}
+FUNCTION real time_within(const Particles *p, double fraction) {
+  return fraction == 0   ? time_now(p)
+         : fraction == 1 ? p->next_time
+                         : time_on(p, fraction * p->span);
+}
+/* In dt: of the step under way, and of the next that is tried. */
+FUNCTION real step_span(const Particles *p) { return p->span; }
+FUNCTION real planned_span(const Particles *p) { return QUANTITY(p, PLANNED_SPAN); }
+FUNCTION coarse times_span(const Particles *p, coarse rate) { return p->coarse_span * rate; }
+#else
+FUNCTION real time_now(const Particles *p) {
+  return time_of_step(p->in, p->setting[SETTING_DT], QUANTITY(p, STEPS));
+}
+FUNCTION real time_by_inputs(const Particles *p) {
+  return time_of_step(p->in, p->in[INPUT_DT], QUANTITY(p, STEPS));
+}
+FUNCTION real time_on(const Particles *p, real span) {
+  return time_of_step(p->in, p->setting[SETTING_DT], QUANTITY(p, STEPS) + span);
+}
+FUNCTION real time_within(const Particles *p, double fraction) {
+  return time_on(p, splat(fraction));
+}
+FUNCTION real step_span(const Particles *p) { return splat(1); }
+FUNCTION real planned_span(const Particles *p) { return splat(1); }
+FUNCTION coarse times_span(const Particles *p, coarse rate) { return rate; }
+#endif
 
 /* For a formula that reads no time. */
 #define ANY_TIME splat(0)
-/* For the formulas of the dynamics, a fraction of a step on from the state. */
+/* For the formulas of the dynamics. */
 FUNCTION real step_time(const Particles *p, double fraction) {
-  return DRIVEN ? time_at(p, QUANTITY(p, STEPS) + fraction) : ANY_TIME;
+  return DRIVEN ? time_within(p, fraction) : ANY_TIME;
 }
+
+/* ---- Steps, scales and inputs ---- */
 
 #define COUNTS_WORK (DRIVEN && STATISTICS)
 
@@ -188,7 +249,7 @@ FUNCTION void apply_units(Particles *p) {
   real in[ALL_INPUTS], state[STATE], u[PACKED_END], scaled[POSITIONS], largest = splat(0);
   copy_reals(ALL_INPUTS, p->in, in);
   copy_reals(STATE, p->state, state);
-  find_units(in, QUANTITY(p, STEPS) * p->in[INPUT_DT], state, u);
+  find_units(in, time_by_inputs(p), state, u);
   EACH_TERM (i, PACKED_END - FIRST_UNIT) p->u[FIRST_UNIT + i] = u[FIRST_UNIT + i];
   EACH (i, STATE) {
     const real ratio = unit_of(p->u, i) / p->in[FIRST_SIZE + i];
@@ -206,9 +267,7 @@ FUNCTION void apply_units(Particles *p) {
 FUNCTION void apply_units(Particles *p) {}
 #endif
 
-FUNCTION void find_uniforms(Particles *p) {
-  prepare(p->in, QUANTITY(p, STEPS) * p->in[INPUT_DT], p->state, p->u);
-}
+FUNCTION void find_uniforms(Particles *p) { prepare(p->in, time_by_inputs(p), p->state, p->u); }
 
 FUNCTION void apply_inputs(Particles *p) {
   find_uniforms(p);

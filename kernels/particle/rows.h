@@ -54,8 +54,8 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
 FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
                           real detail) {
   const real steps = QUANTITY(p, STEPS);
-  const Row row = {number,   detail,   steps, time_at(p, steps), steps,
-                   p->state, p->turns, p->in, p->state,          table};
+  const Row row = {number,   detail,   steps, time_now(p), steps,
+                   p->state, p->turns, p->in, p->state,    table};
   write_row(p->record, p->u, where, job, &row);
 }
 

@@ -5,21 +5,24 @@
 #include "particle/angles.h"
 
 typedef struct {
-  real u[STEPPING_UNIFORMS + 1], in[ROW_EXTRAS ? ALL_INPUTS : 1];
+  real u[STEPPING_UNIFORMS + 1], in[ROW_EXTRAS || TIMED ? ALL_INPUTS : 1];
   real from[STATE], turns[TURNS + 1];
   real end[STATE], end_turns[TURNS + 1];
   real to[STATE]; /* the end, but not wrapped */
   Record *record;
   real step, dt;
-  /* The steps that it takes: 1, or where a step failed and a stop was found along the flow, the
+  /* Its length in dt: the step's, or where that failed and a stop was found along the flow, the
    * time to that. */
   real span;
+#if ADAPTS
+  real time, time_low, end_time;
+#endif
 } Segment;
 
 /* From the state to the next one. */
 FUNCTION void segment_begin(Segment *s, Particles *p, real span) {
   copy_reals(STEPPING_UNIFORMS, p->u, s->u);
-  if (ROW_EXTRAS) copy_reals(ALL_INPUTS, p->in, s->in);
+  if (ROW_EXTRAS || TIMED) copy_reals(ALL_INPUTS, p->in, s->in);
   copy_reals(STATE, p->state, s->from);
   copy_reals(TURNS, p->turns, s->turns);
   copy_reals(STATE, p->next, s->end);
@@ -30,12 +33,32 @@ FUNCTION void segment_begin(Segment *s, Particles *p, real span) {
   s->step = QUANTITY(p, STEPS);
   s->dt = p->setting[SETTING_DT];
   s->span = span;
+#if ADAPTS
+  s->time = time_now(p), s->time_low = QUANTITY(p, TIME_LOW), s->end_time = p->next_time;
+#endif
 }
 
+/* The time at a fraction of it, the same counted in dt, and the fraction at a time. */
+#if ADAPTS
+FUNCTION real segment_time(const Segment *s, real fraction) {
+  return choose(equal(fraction, splat(1)), s->end_time,
+                s->time + real_fma(fraction * s->span, s->dt, s->time_low));
+}
+FUNCTION real segment_step(const Segment *s, real fraction) {
+  return segment_time(s, fraction) / s->dt;
+}
+FUNCTION real segment_fraction(const Segment *s, real time) {
+  return ((time - s->time) - s->time_low) / (s->span * s->dt);
+}
+#else
 FUNCTION real segment_step(const Segment *s, real fraction) { return s->step + fraction * s->span; }
 FUNCTION real segment_time(const Segment *s, real fraction) {
-  return segment_step(s, fraction) * s->dt;
+  return time_of_step(s->in, s->dt, segment_step(s, fraction));
 }
+FUNCTION real segment_fraction(const Segment *s, real time) {
+  return real_fnma(s->step, s->dt, time - start_time(s->in)) / (s->span * s->dt);
+}
+#endif
 
 FUNCTION void point_on_chord(const Segment *s, real fraction, real *point) {
   EACH (i, STATE) point[i] = real_fma(fraction, s->to[i] - s->from[i], s->from[i]);

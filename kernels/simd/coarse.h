@@ -37,6 +37,9 @@ typedef double coarse_number;
 #define coarse_assign IN_COARSE(assign)
 #define coarse_squared_length IN_COARSE(squared_length)
 
+/* Of a pure number, which has no unit. */
+FUNCTION coarse to_coarse(real a) { return BY_PRECISION(a, rounded(a)); }
+FUNCTION real from_coarse(coarse a) { return BY_PRECISION(a, promoted(a)); }
 FUNCTION coarse coarse_times(coarse_number factor, coarse a) { return coarse_splat(factor) * a; }
 
 #endif

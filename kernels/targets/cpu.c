@@ -92,8 +92,10 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
 FUNCTION bool advance(Stepper *all, int groups, const Job *job) {
   bool eventful = false;
   step_solve(all, groups);
+  /* Judging a step is one long chain of roots, so the groups do it side by side. */
+  EACH_GROUP (s, all, ADAPTS ? groups : 0) step_finish(s), judge_step(s);
   EACH_GROUP (s, all, groups) {
-    step_finish(s);
+    if (!ADAPTS) step_finish(s);
     eventful |= accept_step(s, job);
   }
   return eventful;

@@ -100,6 +100,7 @@ FUNCTION void run_until_rare_work(Stepper *s, const Job *job) {
     unshelve(p);
     step_finish(s);
     unshelve(p);
+    judge_step(s);
     accept_step(s, job);
     shelve(p, CHANGING_SLOTS);
   } while (!__any_sync(__activemask(), p->rare_event_due) && p->live);

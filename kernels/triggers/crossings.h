@@ -16,6 +16,7 @@ typedef struct {
   Segment segment;
   Interpolant interpolant;
   Sample first, last;
+  real until; /* the fraction at which a stop has ended the orbit, or infinity */
   const Job *job;
   bool is_begun; /* the interpolant, which is costly and often not needed */
 } Path;

@@ -41,6 +41,18 @@ FUNCTION mask spans_long_phase(int trigger, const real *trend, real steps) {
   return has_phase(trigger) ? less(splat(LONGEST_PHASE), steps * trend[TREND_PHASE]) : no_lanes();
 }
 
+/* One over the longest span in which no crossing is lost: a section has room for two in a step, and
+ * a stop for some hundred pieces. */
+#define PHASE_OF_SECTION 3.0
+#define PHASE_OF_STOP 64.0
+FUNCTION real trigger_pace(int trigger, const real *trend) {
+  const real of_phase =
+      has_phase(trigger) && !is_wall(trigger)
+          ? trend[TREND_PHASE] * (1 / (trigger < STOPS ? PHASE_OF_STOP : PHASE_OF_SECTION))
+          : splat(0);
+  return winds(trigger) ? real_max(real_abs(trend[TREND_SLOPE]), of_phase) : of_phase;
+}
+
 /* Whether the path between two samples, some steps apart, may touch a stop's polygon. */
 FUNCTION mask passes_near(const Job *job, int stop, mask where, const real *first, const real *last,
                           real steps) {
@@ -66,14 +78,13 @@ FUNCTION mask passes_near(const Job *job, int stop, mask where, const real *firs
  * these are the numbers of the gaps between its levels that they lie in or touch. */
 enum { OUTLOOK_LOW, OUTLOOK_HIGH };
 
-FUNCTION void find_outlook(int trigger, const Sample *sample, double direction, real *outlook) {
+FUNCTION void find_outlook(int trigger, const Sample *sample, real span, real *outlook) {
   const real *trend = sample->trend[trigger];
   if (is_wall(trigger)) {
     copy_reals(TREND_WIDTH, trend, outlook);
     return;
   }
-  const real value = trend[TREND_VALUE],
-             half_way = real_fma(splat(0.5 * direction), trend[TREND_SLOPE], value);
+  const real value = trend[TREND_VALUE], half_way = real_fma(0.5 * span, trend[TREND_SLOPE], value);
   outlook[OUTLOOK_LOW] = real_min(half_way, value);
   outlook[OUTLOOK_HIGH] = real_max(half_way, value);
   if (!winds(trigger)) return;
@@ -83,8 +94,8 @@ FUNCTION void find_outlook(int trigger, const Sample *sample, double direction, 
 
 /* From the outlooks ahead of a step's start and back from its end. */
 FUNCTION mask may_be_met(const Job *job, int trigger, mask where, const real *ahead,
-                         const real *back) {
-  if (is_wall(trigger)) return passes_near(job, trigger, where, ahead, back, splat(1));
+                         const real *back, real span) {
+  if (is_wall(trigger)) return passes_near(job, trigger, where, ahead, back, span);
   if (trigger < STOPS)
     return either(less(splat(0), ahead[OUTLOOK_HIGH]), less(splat(0), back[OUTLOOK_HIGH]));
   const real low = real_min(ahead[OUTLOOK_LOW], back[OUTLOOK_LOW]),

@@ -41,7 +41,7 @@ UNREAD: Any = None
 
 
 class Status(IntEnum):
-    """The values of the column `status`. The last three are failures."""
+    """The values of the column `status`. The last four are failures."""
 
     RUNNING = 0
     FINISHED = 1
@@ -50,6 +50,7 @@ class Status(IntEnum):
     NO_CONVERGENCE = 4
     NON_FINITE = 5
     DEGENERATE = 6
+    STEP_COLLAPSED = 7
 
 
 class Table(dict[str, NDArray[Any]]):

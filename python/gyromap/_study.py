@@ -20,7 +20,16 @@ from ._watch import watch
 
 LINE_END = r"\r\n?|\n"
 REPEATABLE = ("stop", "section")
-IN_SYSTEM_UNITS = ("dt", "time", "hbar", "tau", "start_offset")
+IN_SYSTEM_UNITS = (
+    "dt",
+    "time",
+    "start_time",
+    "longest_step",
+    "record_at",
+    "hbar",
+    "tau",
+    "start_offset",
+)
 
 
 class Study:

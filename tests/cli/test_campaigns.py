@@ -89,6 +89,17 @@ def test_ranks_give_the_bits_of_one_process(ranks):
     assert_resumes_as_if_unbroken("run.h5", launcher=f"{MPIRUN} -n {5 - ranks}")
 
 
+def test_ranks_carry_each_particle_s_clock():
+    study = (
+        "run --system figure-eight --start x=uniform(1.6,2.2) --particles 23 --step-error 1e-7 "
+        "--section y --record-at linspace(0,30,7)"
+    )
+    run(f"{MPIRUN} -n 2 {BIN}/gyromap {study} --time 12 --batch 9 -o run.h5")
+    run(f"{MPIRUN} -n 2 {BIN}/gyromap resume run.h5 --time 30")
+    run(f"gyromap {study} --time 30 -o alone.h5")
+    assert everything("run.h5") == everything("alone.h5")
+
+
 @pytest.mark.parametrize("method", ["galerkin", "gauss", "rk8"])
 def test_ranks_carry_a_method_s_memory(method):
     study = f"run {MIXED} --method {method}"

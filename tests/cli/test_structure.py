@@ -35,6 +35,7 @@ STUDIES = {
     "--system figure-eight --method gauss": 1,
     f"{ROTOR} --method galerkin": 1,
     "--system figure-eight --dt 0.1 --precision single": 16,
+    f"{ROTOR} --step-error 1e-9 --time 9 --invariant p --section phi --stop p>3 --record-at 1": 4,
 }
 
 

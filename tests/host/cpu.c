@@ -33,6 +33,11 @@ Test(cpu, same_bits_at_every_width_with_pivoting) {
                          "particles=11 steps=50");
 }
 
+Test(cpu, same_bits_at_every_width_under_error_control) {
+  expect_same_everywhere(
+      "system=systems/ellipse.ini step-error=1e-6 start=e=grid(0.2,1,37) time=40");
+}
+
 #define QUICK "system=systems/circle.ini method=rk4 dt=0.1 steps=10 lanes=1 backend=cpu"
 
 Test(cpu, the_cache_spares_the_compiler_and_survives_damage) {

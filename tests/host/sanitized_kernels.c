@@ -24,6 +24,11 @@ static void expect_clean(const char *run) {
 Test(sanitized_kernels, lorentz) { expect_clean(EIGHT "hbar=0.05,0.5"); }
 Test(sanitized_kernels, midpoint) { expect_clean(EIGHT "method=midpoint dt=0.1,3"); }
 Test(sanitized_kernels, rk8) { expect_clean(EIGHT "method=rk8 dt=0.1,3"); }
+Test(sanitized_kernels, error_control) {
+  expect_clean(
+      "system=systems/ellipse.ini step-error=1e-6 start=e=grid(0.2,1,5) time=9 invariant=r "
+      "window=5 section=y stop=x>1.9 record-at=linspace(-1,10,30)");
+}
 Test(sanitized_kernels, gauss) { expect_clean(EIGHT "method=gauss order=4 dt=0.1,3"); }
 Test(sanitized_kernels, galerkin) { expect_clean(EIGHT "method=galerkin order=4 dt=0.1,3"); }
 

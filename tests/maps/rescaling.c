@@ -50,13 +50,17 @@ static void write_system(const Physics *p) {
   write_file("rescaled.ini", file.data);
 }
 
-static const gyro_results *run_in(const Physics *p, const Units *u, const char *more) {
+static const char *starts_in(const Physics *p, const Units *u) {
   SCOPED_TEXT starts = {0};
   for (int i = 0; i < p->n; i++)
     text_add(&starts, " param=unit%d=%.17g start=x%d=%.17g", i, u->unit[i], i,
              p->start[i] * u->unit[i]);
-  return RUN("system=rescaled.ini dt=%.17g steps=%d param=tick=%.17g param=action=%.17g%s %s",
-             p->dt * u->time, p->steps, u->time, u->action, starts.data, more);
+  return TEXT(" param=tick=%.17g param=action=%.17g%s", u->time, u->action, starts.data);
+}
+
+static const gyro_results *run_in(const Physics *p, const Units *u, const char *more) {
+  return RUN("system=rescaled.ini dt=%.17g steps=%d%s %s", p->dt * u->time, p->steps,
+             starts_in(p, u), more);
 }
 
 /* At a corner of the range a double may not hold the derivatives. Then the run must say so. */
@@ -115,6 +119,33 @@ static void try_methods(Physics p, bool all_on_standin, const char *in_single) {
       expect_same_orbit(&p, plain, &extreme, TEXT("%s precision=single", methods[m]), p.n == 4);
     }
   }
+}
+
+/* The steps differ with the unit of time, which is a power of two, so only the error is the same.
+ */
+Test(rescaling, error_control) {
+  const Physics p = {4,
+                     "(X2^2 + X3^2)/2 - 1/sqrt(X0^2 + X1^2)",
+                     {"X2", "X3", "0", "0"},
+                     NULL,
+                     {1.9, 0, 0, 0.23},
+                     0,
+                     0};
+  const Units ones = {{1, 1, 1, 1}, 1, 1};
+  unsigned short seed[3] = {2021, 12, 15};
+  write_system(&p);
+  const gyro_results *plain =
+      RUN("system=rescaled.ini step-error=1e-12 time=9%s", starts_in(&p, &ones));
+  for (int draw = 0; draw < 2 * affordable(10, 1); draw++) {
+    const Units u = draw_units(seed);
+    const gyro_results *r = RUN("system=rescaled.ini time=9*tick%s %s", starts_in(&p, &u),
+                                draw % 2 ? "step-error=1e-7 precision=single" : "step-error=1e-12");
+    for (int i = 0; i < p.n; i++)
+      EXPECT_NEAR(PARTICLE(r, TEXT("x%d", i), 0) / u.unit[i], PARTICLE(plain, TEXT("x%d", i), 0),
+                  draw % 2 ? SINGLE_MISS : 1e-9);
+    if (draw % 2 == 0) EXPECT_NEAR(PARTICLE(r, "steps", 0), PARTICLE(plain, "steps", 0), 2);
+  }
+  EXPECT_SILENCE();
 }
 
 static void expect_unit_free(const char *in_single, Physics p) { try_methods(p, false, in_single); }

@@ -28,10 +28,12 @@ def plot_survival(results: RunView, _: Options) -> Figure:
     require_estimate(results)
     figure, grid = panels(1, 1, 5.6 if results.swept else 4.2, 3.2)
     axes, points = grid[0, 0], results.rows("summary")
-    owner, time = results.column("survival", "point"), np.abs(results.column("survival", "time"))
+    owner, time = results.column("survival", "point"), results.elapsed("survival", "time")
     curves = [results.column("survival", f"survival{part}") for part in ("", "_low", "_high")]
-    ends = np.abs(results.column("summary", "longest_time"))
+    ends = results.elapsed("summary", "longest_time")
     begins = np.abs(results.setting("dt")) * results.number("window")
+    if results.has_own_clock:
+        begins[:] = np.nanmin(np.r_[time, ends]) / 2
     for point, colour in enumerate(colours(points)):
         times = np.r_[begins[point], time[owner == point], ends[point]]
         levels = [np.r_[1, curve[owner == point]] for curve in curves]
@@ -42,7 +44,9 @@ def plot_survival(results: RunView, _: Options) -> Figure:
             axes.plot(times[-1], share[-1], ">", color=colour, mfc="white")
         if points <= MOST_BANDS:
             axes.fill_between(times, low, high, step="post", color=colour, alpha=0.15, lw=0)
-    axes.set(xscale="log", xlabel="time", ylabel="share not broken down", ylim=(-0.03, 1.03))
+    axes.set(
+        xscale="log", xlabel=results.time_label, ylabel="share not broken down", ylim=(-0.03, 1.03)
+    )
     axes.set_title(title(results))
     add_legend(axes)
     return figure
@@ -66,7 +70,9 @@ def plot_scan(results: RunView, options: Options) -> Figure:
     others = [other for other in results.swept if other != name]
 
     def summary(column: str) -> Array:
-        return np.abs(results.column("summary", column))
+        if "time" in column:
+            return results.elapsed("summary", column)
+        return results.column("summary", column)
 
     x = results.column("summary", name)
     median, bound = summary("breakdown_time_q50"), summary("longest_time")

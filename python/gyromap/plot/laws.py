@@ -23,10 +23,10 @@ def draw_fit(results: RunView, fit: Fit) -> Figure:
             f"no law is fitted to {results.name}: that takes breakdowns at 4 values of "
             f"{fit.against}, and not all in the first window that is judged"
         )
-    x, median, low, high, bound = (
-        np.abs(results.column("summary", name))[fit.points]
+    x = np.abs(results.column("summary", fit.against))[fit.points]
+    median, low, high, bound = (
+        results.elapsed("summary", name)[fit.points]
         for name in (
-            fit.against,
             *(f"breakdown_time_q50{part}" for part in ("", "_low", "_high")),
             "longest_time",
         )

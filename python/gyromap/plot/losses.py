@@ -14,7 +14,7 @@ def draw_losses(axes: Axes, results: RunView, stop: float) -> None:
     """A curve for each sweep point, to the last time at which one of its particles was seen."""
     points, stops = results.rows("summary"), results.own_column("loss", "stop")
     owner = np.where((stops == stop) | np.isnan(stops), results.column("loss", "point"), -1)
-    time = np.abs(results.column("loss", "time"))
+    time = results.elapsed("loss", "time")
     curves = [results.own_column("loss", f"loss{part}") for part in ("", "_low", "_high")]
     losses = time[(owner >= 0) & (time > 0) & (results.column("loss", "stopped") > 0)]
     logarithmic = len(losses) and time.max() > WIDEST_LINEAR * np.quantile(losses, 0.25)
@@ -28,7 +28,9 @@ def draw_losses(axes: Axes, results: RunView, stop: float) -> None:
         axes.step(times, share, where="post", color=colour, label=label)
         if points <= MOST_BANDS:
             axes.fill_between(times, low, high, step="post", color=colour, alpha=0.15, lw=0)
-    axes.set(xscale="log" if logarithmic else "linear", xlabel="time", ylabel="share stopped")
+    axes.set(
+        xscale="log" if logarithmic else "linear", xlabel=results.time_label, ylabel="share stopped"
+    )
     axes.margins(x=0)
     axes.set_ylim(bottom=-0.02 * axes.get_ylim()[1])
 

@@ -51,10 +51,13 @@ def choose_plane(results: RunView) -> list[str]:
 
 def end_time(results: RunView, of_stops: bool) -> Quantity:
     status = results.column("particles", "status")
-    time = results.column("particles", "time" if of_stops else "breakdown_time")
+    of_stop = "stop_time" if results.has_own_clock else "time"
+    time = results.elapsed("particles", of_stop if of_stops else "breakdown_time")
     step = np.repeat(np.abs(results.setting("dt")), results.per_point)
+    if results.has_own_clock:
+        step = np.min(time[time > 0], initial=step.max())
     ended = status == STOPPED if of_stops else np.isfinite(time)
-    values = np.where(ended, np.maximum(np.abs(time), step), np.inf)
+    values = np.where(ended, np.maximum(time, step), np.inf)
     return Quantity("stop time" if of_stops else "breakdown time", values, is_time=True)
 
 
@@ -140,8 +143,9 @@ def held_label(results: RunView, quantity: Quantity, own: Array) -> str:
         return "no value"
     status = results.column("particles", "status")[own]
     cut_short = (status == 0).any() or (quantity.label != "stop time" and (status == STOPPED).any())
-    ends = results.end_times()[own // results.per_point]
-    if cut_short or np.ptp(ends) > 0:
+    ends = results.end_times()[own]
+    ends = ends[np.isfinite(ends)]
+    if cut_short or len(np.unique(ends)) != 1:
         return "none seen"
     return f"longer than {ends[0]:.3g}"
 

@@ -127,9 +127,8 @@ def title(results: RunView, with_system: bool = True) -> str:
     if "\nprecision = single" in results.text("study").lower():
         parts.append("single precision")
     by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
-    for name in ["hbar" if by_hbar else "dt"] + ["theta0"] * (
-        method in ("lorentz", "fast-slow", "galerkin")
-    ):
+    step = "hbar" if by_hbar else "step_error" if results.formulas("step-error") else "dt"
+    for name in [step] + ["theta0"] * (method in ("lorentz", "fast-slow", "galerkin")):
         if np.ptp(results.setting(name)) == 0:
             parts.append(f"{symbol(name)} = {results.setting(name)[0]:.4g}")
     if results.invariant and results.estimates_breakdown:

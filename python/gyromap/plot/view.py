@@ -11,7 +11,7 @@ from .._fit import Fit
 from .._results import TABLES, Results, Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 7
+FORMAT_VERSION = 8
 EVERY_ROW = slice(None)
 STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
 
@@ -42,6 +42,8 @@ class RunView:
         self.polar = self.positions[:2] if self.version > 2 and self.text("chart") else []
         self.first_judged_window = self.number("first_judged_window") if self.version > 5 else 2
         self.invariant = self.text("invariant") if self.version > 5 else ""
+        self.is_timed = "start_time" in self.names("quantities")
+        self.has_own_clock = "rewind" in self.names("quantities")
         self.has_field = self.version > 2 and bool(self.text("field"))
 
     def text(self, name: str) -> str:
@@ -78,12 +80,29 @@ class RunView:
         long_enough = self.number("steps") >= self.first_judged_window * self.number("window")
         return self.number("watches_breakdown") > 0 and long_enough
 
+    def elapsed(self, table: str, name: str) -> Array:
+        """A column of times, as their distance from the start."""
+        times = self.column(table, name)
+        if not self.is_timed:
+            return np.abs(times)
+        starts = self.own_column("particles", "start_time")
+        if table != "particles":
+            starts = starts[self.column(table, "point") * self.per_point]
+        return np.abs(times - starts)
+
+    @property
+    def time_label(self) -> str:
+        return "time since the start" if self.formulas("start-time") else "time"
+
     def end_times(self) -> Array:
-        """How long a particle of each sweep point runs, unless it ends early."""
+        """How long each particle runs, unless it ends early. It is NaN where that is not known."""
+        if self.is_timed:
+            finished = self.column("particles", "status") == Status.FINISHED
+            return np.where(finished, self.elapsed("particles", "time"), np.nan)
         times = self.setting("dt") * self.number("steps")
         if self.version > 2 and self.text("end_time"):
             times[:] = self.number("end_time")
-        return np.abs(times)
+        return np.repeat(np.abs(times), self.per_point)
 
     def wall(self) -> Array:
         """The rows of R and Z of a tokamak's wall, as closed lines. Other systems have none."""

@@ -1,0 +1,31 @@
+#include "layout/clock.h"
+
+#include <stddef.h>
+
+/* Its column is the second of `steps`. */
+const Quantity TIME = {"time", "", .use = USED_EVERY_STEP, .tallied = TALLIED_TIME, OF_THE_CLOCK};
+const Quantity START_TIME = {"start_time", .use = USED_AT_HOME, .is_result = true,
+                             .tallied = TALLIED_START_TIME, OF_THE_CLOCK};
+/* Infinite for a run that ends after a number of steps. */
+const Quantity END_TIME = {"end_time", .use = USED_AT_HOME, .tallied = TALLIED_END_TIME,
+                           OF_THE_CLOCK};
+
+const Quantity TIME_UNIT = {"time_unit", OF_THE_CLOCK};
+const Quantity REJECTED_STEPS = {"rejected_steps", .use = USED_EVERY_STEP, .type = CELL_INTEGER,
+                                 .is_result = true, OF_THE_CLOCK};
+const Quantity REWIND = {"rewind", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+const Quantity REWIND_COPY = {"rewind_copy", .extent = PER_CHANGING, .use = USED_AT_HOME,
+                              OF_THE_CLOCK};
+/* What the time has lost to rounding. */
+static const Quantity TIME_LOW = {"time_low", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+/* In the time unit: the next step that is tried, and the one that the last step's error asked for.
+ */
+static const Quantity PLANNED_SPAN = {"planned_span", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+static const Quantity IDEAL_SPAN = {"ideal_span", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+/* For how many more steps the flow's rounding is allowed for; if negative, since when it has not
+ * been. */
+static const Quantity ROUNDING_STEPS = {"rounding_steps", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+
+const Quantity *const CLOCK_QUANTITIES[] = {
+    &TIME,        &START_TIME, &END_TIME,     &TIME_UNIT,  &REJECTED_STEPS, &REWIND,
+    &REWIND_COPY, &TIME_LOW,   &PLANNED_SPAN, &IDEAL_SPAN, &ROUNDING_STEPS, NULL};

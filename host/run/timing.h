@@ -1,0 +1,14 @@
+/* When a run starts and ends, and at which times it records. */
+#pragma once
+#include "plan/plan.h"
+
+/* Reads --step-error's rules and --record-at. */
+gyro_status timing_read_rules(Plan *plan, const gyro_study *study);
+/* Once the sweep and the own parameters are known. `stored` is NULL for a new run. */
+gyro_status timing_plan(Plan *plan, const gyro_study *study, const gyro_results *stored);
+/* Sets the clocks of some particles whose parameters are in the results, if the run is timed. */
+gyro_status timing_set_clocks(Plan *plan, gyro_results *results, int64_t first, int64_t count);
+/* Readies a stored run's particles for the plan's end. */
+gyro_status timing_reopen(Plan *plan, gyro_results *results);
+/* Warns about the input of a new run. */
+void timing_review(const Plan *plan, const Notes *notes);
