@@ -3,6 +3,16 @@
 
 SUITE(precision);
 
+/* p's unit is tied to that of 1/x, which has none until x has a size. */
+Test(precision, a_momentum_beside_an_inverse_gets_its_own_size) {
+  write_file("a.ini",
+             "[system]\ncoordinates = x, y, px, py\none_form = px, py, 0, 0\n"
+             "hamiltonian = px^2/2 + (py - 1/x)^2/2\n[start]\nx = 1\ny = 0\npx = 0.1\npy = 1\n");
+  const char *study = "system=a.ini method=rk4 dt=0.05 steps=100";
+  EXPECT_NEAR(PARTICLE(RUN("%s precision=single", study), "x", 0),
+              PARTICLE(RUN("%s", study), "x", 0), 1e-5);
+}
+
 #define EIGHT "system=figure-eight start=x=uniform(1.6,1.9) start=y=uniform(-0.2,0.2)"
 #define ONE_DEGREE "[system]\ncoordinates = x, p\none_form = p, 0\n"
 
