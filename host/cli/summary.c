@@ -58,6 +58,11 @@ static bool is_set(const gyro_results *results, const char *setting) {
   return strstr(gyro_results_attribute(results, "study"), line) != NULL;
 }
 
+static bool has_own_clock(const gyro_results *results) {
+  const char *hidden = gyro_results_attribute(results, "hidden");
+  return is_set(results, "step-error") || (hidden && *hidden);
+}
+
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
 
 static void as_count(const gyro_results *r, const char *column, int64_t point, char *cell) {
@@ -174,8 +179,7 @@ void print_summary(const gyro_results *results, const char *output) {
   printf(": %.0f particle%s, ", total(results, "particles"),
          total(results, "particles") > 1 ? "s" : "");
   const char *end_time = gyro_results_attribute(results, "end_time");
-  const bool varies =
-      points > 1 || (total(results, "particles") > 1 && is_set(results, "step-error"));
+  const bool varies = points > 1 || (total(results, "particles") > 1 && has_own_clock(results));
   if (end_time && *end_time)
     printf("to the time %g in %s", attribute(results, "end_time"), varies ? "up to " : "");
   else if (is_set(results, "time") && attribute(results, "steps") > 0)

@@ -51,10 +51,10 @@ static bool is_wanted(const Plan *plan) {
 
 static bool omits(const Plan *plan, const Quantity *q) {
   const Watched watches = plan->model.watches;
-  const bool adapts = plan->model.adapts;
+  const bool uneven = plan_has_own_clock(plan);
   if (q == &BREAKDOWN_TIME) return !plan->options.timed;
-  if (q == &SOUND_TIME) return !adapts;
-  if (adapts ? q == &WEIGHTED_DRIFT || q == &WEIGHTED_SUM || q == &FIRST_WEIGHTED_SUM
+  if (q == &SOUND_TIME) return !uneven;
+  if (uneven ? q == &WEIGHTED_DRIFT || q == &WEIGHTED_SUM || q == &FIRST_WEIGHTED_SUM
              : q == &WINDOW_SPAN)
     return true;
   if (q == &ROUND_OFF) return !plan->model.has_invariant;

@@ -10,8 +10,8 @@ _Static_assert(COUNT_OF(DIAGNOSTICS) - 1 <= MOST_ROW_TABLES &&
 void diagnostics_lay_out(Shape *shape, HoldsQuantity *holds, const void *context) {
   layout_begin(shape);
   layout_add(shape, &UNDEFINED, holds(context, &UNDEFINED));
-  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++)
-    layout_add(shape, *q, holds(context, *q));
+  for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
+    layout_add(shape, c->quantity, holds(context, c->quantity));
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++) {
     for (const Quantity *const *q = (*d)->quantities; *q; q++)
       layout_add(shape, *q, holds(context, *q));
@@ -24,8 +24,8 @@ bool plan_uses_quantity(const void *context, const Quantity *quantity) {
   const Plan *plan = context;
   if (quantity == &UNDEFINED)
     return plan->options.stop_count || plan->options.section_count || plan_computes_starts(plan);
-  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++)
-    if (*q == quantity) return is_of_any_clock(quantity) ? plan->options.timed : plan->model.adapts;
+  for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
+    if (c->quantity == quantity) return c->kind <= plan_clock(plan);
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++)
     for (const Quantity *const *q = (*d)->quantities; *q; q++)
       if (*q == quantity)

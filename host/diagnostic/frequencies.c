@@ -18,7 +18,8 @@ static const Quantity SLOW_IMAGINARY = {"slow_imaginary", .since = 3};
 
 /* It takes its window and its weights from the breakdown estimator, and needs even steps. */
 static bool is_wanted(const Plan *plan) {
-  return plan->model.has_invariant && !plan->model.adapts && BREAKDOWN_DIAGNOSTIC.is_wanted(plan);
+  return plan->model.has_invariant && !plan_has_own_clock(plan) &&
+         BREAKDOWN_DIAGNOSTIC.is_wanted(plan);
 }
 
 static bool omits(const Plan *plan, const Quantity *quantity) {

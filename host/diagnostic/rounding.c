@@ -95,7 +95,7 @@ static void warn_about_breakdown(const gyro_results *r, const Notes *notes) {
 
 static void note_hidden_drifts(const Plan *plan, const gyro_results *r, const Notes *notes) {
   if (!BREAKDOWN_DIAGNOSTIC.is_wanted(plan) || plan->model.watches == WATCHES_ACTION ||
-      plan->model.adapts)
+      plan_has_own_clock(plan))
     return;
   const Strided drift = results_quantity(r, &WEIGHTED_DRIFT, 0);
   long long judged = 0, empty = 0;

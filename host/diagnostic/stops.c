@@ -20,7 +20,7 @@ const RowTable HITS = {"hits", .since = 4,
 static bool is_wanted(const Plan *plan) { return plan->options.stop_count > 0; }
 
 static bool omits(const Plan *plan, const Quantity *quantity) {
-  return quantity == &STOP_TIME && !plan->model.adapts;
+  return quantity == &STOP_TIME && !plan_has_own_clock(plan);
 }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {

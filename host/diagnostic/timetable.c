@@ -6,11 +6,13 @@ static const Quantity NEXT_READING = {"next_reading", .use = USED_EVERY_STEP, OF
 
 static bool is_wanted(const Plan *plan) { return plan->shape.rules.listed_times > 0; }
 
-/* A step that chooses its own length may pass them all. */
+/* A step whose length is not known may pass them all. */
 static int rows_a_step(const Plan *plan) {
   const int count = (int)plan->shape.rules.listed_times;
   const double *times = plan->listed_times;
-  double longest = plan->model.adapts ? plan->shape.rules.longest_step : 0;
+  double longest = plan->model.adapts         ? plan->shape.rules.longest_step
+                   : plan->system.scales_time ? INFINITY
+                                              : 0;
   for (int64_t point = 0; point < plan->sweep.count; point++)
     longest = fmax(longest, fabs(plan_point(plan, point)[INPUT_DT]));
   int most = 1;
@@ -30,7 +32,7 @@ static bool falls_between_steps(const Plan *plan, const double *inputs) {
 
 static void review(const Plan *plan, const Notes *notes) {
   for (int64_t point = 0; plan->method->rotates && point < plan->sweep.count; point++) {
-    if (!falls_between_steps(plan, plan_point(plan, point))) continue;
+    if (!plan->system.scales_time && !falls_between_steps(plan, plan_point(plan, point))) continue;
     WARN(notes,
          "--record-at has times between steps, where the fast variables of %s and its invariant "
          "have "

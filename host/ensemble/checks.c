@@ -33,6 +33,15 @@ static gyro_status check_scales(Sample at_start) {
   return GYRO_OK;
 }
 
+static gyro_status check_time_scale(Sample at_start) {
+  const System *s = at_start.model->system;
+  double scale;
+  evaluate_at(&at_start, 1, &s->time_scale, &scale);
+  return scale <= 0 ? REFUSE_AT(s->formulas[s->formula_count - 1].text,
+                                "time_scale must be positive, and at a start it is %g", scale)
+                    : GYRO_OK;
+}
+
 /* Of the flow and the energy, the first that a period changes, or -1. */
 static int first_changed(Sample s, int angle, double period) {
   const Model *m = s.model;
@@ -101,6 +110,7 @@ gyro_status check_at_starts(const Model *m, const Sweep *sweep, const Times *tim
     s.time += pow(check % START_CHECKS, 3) * s.inputs[INPUT_DT];
     if (m->geometry->given) TRY(geometry_check_metric(system, s.inputs, s.state, s.time, check));
     if (system->has_scales) TRY(check_scales(at_start));
+    if (system->scales_time) TRY(check_time_scale(at_start));
     TRY(check_periods(s, check));
   }
   return GYRO_OK;

@@ -143,6 +143,7 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   if (r->version > 2) TRY(get_integer(r, "driven", 0, 1, &driven));
   if (r->version > 2) TRY(get_names(r, "angles", MAX_DIMENSION, &s->angles));
   if (r->version > 2) TRY(get_names(r, "chart", s->state.count < 2 ? 0 : 2, &s->chart));
+  if (r->version > 7) TRY(get_names(r, "hidden", s->state.count, &s->hidden));
   if (s->chart.count == 1) return DAMAGED(r, "the attribute 'chart' is no pair");
   s->driven = driven;
   TRY(get_integer(r, "particles_per_point", 1, MAX_PARTICLES, &s->rules.per_point));

@@ -89,7 +89,7 @@ static bool is_variable(const Graph *g, Expr e) {
 /* diff(f, x), and also diff(f, x, y) and diff(f, x, 2). */
 static gyro_status read_diff(Parser *p, Expr *value) {
   Graph *g = p->scope->graph;
-  Expr variable = number(0);
+  Expr by_last = number(0);
   TRY(sum(p, value));
   if (peek(p) != ',') return expected(p, "',', as in diff(f, x)");
   while (accept(p, ",")) {
@@ -97,10 +97,11 @@ static gyro_status read_diff(Parser *p, Expr *value) {
     const char *where = p->at;
     Expr by;
     TRY(sum(p, &by));
-    const bool is_order = !named && is_number(by) && !is_zero(variable);
+    if (by.varying && same_expr(by, p->scope->time)) by = variable(g, GROUP_TIME, 0);
+    const bool is_order = !named && is_number(by) && !is_zero(by_last);
     Expr slope;
     if (!is_order && !is_variable(g, by) && slope_by_argument(g, *value, by, &slope)) {
-      *value = slope, variable = number(0);
+      *value = slope, by_last = number(0);
       continue;
     }
     if (!is_order && !is_variable(g, by))
@@ -110,8 +111,8 @@ static gyro_status read_diff(Parser *p, Expr *value) {
     if (is_order && (by.number < 1 || by.number > MAX_DERIVATIVE || by.number != floor(by.number)))
       return MISTAKE(p, where, "the order of a derivative is from 1 to %d", MAX_DERIVATIVE);
     for (int i = 0; i < (is_order ? (int)by.number - 1 : 1); i++)
-      *value = derivative_by(g, *value, is_order ? variable : by);
-    variable = is_order ? number(0) : by;
+      *value = derivative_by(g, *value, is_order ? by_last : by);
+    by_last = is_order ? number(0) : by;
   }
   return GYRO_OK;
 }

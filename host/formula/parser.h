@@ -20,6 +20,7 @@ struct Scope {
   /* Further functions, which `call` knows by their place in this list. */
   Names functions;
   gyro_status (*call)(Scope *scope, int function, const Call *call, Expr *value);
+  Expr time; /* what that name stands for, if more than its variable; otherwise 0 */
   int nesting;
 };
 

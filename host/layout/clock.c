@@ -10,10 +10,10 @@ const Quantity START_TIME = {"start_time", .use = USED_AT_HOME, .is_result = tru
 const Quantity END_TIME = {"end_time", .use = USED_AT_HOME, .tallied = TALLIED_END_TIME,
                            OF_THE_CLOCK};
 
-const Quantity TIME_UNIT = {"time_unit", OF_THE_CLOCK};
-const Quantity REJECTED_STEPS = {"rejected_steps", .use = USED_EVERY_STEP, .type = CELL_INTEGER,
-                                 .is_result = true, OF_THE_CLOCK};
-const Quantity REWIND = {"rewind", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+static const Quantity TIME_UNIT = {"time_unit", OF_THE_CLOCK};
+static const Quantity REJECTED_STEPS = {"rejected_steps", .use = USED_EVERY_STEP,
+                                        .type = CELL_INTEGER, .is_result = true, OF_THE_CLOCK};
+const Quantity REWIND = {"rewind", OF_THE_CLOCK};
 const Quantity REWIND_COPY = {"rewind_copy", .extent = PER_CHANGING, .use = USED_AT_HOME,
                               OF_THE_CLOCK};
 /* What the time has lost to rounding. */
@@ -26,6 +26,15 @@ static const Quantity IDEAL_SPAN = {"ideal_span", .use = USED_EVERY_STEP, OF_THE
  * been. */
 static const Quantity ROUNDING_STEPS = {"rounding_steps", .use = USED_EVERY_STEP, OF_THE_CLOCK};
 
-const Quantity *const CLOCK_QUANTITIES[] = {
-    &TIME,        &START_TIME, &END_TIME,     &TIME_UNIT,  &REJECTED_STEPS, &REWIND,
-    &REWIND_COPY, &TIME_LOW,   &PLANNED_SPAN, &IDEAL_SPAN, &ROUNDING_STEPS, NULL};
+const ClockQuantity CLOCK_QUANTITIES[] = {{&TIME, TIMED_CLOCK},
+                                          {&START_TIME, TIMED_CLOCK},
+                                          {&END_TIME, TIMED_CLOCK},
+                                          {&TIME_LOW, OWN_CLOCK},
+                                          {&REWIND, OWN_CLOCK},
+                                          {&REWIND_COPY, OWN_CLOCK},
+                                          {&TIME_UNIT, CONTROLLED_CLOCK},
+                                          {&REJECTED_STEPS, CONTROLLED_CLOCK},
+                                          {&PLANNED_SPAN, CONTROLLED_CLOCK},
+                                          {&IDEAL_SPAN, CONTROLLED_CLOCK},
+                                          {&ROUNDING_STEPS, CONTROLLED_CLOCK},
+                                          {NULL, COUNTED_CLOCK}};

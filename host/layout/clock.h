@@ -5,13 +5,19 @@
 /* What a quantity needs to have come with format 8. */
 #define OF_THE_CLOCK .since = 8, .is_of_new_setting = true
 
-/* With --start-time, a formula for --time, --time with --steps, or --step-error. */
-extern const Quantity TIME, START_TIME, END_TIME;
-/* With --step-error alone: see kernels/loop/control.h. */
-extern const Quantity TIME_UNIT, REJECTED_STEPS, REWIND, REWIND_COPY;
+extern const Quantity TIME, START_TIME, END_TIME, REWIND, REWIND_COPY;
 
-/* All of them, up to a NULL. */
-extern const Quantity *const CLOCK_QUANTITIES[];
-static inline bool is_of_any_clock(const Quantity *q) {
-  return q == &TIME || q == &START_TIME || q == &END_TIME;
-}
+/* Each kind of clock has the quantities of those before it too. */
+typedef enum {
+  COUNTED_CLOCK,
+  TIMED_CLOCK,     /* with --start-time, a formula for --time, or --time with --steps */
+  OWN_CLOCK,       /* with a time scale */
+  CONTROLLED_CLOCK /* with --step-error */
+} ClockKind;
+
+typedef struct {
+  const Quantity *quantity;
+  ClockKind kind; /* the first that has it */
+} ClockQuantity;
+/* Up to one that is NULL. */
+extern const ClockQuantity CLOCK_QUANTITIES[];

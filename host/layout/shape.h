@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
   Names state, observables, own_parameters, inputs, swept;
   Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */
+  Names hidden;    /* the state variables that a time scale adds, which only the checkpoint shows */
   Names angles;    /* the state variables that have a period */
   Names scales;    /* their columns, or none */
   int memory;      /* numbers that the method keeps from step to step */
@@ -67,7 +68,7 @@ static inline int64_t shape_particles(const Shape *s) {
 }
 static inline bool shape_is_timed(const Shape *s) { return shape_offset(s, &TIME) != NOT_HELD; }
 static inline bool shape_has_own_clock(const Shape *s) {
-  return shape_offset(s, &TIME_UNIT) != NOT_HELD;
+  return shape_offset(s, &REWIND) != NOT_HELD;
 }
 static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
 static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }

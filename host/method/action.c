@@ -67,7 +67,8 @@ static void fast_slow_form(const Model *m, Expr *form) {
   const Space all = {m->space.g, m->space.arena, m->state_count};
   const Expr *z = at_offset(m, all.n, all.n, vector_of_variables(&all, GROUP_A, 0));
   form[0] = z[1];
-  for (int i = 0; i < n; i++) form[2 + i] = z[2 + n + i];
+  for (int i = 0; i < n; i++)
+    form[2 + i] = scale(i < m->system->own_dimension ? 1 : -1, z[2 + n + i]);
 }
 
 static void hamiltonian_form(const Model *m, const Method *of_map, int width, Expr *form) {
@@ -85,7 +86,7 @@ static void hamiltonian_form(const Model *m, const Method *of_map, int width, Ex
 /* A driven flow has the one-form theta - H dt. A map's loop lies at one time. */
 static void add_loop_form(Model *m, const Method *of_map) {
   const int variables = of_map ? m->state_count : m->flowing,
-            width = variables + (!of_map && m->system->driven);
+            width = variables + (!of_map && m->system->driven && !m->system->scales_time);
   Expr *form = NEW(m->space.arena, Expr, width);
   if (m->system->kind->has_omega)
     hamiltonian_form(m, of_map, variables, form);
@@ -124,7 +125,7 @@ static void add_flow_parts(Model *m, int turns) {
       *weight++ = lagrange_weight(sample - loop_shift(loop), loop ? fewer : samples);
   Graph *g = m->space.g;
   model_add_written(m, "steps_a_radian", 1, 1,
-                    (Expr[]){divide(g, number(1), multiply(g, m->fast_frequency, m->dt))});
+                    (Expr[]){divide(g, number(1), multiply(g, m->fast_frequency, m->time_rate))});
 }
 
 gyro_status add_action(Model *m, const Method *method, int turns) {

@@ -51,7 +51,7 @@ static void add_work(const Terms *t, const char *name, Expr action) {
 static int add_lagrangian(const Terms *t) {
   const Space *s = t->space;
   const Expr action = subtract(s->g, dot(s->g, s->n, theta_or_zero(t), t->vector),
-                               multiply(s->g, t->model->dt, t->model->energy));
+                               multiply(s->g, t->model->dt, t->model->generator));
   const Expr *F = gradient_of(t, action);
   if (!t->theta) F = vector_add(s, F, number(-1), matrix_apply(s, t->omega, t->vector));
   add_pair(
@@ -221,7 +221,10 @@ static int nodes_for(const Terms *t, int degree) {
 static const Expr *one_form_of(const Model *m) {
   if (m->system->one_form) return m->system->one_form;
   Expr *theta = vector_new(&m->space);
-  return antiderivative(m->space.g, m->system->omega[2], 0, &theta[1]) ? theta : NULL;
+  if (m->system->scales_time)
+    theta[m->system->clock_index] =
+        scale(-1, variable(m->space.g, GROUP_A, m->system->level_index));
+  return antiderivative(m->space.g, m->system->omega[m->space.n], 0, &theta[1]) ? theta : NULL;
 }
 
 /* rho is found from q and p, and so counts as large as q. */

@@ -45,7 +45,7 @@ static Expr differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
   const int n = s->n;
   const Geometry *geometry = t->model->geometry;
   Expr *dH = vector_new(s);
-  gradient(g, t->model->system->hamiltonian, GROUP_A, n, dH);
+  gradient(g, t->model->generator, GROUP_A, n, dH);
   const Tangent Y = {t->Y, vector_add(s, time_row(s, t->omega), scale(-1, t->model->dt), dH)},
                 xi = {t->xi, matrix_apply(s, t->omega, t->xi)};
   /* g(d, d) is multiplied out, which makes its derivatives cheaper and loses no more digits. */
@@ -53,7 +53,7 @@ static Expr differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
                           add(g, t->model->hbar, scale(0.5, t->c)), scale(-0.25, t->c),
                           scale(-0.25, t->c)};
   const Expr cubic_term = dot(g, n, contract_step(s, t->Y, t->omega_along_Y), t->xi);
-  const Expr terms[] = {t->model->system->hamiltonian,
+  const Expr terms[] = {t->model->generator,
                         subtract(g, cubic_term, dot(g, n, time_row(s, t->omega_along_Y), t->Y)),
                         geometry_product(s, geometry, Y, xi), geometry_product(s, geometry, xi, xi),
                         geometry_product(s, geometry, Y, Y)};
@@ -66,9 +66,9 @@ static Expr differentiate_sigma(const Terms *t, Expr *by_eta, Expr *by_xi) {
 static Expr *omega_at(const Terms *t, double offset) {
   const Space *s = t->space;
   Expr *omega = vector_new(t->forms);
-  const Expr time = t->model->system->driven
-                        ? add(s->g, variable(s->g, GROUP_TIME, 0), scale(offset, t->model->dt))
-                        : number(0);
+  const Expr time = t->model->system->driven ? add(s->g, variable(s->g, GROUP_TIME, 0),
+                                                   scale(offset, t->model->time_step))
+                                             : number(0);
   substitute(s->g, (Binding){GROUP_A, s->n, vector_add(s, t->q, number(offset), t->xi)},
              (Binding){GROUP_TIME, 1, &time}, t->forms->n, t->omega, omega);
   return omega;
@@ -177,7 +177,7 @@ static Expr *second_order_jacobian(const Terms *t, Moments m) {
   const Expr *mixed = matrix_scale(s, add(s->g, model->hbar, scale(0.5, t->c)), gDY);
   mixed = matrix_add(s, mixed, number(-1.0 / 12), cubic_term);
   Expr *dH = vector_new(s);
-  gradient(s->g, model->system->hamiltonian, GROUP_A, s->n, dH);
+  gradient(s->g, model->generator, GROUP_A, s->n, dH);
   Expr *hessian = matrix_scale(s, scale(-1, model->dt), by_midpoint(s, dH));
   hessian =
       matrix_add(s, hessian, scale(-0.5, t->c), matrix_product(s, matrix_transpose(s, DY), gDY));

@@ -47,7 +47,7 @@ static bool omega_holds_hamiltonian(const Model *m) {
   enum { MOST_DIRECTIONS = 4, LEAST_RATIO = 4 };
   const int entries = m->space.n * m->space.n;
   if (m->space.n > MOST_DIRECTIONS) return false;
-  Expr both[MOST_DIRECTIONS * MOST_DIRECTIONS + 1] = {m->system->hamiltonian};
+  Expr both[MOST_DIRECTIONS * MOST_DIRECTIONS + 1] = {m->generator};
   for (int i = 0; i < entries; i++) both[1 + i] = m->system->omega[i];
   const int own = operation_count(m->space.g, entries + 1, both) -
                   operation_count(m->space.g, entries, both + 1);
@@ -58,37 +58,65 @@ static bool omega_holds_hamiltonian(const Model *m) {
 Expr *hamiltonian_flow(const Model *m, Expr dt) {
   Expr *dH = vector_new(&m->space);
   if (m->lean_flow && omega_holds_hamiltonian(m))
-    jacobian(m->space.g, m->space.n, 1, &m->system->hamiltonian, dH);
+    jacobian(m->space.g, m->space.n, 1, &m->generator, dH);
   else
-    gradient(m->space.g, m->system->hamiltonian, GROUP_A, m->space.n, dH);
+    gradient(m->space.g, m->generator, GROUP_A, m->space.n, dH);
   const Expr *force = vector_add(&m->space, dH, number(1), m->system->induction);
   return vector_scale(&m->space, scale(-1, dt),
                       matrix_apply(&m->space, m->geometry->inverse_omega, force));
 }
 
+Expr scaled_hamiltonian(const Model *m, Expr energy) {
+  Graph *g = m->space.g;
+  const System *s = m->system;
+  return s->scales_time
+             ? multiply(g, s->time_scale, subtract(g, energy, variable(g, GROUP_A, s->level_index)))
+             : energy;
+}
+
+Expr model_epsilon(const Model *m) {
+  const System *s = m->system;
+  return model_input(m, INPUT_PARAMETERS + names_find(s->parameters, s->kind->small_parameter));
+}
+
+Expr slow_energy(const Model *m, const Expr *momenta, Expr square) {
+  Graph *g = m->space.g;
+  const System *s = m->system;
+  const Expr potential = add(g, s->potential, multiply(g, square, s->coupling));
+  return multiply(g, model_epsilon(m),
+                  add(g, scale(0.5, dot(g, s->own_dimension, momenta, momenta)), potential));
+}
+
+/* The time's momentum is minus the energy that the state holds. */
+Expr *canonical_flow(const Model *m, Expr hamiltonian) {
+  Graph *g = m->space.g;
+  const int n = m->space.n;
+  Expr dH[MAX_STATE], *flow = NEW(m->space.arena, Expr, m->state_count);
+  gradient(g, hamiltonian, GROUP_A, m->state_count, dH);
+  for (int pair = 0; pair <= n; pair++) {
+    const int position = pair ? 1 + pair : 0, momentum = pair ? position + n : 1;
+    const Expr dt = scale(pair > m->system->own_dimension ? -1 : 1, m->dt);
+    flow[position] = multiply(g, dt, dH[momentum]);
+    flow[momentum] = multiply(g, scale(-1, dt), dH[position]);
+  }
+  return flow;
+}
+
 /* H = (q^2 + p^2)/2 + epsilon (|P|^2/2 + V + q^2 W), with (q, p) and (Q, P) canonical. */
 static void begin_fast_slow(Model *m) {
   Graph *g = m->space.g;
-  const System *s = m->system;
-  const int n = s->dimension;
-  const Expr epsilon =
-      model_input(m, INPUT_PARAMETERS + names_find(s->parameters, s->kind->small_parameter));
-  Expr z[MAX_STATE], dH[MAX_STATE];
+  const Expr epsilon = model_epsilon(m);
+  Expr z[MAX_STATE];
   variables(g, GROUP_A, 0, m->state_count, z);
-  const Expr potential = add(g, s->potential, multiply(g, multiply(g, z[0], z[0]), s->coupling));
+  const Expr square = multiply(g, z[0], z[0]);
+  /* Built here first, since the order of the nodes is that of the sums. */
+  add(g, m->system->potential, multiply(g, square, m->system->coupling));
   m->hbar = multiply(g, epsilon, m->dt);
   m->has_invariant = true;
   m->invariant = scale(0.5, dot(g, 2, z, z));
-  m->energy =
-      add(g, m->invariant,
-          multiply(g, epsilon, add(g, scale(0.5, dot(g, n, z + 2 + n, z + 2 + n)), potential)));
-  gradient(g, m->energy, GROUP_A, m->state_count, dH);
-  m->resolved_flow = m->flow = NEW(m->space.arena, Expr, m->state_count);
-  for (int pair = 0; pair <= n; pair++) {
-    const int position = pair ? 1 + pair : 0, momentum = pair ? position + n : 1;
-    m->flow[position] = multiply(g, m->dt, dH[momentum]);
-    m->flow[momentum] = multiply(g, scale(-1, m->dt), dH[position]);
-  }
+  m->first_level = m->energy = add(g, m->invariant, slow_energy(m, z + 2 + m->space.n, square));
+  m->generator = scaled_hamiltonian(m, m->energy);
+  m->resolved_flow = m->flow = canonical_flow(m, m->generator);
   /* However long the step, the oscillator only rotates. */
   m->size_guides = NEW(m->space.arena, Expr, m->state_count);
   for (int i = 0; i < m->state_count; i++) m->size_guides[i] = i < 2 ? z[1 - i] : m->flow[i];
@@ -103,12 +131,15 @@ void model_begin(Model *m, System *s, const Geometry *geometry, bool lean_flow) 
                .space = {&s->graph, &s->arena, s->dimension}};
   m->dt = model_input(m, INPUT_DT);
   m->hbar = model_input(m, INPUT_HBAR);
+  m->time_step = s->scales_time ? number(0) : m->dt;
+  m->time_rate = multiply(&s->graph, m->dt, s->time_scale);
   m->fast_at_rest = NEW(&s->arena, Expr, MAX_STATE);
   m->flowing = m->unknowns = m->state_count = s->kind->has_omega ? s->dimension : s->state.count;
   if (!s->kind->has_omega) {
     begin_fast_slow(m);
     return;
   }
-  m->energy = s->hamiltonian;
+  m->first_level = m->energy = s->hamiltonian;
+  m->generator = scaled_hamiltonian(m, m->energy);
   m->resolved_flow = m->flow = hamiltonian_flow(m, m->dt);
 }

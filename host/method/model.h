@@ -33,6 +33,8 @@ typedef struct {
   const Geometry *geometry;
   Space space; /* of the coordinates or positions */
   Expr dt, hbar;
+  Expr time_step; /* by how much the time that formulas are given moves in a step */
+  Expr time_rate; /* dt times any time scale */
   int order;
   int action_turns; /* by --action, or 0 */
   bool in_single;   /* by --precision */
@@ -43,8 +45,10 @@ typedef struct {
   bool has_invariant; /* of the method's own */
   int state_count;
   Expr energy, invariant;
-  int unknowns;               /* how many of its variables a step works on together */
-  int memory;                 /* how many numbers it keeps from step to step, besides the state */
+  Expr generator,
+      first_level; /* the Hamiltonian that is stepped: H, or g (H - E); and the first E */
+  int unknowns;    /* how many of its variables a step works on together */
+  int memory;      /* how many numbers it keeps from step to step, besides the state */
   int first_fast, fast_count; /* the part that oscillates about the slow manifold */
   const Expr *departure;      /* of a Hamiltonian system from that, which rotates by theta0 */
   const Expr *slow_flow;      /* and the multiple of its flow that is cheapest beside this */
@@ -103,6 +107,16 @@ static inline bool model_takes_action(const Model *m) {
   return m->action_turns || m->watches == WATCHES_ACTION;
 }
 /* One step in time, to differentiate along. */
-static inline Binding model_time_step(const Model *m) { return (Binding){GROUP_TIME, 1, &m->dt}; }
+static inline Binding model_time_step(const Model *m) {
+  return (Binding){GROUP_TIME, 1, &m->time_step};
+}
+/* Of a fast-slow system. */
+Expr model_epsilon(const Model *model);
+/* epsilon (|P|^2/2 + V + `square` W), for a fast-slow system with these momenta. */
+Expr slow_energy(const Model *model, const Expr *momenta, Expr square);
+/* A fast-slow system's flow under a Hamiltonian, times dt. */
+Expr *canonical_flow(const Model *model, Expr hamiltonian);
+/* g (energy - E), or the energy where there is no time scale. */
+Expr scaled_hamiltonian(const Model *model, Expr energy);
 /* dt X_H, for a Hamiltonian system. */
 Expr *hamiltonian_flow(const Model *model, Expr dt);

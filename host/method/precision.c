@@ -7,13 +7,15 @@
  */
 enum { STEPS_EXPONENT = 14 };
 
-static UnitsGiven units_given(const Model *m, int guided, const Expr *guides) {
+static UnitsGiven units_given(const Model *m, int guided, const Expr *guides, const Expr *sizes) {
   Graph *g = m->space.g;
   /* A method's guides give all coordinates of a block one size in its metric. */
   const bool is_one_block = m->geometry->block_count == 1 || m->geometry->given;
   return (UnitsGiven){
       .table_address = model_input(m, geometry_reach(m->geometry) + 1),
-      .time_magnitude = add(g, call(g, OP_EXPONENT, m->dt), number(STEPS_EXPONENT)),
+      .time_magnitude = add(
+          g, call(g, OP_EXPONENT, m->system->scales_time ? sizes[m->system->clock_index] : m->dt),
+          number(STEPS_EXPONENT)),
       .variables = m->state_count,
       .guided = guided,
       .guides = guides,
@@ -23,9 +25,9 @@ static UnitsGiven units_given(const Model *m, int guided, const Expr *guides) {
 
 void add_size_guides(Model *m) {
   const int n = m->state_count;
-  const UnitsGiven given = units_given(m, n, m->size_guides ? m->size_guides : m->flow);
   Expr sizes[MAX_STATE];
   variables(m->space.g, GROUP_A, 0, n, sizes);
+  const UnitsGiven given = units_given(m, n, m->size_guides ? m->size_guides : m->flow, sizes);
   Expr *guides = magnitudes_of_kinds(m->space.arena, m->space.g, &given, sizes) + n;
   for (int i = 0; i < n; i++) guides[i] = apply(m->space.g, OP_SHIFTED, number(1), guides[i]);
   model_add_written(m, "size_guides", 1, n, guides);
@@ -124,7 +126,7 @@ static void leave_doubles(Arena *arena, const StepInUnits *step, Library *librar
 void move_step_to_single(Model *m, Library *library, Text *source) {
   Expr sizes[MAX_STATE];
   variables(m->space.g, GROUP_INPUT, geometry_reach(m->geometry) + 2, m->state_count, sizes);
-  const UnitsGiven given = units_given(m, m->guided_kinds, m->kind_guides);
+  const UnitsGiven given = units_given(m, m->guided_kinds, m->kind_guides, sizes);
   StepInUnits step =
       put_in_units(m->space.arena, m->space.g, &given, sizes, library->count, library->functions);
   if (m->space.g->too_large) return;

@@ -140,6 +140,11 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"DRIVEN", m->system->driven},
       {"TIMED", options->timed},
       {"ADAPTS", m->adapts},
+      {"SCALES_TIME", m->system->scales_time},
+      {"CLOCK_INDEX", m->system->clock_index},
+      {"LEVEL_INDEX", m->system->level_index},
+      {"OWN_POSITIONS", m->system->own_dimension},
+      {"ROTATES", method->rotates},
       {"HAS_INVARIANT", m->has_invariant},
       {"WATCHES_A_FORMULA", m->watches == WATCHES_FORMULA},
       {"WATCHES_THE_ACTION", m->watches == WATCHES_ACTION},
@@ -186,6 +191,14 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   const bool steps_call_flow = m->in_single || options->stop_count + options->section_count > 0;
   m->first_rare = m->function_count - !steps_call_flow;
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
+  if (m->system->scales_time) { /* the last step calls all those */
+    model_add_written(m, "time_rate", 1, 1, &m->time_rate);
+    Expr rounding;
+    rounding_bounds(m->space.g, true, 1, &m->time_rate, &rounding);
+    model_add_written(m, "time_rate_rounding", 1, 1, &rounding);
+    m->first_rare = m->function_count;
+    model_add_written(m, "first_level", 1, 1, &m->first_level);
+  }
   model_add_function(m, "round_off_sources", 1, 2, m->round_off_sources);
   add_survey_functions(m);
   if (m->in_single) add_size_guides(m);

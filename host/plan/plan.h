@@ -43,6 +43,11 @@ void plan_inputs(const Plan *plan, const gyro_results *results, int64_t particle
 static inline bool plan_computes_starts(const Plan *plan) {
   return plan->starts.derived.count || shape_is_polar(&plan->shape);
 }
+static inline bool plan_has_own_clock(const Plan *plan) { return plan->shape.rules.own_clock; }
+static inline ClockKind plan_clock(const Plan *plan) {
+  if (plan_has_own_clock(plan)) return plan->model.adapts ? CONTROLLED_CLOCK : OWN_CLOCK;
+  return plan->options.timed ? TIMED_CLOCK : COUNTED_CLOCK;
+}
 /* Such a study is about orbits that trade their slow energy with the fast rotation. */
 bool plan_seeks_breakdown(const Plan *plan);
 /* The action is compared with its start, and any other invariant with its first window. */

@@ -99,6 +99,10 @@ static void add_turns_and_chart(const Binder *b, int turns, int state) {
   if (shape_is_polar(s)) add_turns_of(b, s->state.items[1], turns + s->angles.count, 4);
 }
 
+static bool is_hidden(const Shape *s, int variable) {
+  return names_find(s->hidden, s->state.items[variable]) >= 0;
+}
+
 static void add_state(const Binder *b, int first) {
   const Shape *s = &b->results->shape;
   for (int i = 0; i < s->chart.count; i++)
@@ -107,7 +111,7 @@ static void add_state(const Binder *b, int first) {
                            .form = i ? POLAR_ANGLE : RADIUS_SQUARED,
                            .apart = b->column_stride});
   for (int i = s->chart.count; i < s->state.count; i++)
-    add(b, s->state.items[i], CELL_REAL, first + i);
+    if (!is_hidden(s, i)) add(b, s->state.items[i], CELL_REAL, first + i);
 }
 
 /* What stands for "%s" in the name of a quantity's kth column. */
@@ -227,6 +231,12 @@ static void bind_checkpoint(gyro_results *r) {
       add_rewind_copy(&b, place->offset);
     else
       add_quantity(&b, q, place->offset);
+  }
+  for (int i = 0; i < r->shape.state.count; i++) {
+    if (!is_hidden(&r->shape, i)) continue;
+    add(&b, r->shape.state.items[i], CELL_REAL, layout->state + i);
+    add(&b, arena_format(&r->arena, "first_%s", r->shape.state.items[i]), CELL_REAL,
+        layout->start + i);
   }
 }
 

@@ -124,11 +124,10 @@ static gyro_status set_clocks(Run *run, const BackendPool *leader) {
                            results_at(run->results, offset) + leader->first));
   }
   TRY(timing_set_clocks(&run->plan, run->results, leader->first, leader->count));
-  for (const Quantity *const *q = CLOCK_QUANTITIES; *q; q++) {
-    const int offset = shape_offset(shape, *q);
-    if (is_of_any_clock(*q))
-      TRY(backend->ops->write(backend, offset, 0, leader->count,
-                              results_at(run->results, offset) + leader->first));
+  for (const ClockQuantity *c = CLOCK_QUANTITIES; c->kind == TIMED_CLOCK; c++) {
+    const int offset = shape_offset(shape, c->quantity);
+    TRY(backend->ops->write(backend, offset, 0, leader->count,
+                            results_at(run->results, offset) + leader->first));
   }
   return GYRO_OK;
 }

@@ -86,7 +86,9 @@ static int first_ahead(const Suspects *s, const Plan *plan) {
       if (!isfinite(ahead[i])) return -1;
     }
     const int culprit = first_without_value(
-        s, plan, s->values, ahead, s->time + ldexp(NEAREST_LOOK, doublings) * s->inputs[INPUT_DT]);
+        s, plan, s->values, ahead,
+        s->time +
+            (plan->system.scales_time ? 0 : ldexp(NEAREST_LOOK, doublings) * s->inputs[INPUT_DT]));
     if (culprit >= 0) return culprit;
   }
   return -1;
@@ -109,11 +111,11 @@ static const char *blame(Suspects *s, const Plan *plan) {
 static const char *place_of(Suspects *s, const Plan *plan) {
   SCOPED_TEXT text = {0};
   const Shape *shape = &plan->shape;
-  for (int i = 0; i < LESSER(shape->positions, 6); i++)
+  for (int i = 0; i < LESSER(plan->system.own_dimension, 6); i++)
     text_add(&text, "%s%s = %.6g", i ? ", " : "",
              plan->system.state.items[shape->first_position + i],
              s->state[shape->first_position + i]);
-  return arena_format(&s->arena, "%s%s%s", text.data, shape->positions > 6 ? ", ..." : "",
+  return arena_format(&s->arena, "%s%s%s", text.data, plan->system.own_dimension > 6 ? ", ..." : "",
                       shape->driven ? arena_format(&s->arena, ", time = %.6g", s->time) : "");
 }
 
@@ -150,12 +152,12 @@ static void explain_collapse(Plan *plan, const gyro_results *r, const Notes *not
   while (results_at(r, AT_STATUS)[i] != STATUS_STEP_COLLAPSED) i++;
   load_particle(&s, plan, r, i);
   WARN(notes,
-       "step-collapsed: no step is short enough for --step-error at %s, where particle %lld ended "
-       "at "
-       "the time %.6g. The flow is singular there, as at a collision; if particles are lost there, "
-       "say "
-       "so with --stop",
-       place_of(&s, plan), (long long)i, s.time);
+       "step-collapsed: at %s, where particle %lld ended at the time %.6g, %s; if particles are "
+       "lost there, say so with --stop",
+       place_of(&s, plan), (long long)i, s.time,
+       plan->model.adapts ? "no step is short enough for --step-error. The flow is singular there, "
+                            "as at a collision"
+                          : "time_scale is 0 or less, so the clock has stopped");
 }
 
 static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *notes) {
@@ -172,12 +174,14 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
          unstarted, (long long)shape_particles(&r->shape));
     return;
   }
+  SCOPED_TEXT others = {0};
+  text_add(&others, "%.0f degenerate", summary_total(r, SUMMARY_STATUSES + STATUS_DEGENERATE));
+  if (plan_has_own_clock(plan)) text_add(&others, ", %.0f step-collapsed", collapsed);
   WARN(notes,
-       "%.0f of %lld particles failed (%.0f %s, %.0f non-finite, %.0f degenerate); "
+       "%.0f of %lld particles failed (%.0f no-convergence, %.0f non-finite, %s); "
        "they keep their last good state and count in no statistic",
-       summary_total(r, SUMMARY_FAILED), (long long)shape_particles(&r->shape),
-       unsolved + collapsed, plan->model.adapts ? "step-collapsed" : "no-convergence", non_finite,
-       summary_total(r, SUMMARY_STATUSES + STATUS_DEGENERATE));
+       summary_total(r, SUMMARY_FAILED), (long long)shape_particles(&r->shape), unsolved,
+       non_finite, others.data);
   if (late > 0)
     WARN(notes,
          "%.0f of them had broken down first; with --on-breakdown stop they would count as "

@@ -13,6 +13,7 @@
 static gyro_status load_system(Plan *plan, const gyro_study *study) {
   plan->study = study;
   plan->particle = particle_model_of(study);
+  plan->system.keeps_time = study_find(study, SET_STEP_ERROR) != NULL;
   if (plan->particle)
     return study->table_count ? REFUSE("%s takes its tables from --field", plan->particle->name)
                               : particle_model_load(plan, study);
@@ -134,7 +135,8 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   int precision;
   TRY(study_choice(study, SET_PRECISION, &precision));
   plan->model.in_single = precision;
-  plan->options.timed = plan->model.adapts = plan->shape.rules.own_clock;
+  plan->model.adapts = study_find(study, SET_STEP_ERROR) != NULL;
+  plan->options.timed = plan_has_own_clock(plan);
   uint64_t turns = 0;
   TRY(study_integer(study, SET_ACTION, 1, MAX_ACTION_TURNS, &turns));
   plan->model.action_turns = (int)turns;
@@ -142,6 +144,8 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   Shape *shape = &plan->shape;
   shape->state = (Names){system_shown_state(&plan->arena, system).items, plan->model.state_count};
   shape->chart = (Names){system->state.items, system->polar.count};
+  for (int i = 0; i < shape->state.count; i++)
+    if (system_hides(system, i)) names_add(&plan->arena, &shape->hidden, shape->state.items[i]);
   shape->observables = system->observables;
   shape->inputs = sweep_input_names(&plan->arena, study, system);
   shape->input_count = plan->geometry.input_count;
@@ -250,6 +254,7 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
   plan->study = study;
   plan->particle = particle_model_of(study);
+  plan->system.keeps_time = study_find(study, SET_STEP_ERROR) != NULL;
   TRY(system_parse(&plan->system, gyro_results_attribute(stored, "system_name"),
                    gyro_results_attribute(stored, "system")));
   if (!tables_are_sound(&stored->splines, plan->system.table_names.count, plan->system.table_forms))
@@ -269,7 +274,8 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
       shape->scales.count == stored->shape.scales.count &&
       shape->chart.count == stored->shape.chart.count &&
       shape->point_count == stored->shape.point_count &&
-      plan->model.adapts == shape_has_own_clock(&stored->shape);
+      shape->hidden.count == stored->shape.hidden.count &&
+      plan_has_own_clock(plan) == shape_has_own_clock(&stored->shape);
   for (int i = 0; i < shape->own_parameters.count; i++)
     consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
   if (!consistent) return REFUSE("the file is damaged: its tables do not match its study");

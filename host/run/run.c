@@ -97,6 +97,7 @@ static void set_attributes(Run *run) {
   results_set_text(r, "swept", names_join(&r->arena, shape->swept));
   results_set_text(r, "scales", names_join(&r->arena, shape->scales));
   results_set_text(r, "angles", names_join(&r->arena, shape->angles));
+  results_set_text(r, "hidden", names_join(&r->arena, shape->hidden));
   results_set_text(r, "chart", names_join(&r->arena, shape->chart));
   results_set_integer(r, "order", run->plan.model.order);
   results_set_integer(r, "method_memory", shape->memory);

@@ -32,7 +32,7 @@ static gyro_status save(Run *run) {
   set_measure(run->results, "transfer_seconds", run->transfer_seconds);
   set_measure(run->results, "stepping_seconds", run->stepping_seconds);
   set_measure(run->results, "fp64_peak", run->pool.members[0]->peak_rate * run->pool.size);
-  if (run->plan.model.adapts && run->plan.shape.rules.runs_to_time)
+  if (plan_has_own_clock(&run->plan) && run->plan.shape.rules.runs_to_time)
     results_set_integer(run->results, "steps", most_steps(run->results));
   TRY(results_complete(run->results));
   TRY(output_save(&run->output, run->results));

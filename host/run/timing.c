@@ -32,11 +32,15 @@ static gyro_status read_listed_times(Plan *plan, const gyro_study *study) {
 gyro_status timing_read_rules(Plan *plan, const gyro_study *study) {
   Rules *rules = &plan->shape.rules;
   const LocatedText longest = study_value(study, SET_LONGEST_STEP);
-  rules->own_clock = study_find(study, SET_STEP_ERROR) != NULL;
+  rules->own_clock = study_find(study, SET_STEP_ERROR) || plan->system.scales_time;
   rules->gives_first_step = study_gives_step(study);
   rules->ends_exactly = study_divides_time(study);
   rules->runs_to_time = study_find(study, SET_TIME) && !rules->ends_exactly;
   rules->longest_step = INFINITY;
+  if (rules->ends_exactly && plan->system.scales_time)
+    return REFUSE_AT(
+        study_value(study, SET_STEPS),
+        "under a time_scale, steps do not divide the time; give --dt, which is the step in s");
   if (rules->ends_exactly && !plan->steps)
     return REFUSE_AT(study_value(study, SET_STEPS),
                      "it takes at least one step to divide the time");
@@ -139,9 +143,10 @@ gyro_status timing_set_clocks(Plan *plan, gyro_results *r, int64_t first, int64_
 static void rewind_last_steps(gyro_results *r) {
   const Shape *s = &r->shape;
   const int copy = shape_offset(s, &REWIND_COPY);
-  const double *rewind = values_of(r, &REWIND);
+  double *rewind = values_of(r, &REWIND);
   for (int64_t i = 0; i < shape_particles(s); i++) {
-    if (rewind[i] != REWIND_COPIED) continue;
+    if (rewind[i] == COPY_IS_FRESH) rewind[i] = END_IS_FAR;
+    if (rewind[i] != STEP_WAS_CUT) continue;
     for (int k = 0; k < shape_extent(s, PER_CHANGING); k++)
       results_at(r, shape_changing(s, k))[i] = results_at(r, copy + k)[i];
   }
@@ -156,18 +161,21 @@ static void rewind_last_steps(gyro_results *r) {
   }
 }
 
-static gyro_status move_ends(Plan *plan, gyro_results *r) {
+static gyro_status move_ends(Plan *plan, gyro_results *r, bool *has_moved) {
   SCOPED_ARENA arena = {0};
   double *inputs = NEW(&arena, double, plan->shape.input_count);
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
+    const double before = values_of(r, &END_TIME)[i];
     plan_inputs(plan, r, i, inputs);
     TRY(set_end(plan, r, i, inputs));
+    *has_moved |= values_of(r, &END_TIME)[i] != before;
   }
   return GYRO_OK;
 }
 
 gyro_status timing_reopen(Plan *plan, gyro_results *r) {
-  if (plan->options.timed) TRY(move_ends(plan, r));
+  bool has_moved = false;
+  if (plan->options.timed) TRY(move_ends(plan, r, &has_moved));
   double *status = results_at(r, AT_STATUS);
   const double *steps = results_at(r, AT_STEPS);
   const BatchView view = results_view(r);
@@ -182,7 +190,7 @@ gyro_status timing_reopen(Plan *plan, gyro_results *r) {
       return REFUSE("--steps %.0f counts all steps, and a particle has already taken %.0f", target,
                     steps[i]);
   }
-  if (view.rules.own_clock) rewind_last_steps(r);
+  if (view.rules.own_clock && has_moved) rewind_last_steps(r);
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
     const bool has_arrived = steps[i] == target_in(&view, i) ||
                              (view.rules.own_clock && tallied(&view, TALLIED_TIME, i) ==
@@ -193,7 +201,13 @@ gyro_status timing_reopen(Plan *plan, gyro_results *r) {
 }
 
 void timing_review(const Plan *plan, const Notes *notes) {
+  const System *s = &plan->system;
+  if (s->scales_time && s->driven && s->may_jump)
+    WARN(notes, "under a time_scale the orbit is wrong from where the Hamiltonian jumps in time, "
+                "if it does; "
+                "energy_error then shows the jump. Smooth it, or use --step-error");
   if (!plan->model.adapts) return;
+  if (s->has_time_scale) inform(notes, "--step-error chooses the steps, so time_scale is not used");
   const double least = plan->model.in_single ? LEAST_ERROR_IN_SINGLE : LEAST_ERROR_IN_DOUBLE;
   bool too_small = false;
   for (int64_t point = 0; point < plan->sweep.count; point++)

@@ -33,11 +33,12 @@ enum {
   COUPLING,
   INVARIANT, /* from here on, they are optional for either kind */
   FAST_FREQUENCY,
+  TIME_SCALE,
   KEY_COUNT
 };
 static const char *KEYS[KEY_COUNT] = {
-    "coordinates", "hamiltonian", "one_form", "magnetic_field", "metric",        "polar",
-    "positions",   "potential",   "coupling", "invariant",      "fast_frequency"};
+    "coordinates", "hamiltonian", "one_form", "magnetic_field", "metric",         "polar",
+    "positions",   "potential",   "coupling", "invariant",      "fast_frequency", "time_scale"};
 
 typedef struct {
   System *system;
@@ -103,6 +104,18 @@ static gyro_status declare_list(System *s, LocatedText list, Names *names) {
   return GYRO_OK;
 }
 
+static gyro_status declare_clock(System *s, LocatedText where) {
+  s->scales_time = true;
+  s->clock_index = s->state.count;
+  s->dimension += s->kind->has_omega ? 2 : 1;
+  s->level_index = s->clock_index + (s->kind->has_omega ? 1 : s->dimension);
+  if (s->dimension > MAX_DIMENSION)
+    return REFUSE_AT(where, "with a time scale, a system can have %d coordinates",
+                     MAX_DIMENSION - 2);
+  TRY(system_declare(s, &s->state, where, "clock_time"));
+  return s->kind->has_omega ? system_declare(s, &s->state, where, "clock_energy") : GYRO_OK;
+}
+
 static gyro_status declare_state(Reader *r) {
   System *s = r->system;
   const Names oscillator = s->kind->oscillator;
@@ -120,6 +133,9 @@ static gyro_status declare_state(Reader *r) {
     return REFUSE_AT(list,
                      "there are %d coordinates, and in an odd dimension omega is always singular",
                      s->dimension);
+  s->own_dimension = s->dimension;
+  s->has_time_scale = r->keys[TIME_SCALE] != NULL;
+  if (s->has_time_scale && !s->keeps_time) TRY(declare_clock(s, r->keys[TIME_SCALE]->key));
   for (int i = 0; i < s->dimension; i++)
     TRY(system_declare(
         s, &s->state, list,
@@ -127,6 +143,8 @@ static gyro_status declare_state(Reader *r) {
   s->scales = NEW(&s->arena, LocatedText, s->dimension);
   s->periods = NEW(&s->arena, LocatedText, s->dimension);
   s->starts = NEW(&s->arena, LocatedText, s->state.count + MAX_PARAMETERS);
+  if (s->scales_time)
+    s->starts[s->clock_index] = s->starts[s->level_index] = (LocatedText){"0", s->name, 0, 1};
   return GYRO_OK;
 }
 
@@ -221,21 +239,27 @@ gyro_status system_read_periods(System *s, Expr *periods) {
   return GYRO_OK;
 }
 
-/* omega_ij = d_j theta_i - d_i theta_j, or -B dx^dy. */
+/* omega_ij = d_j theta_i - d_i theta_j, or -B dx^dy. A time scale adds -E dt to the one-form. */
 static void derive_omega(System *s, const Formula *given) {
   const int n = s->dimension;
   s->omega = NEW(&s->arena, Expr, n * n);
   s->induction = NEW(&s->arena, Expr, n);
   if (given->count == 1) {
-    s->omega[2] = given->values[0];
-    s->omega[1] = scale(-1, s->omega[2]);
+    s->omega[n] = given->values[0];
+    s->omega[1] = scale(-1, s->omega[n]);
+    if (s->scales_time) s->omega[n * n - 2] = number(1), s->omega[n * n - n - 1] = number(-1);
     return;
   }
-  s->one_form = given->values;
-  derivative_along(&s->graph, (Binding){GROUP_TIME, 1, (Expr[]){number(1)}}, NO_BINDING, n,
-                   s->one_form, s->induction);
+  Expr *one_form = NEW(&s->arena, Expr, n);
+  memcpy(one_form, given->values, (size_t)given->count * sizeof(Expr));
+  s->one_form = one_form;
+  if (s->scales_time)
+    one_form[s->clock_index] = scale(-1, variable(&s->graph, GROUP_A, s->level_index));
+  else
+    derivative_along(&s->graph, (Binding){GROUP_TIME, 1, (Expr[]){number(1)}}, NO_BINDING, n,
+                     s->one_form, s->induction);
   Expr *slopes = NEW(&s->arena, Expr, n * n);
-  jacobian(&s->graph, n, n, given->values, slopes);
+  jacobian(&s->graph, n, n, one_form, slopes);
   for (int i = 0; i < n; i++)
     for (int j = 0; j < i; j++) {
       s->omega[i * n + j] = subtract(&s->graph, slopes[i * n + j], slopes[j * n + i]);
@@ -243,13 +267,24 @@ static void derive_omega(System *s, const Formula *given) {
     }
 }
 
+/* The time and the energy that a time scale adds have a metric of 1. */
+static Expr *whole_metric(System *s, const Expr *given) {
+  const int n = s->dimension, own = s->own_dimension;
+  Expr *metric = NEW(&s->arena, Expr, n * n);
+  for (int i = 0; i < n; i++)
+    for (int j = 0; j < n; j++)
+      metric[i * n + j] = i < own && j < own ? given[i * own + j] : number(i == j);
+  return metric;
+}
+
 static bool has_kink(Op op) { return op == OP_ABS || op == OP_MIN || op == OP_MAX; }
 
 static gyro_status read_dynamics(Reader *r) {
   System *s = r->system;
-  const int n = s->dimension;
-  const int counts[KEY_COUNT] = {[HAMILTONIAN] = 1, [ONE_FORM] = n,  [MAGNETIC_FIELD] = 1,
-                                 [METRIC] = n * n,  [POTENTIAL] = 1, [COUPLING] = 1};
+  const int n = s->own_dimension;
+  const int counts[KEY_COUNT] = {
+      [HAMILTONIAN] = 1, [ONE_FORM] = n, [MAGNETIC_FIELD] = 1,         [METRIC] = n * n,
+      [POTENTIAL] = 1,   [COUPLING] = 1, [TIME_SCALE] = s->scales_time};
   Expr *written = NULL;
   int written_count = 0;
   s->formulas = NEW(&s->arena, Formula, KEY_COUNT);
@@ -272,6 +307,7 @@ static gyro_status read_dynamics(Reader *r) {
   s->driven = reads_group(&s->graph, GROUP_TIME, written_count, written);
   s->may_jump = uses_operation(&s->graph, is_switch, written_count, written);
   s->may_kink = s->may_jump || uses_operation(&s->graph, has_kink, written_count, written);
+  s->time_scale = s->scales_time ? s->formulas[s->formula_count - 1].values[0] : number(1);
   if (!s->kind->has_omega) {
     s->potential = s->formulas[0].values[0];
     s->coupling = s->formulas[1].values[0];
@@ -279,7 +315,7 @@ static gyro_status read_dynamics(Reader *r) {
   }
   s->hamiltonian = s->formulas[0].values[0];
   derive_omega(s, &s->formulas[1]);
-  s->metric = s->formulas[2].values;
+  s->metric = r->keys[METRIC] ? whole_metric(s, s->formulas[2].values) : NULL;
   return GYRO_OK;
 }
 
@@ -288,10 +324,10 @@ static gyro_status check_dynamics(const Reader *r) {
   const char *needed = s->kind->small_parameter;
   if (needed && names_find(s->parameters, needed) < 0)
     return REFUSE("%s: a %s system needs '%s' under [parameters]", s->name, s->kind->name, needed);
-  if (r->keys[MAGNETIC_FIELD] && s->dimension != 2)
+  if (r->keys[MAGNETIC_FIELD] && s->own_dimension != 2)
     return REFUSE_AT(r->keys[MAGNETIC_FIELD]->key,
                      "'magnetic_field' is for two coordinates; with %d, give 'one_form'",
-                     s->dimension);
+                     s->own_dimension);
   return GYRO_OK;
 }
 
@@ -351,7 +387,8 @@ static gyro_status read_needed_formulas(Reader *r) {
 
 gyro_status system_read(System *s, Lines *lines) {
   *s = (System){.scope = {.graph = &s->graph, .lookup = system_lookup, .call = system_call_table},
-                .being_read = -1};
+                .being_read = -1,
+                .keeps_time = s->keeps_time};
   s->table_forms = NEW(&s->arena, TableForm, MAX_TABLES);
   begin_graph(s);
   s->name = arena_copy(&s->arena, lines->name);
@@ -373,6 +410,7 @@ gyro_status system_read(System *s, Lines *lines) {
 gyro_status system_copy(System *copy, const System *system) {
   SCOPED_LINES lines = {0};
   lines_open_memory(&lines, system->name, system->text, strlen(system->text));
+  copy->keeps_time = system->keeps_time;
   TRY(system_read(copy, &lines));
   copy->graph.tables = &system->tables;
   if (system->partner_format) system_rename_partners(copy, system->partner_format);

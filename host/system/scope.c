@@ -29,6 +29,12 @@ static Expr polar_value(System *s, int index) {
   return index ? apply(g, OP_POLAR_ANGLE, pair[1], pair[0]) : dot(g, 2, pair, pair);
 }
 
+static Expr time_in_formulas(System *s) {
+  const Expr time = variable(&s->graph, GROUP_TIME, 0);
+  if (!s->scales_time) return time;
+  return s->scope.time = add(&s->graph, time, variable(&s->graph, GROUP_A, s->clock_index));
+}
+
 gyro_status system_lookup(Scope *scope, LocatedText word, bool *found, Expr *value) {
   const char *name = word.text;
   System *s = (System *)scope;
@@ -39,8 +45,7 @@ gyro_status system_lookup(Scope *scope, LocatedText word, bool *found, Expr *val
   const int polar = names_find(s->polar, name);
   *found = state >= 0 || parameter >= 0 || defined >= 0 || polar >= 0;
   if (polar >= 0) *value = polar_value(s, polar);
-  if (!*found && text_equal(name, "time"))
-    *found = true, *value = variable(&s->graph, GROUP_TIME, 0);
+  if (!*found && text_equal(name, "time")) *found = true, *value = time_in_formulas(s);
   if (state >= 0) *value = variable(&s->graph, GROUP_A, state);
   if (parameter >= 0) *value = variable(&s->graph, GROUP_INPUT, INPUT_PARAMETERS + parameter);
   if (defined < 0) return GYRO_OK;
@@ -83,6 +88,11 @@ void system_define(System *s, const char *name, Expr value) {
   names_add(&s->arena, &s->scope.known, name);
   names_add(&s->arena, &s->defined, name);
   system_set_last_definition(s, (Definition){.progress = READ, .value = value});
+}
+
+bool system_hides(const System *s, int variable) {
+  const int place = variable - s->kind->oscillator.count;
+  return place >= 0 && place % s->dimension >= s->own_dimension;
 }
 
 void system_rename_partners(System *s, const char *format) {

@@ -79,13 +79,20 @@ typedef struct {
   const Expr *one_form;              /* NULL where the file gives a magnetic field */
   Expr *induction;                   /* the one-form's derivative by time */
   Expr potential, coupling;
+  /* With `time_scale`, the coordinates end with the time since the step began, which `time` then
+   * holds too, and omega pairs that with an energy. In a fast-slow system, the energy is that
+   * time's partner. */
+  bool keeps_time;                             /* set before reading, to pass over `time_scale` */
+  bool has_time_scale, scales_time;            /* the file has one; it is in use */
+  Expr time_scale;                             /* or 1 */
+  int own_dimension, clock_index, level_index; /* the file's coordinates; the two, in the state */
   LocatedText invariant, fast_frequency; /* read once the method is known; a text may be NULL */
   bool driven;                           /* the dynamics depend on time */
   bool may_jump, may_kink;               /* the formulas themselves; their derivatives */
 } System;
 
-/* `name` is a built-in system or a path. A System must not be moved, and is released even when
- * reading fails. */
+/* `name` is a built-in system or a path. A System begins as zeros, must not be moved, and is
+ * released even when reading fails. */
 gyro_status system_load(System *system, const char *name);
 gyro_status system_parse(System *system, const char *name, const char *text);
 /* Fits [tables] to the given arrays, or else to their files, which lie beside the system file. */
@@ -115,6 +122,8 @@ gyro_status system_enter_polar(System *system);
 /* Lets formulas call the draws of kernels/batch/draw.h, which are numbered on from the tables. */
 void system_allow_draws(System *system,
                         gyro_status (*call_or_draw)(Scope *, int, const Call *, Expr *));
+/* Whether a state variable is there only for the time scale. */
+bool system_hides(const System *system, int variable);
 /* Gives the variables that follow the coordinates other names. */
 void system_rename_partners(System *system, const char *format);
 Names builtin_system_names(Arena *arena);

@@ -11,8 +11,8 @@ enum { AT_PARTICLE, AT_STATUS, AT_STEPS };
  * them one for each that a step was too long for. Later ones share the last. It is UNDEFINED_START
  * where a formula for the start had no value. */
 enum { UNDEFINED_BITS = 52, UNDEFINED_START = -1 };
-/* The quantity `rewind` tells whether the record has been copied before its last step. */
-enum { REWIND_NONE, REWIND_WANTED, REWIND_COPIED };
+/* The quantity `rewind`: see loop/rewind.h. */
+enum { END_IS_FAR, COPY_IS_WANTED, COPY_IS_FRESH, STEP_WAS_CUT };
 enum { CROSSINGS_A_STEP = 2 }; /* the most that are recorded of one section */
 
 /* A sweep point's inputs. The system's parameters follow, then the inverse of any constant omega.
@@ -83,8 +83,8 @@ typedef struct {
   long long window, record_every, record_particles, stop_on_breakdown;
   long long runs_to_time;     /* and not to a number of steps */
   long long ends_exactly;     /* by --time with --steps: the last step's time is the end time */
-  long long own_clock;        /* each particle chooses its steps */
-  long long gives_first_step; /* then, by dt */
+  long long own_clock;        /* steps cover different times, by --step-error or time_scale */
+  long long gives_first_step; /* by dt, under --step-error */
   long long first_listed, listed_times; /* of --record-at, which rise, and follow the points */
   double target;          /* steps in all; to a time, the most that a particle takes, or infinity */
   double end_time;        /* where the record holds none */

@@ -62,9 +62,9 @@ FUNCTION void action_end(Particles *p, const Job *job, mask where) {
 
 /* A map has no state between its steps. */
 FUNCTION void action_row(const Row *row, mask where, real *head, real *extras) {
-  const real map_time = time_of_step(row->in, row->in[INPUT_DT], row->orbit_step);
-  const Action action = action_at(row->in, ACTION_OF_MAP ? row->orbit_state : row->state,
-                                  row->orbit_step, ACTION_OF_MAP ? map_time : row->time, where);
+  const Action action =
+      action_at(row->in, ACTION_OF_MAP ? row->orbit_state : row->state, row->orbit_step,
+                ACTION_OF_MAP ? row->orbit_time : row->time, where);
   extras[AT_ROW_ACTION] = action.value;
   extras[AT_ROW_ACTION_UNCERTAINTY] = action.uncertainty;
   if (WATCHES_THE_ACTION) head[ROW_INVARIANT] = action.value;

@@ -82,7 +82,8 @@ FUNCTION real audit_event(Particles *p, const Job *job, mask where) {
   measure_in_metric(&w, &norm, &speed);
   raise_to(where, &QUANTITY(p, STEP_NORM), norm);
   /* A drift across level sets of H trades no energy, but has a kinetic energy in the metric. */
-  in_play = real_max(speed / real_abs(p->setting[SETTING_DT] * (norm + 1.0 / steps)), in_play);
+  in_play = real_max(
+      speed / real_abs(time_per_step(p, time_now(p), p->state) * (norm + 1.0 / steps)), in_play);
 #endif
   w.found.rate *= planned_span(p);
   raise_to(where, &QUANTITY(p, STEP_ANGLE), w.found.rate);

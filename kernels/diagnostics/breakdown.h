@@ -42,7 +42,7 @@ FUNCTION real breakdown_event(Particles *p, const Job *job, mask where) {
 #if TIMED
   assign(broke, &QUANTITY(p, BREAKDOWN_TIME), time_now(p));
 #endif
-#if ADAPTS
+#if OWN_CLOCK
   assign(except(where, is_number(QUANTITY(p, BREAKDOWN_STEP))), &QUANTITY(p, SOUND_TIME),
          time_now(p));
 #endif

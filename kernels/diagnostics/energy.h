@@ -25,7 +25,8 @@ FUNCTION void energy_step(Particles *p, const Job *job, const Step *step) {
   const real change = step->seen[SEEN_ENERGY] - QUANTITY(p, START_ENERGY);
 #if DRIVEN
   assign(p->live, &QUANTITY(p, WORK),
-         moved_by(p->u, ENERGY_KIND, QUANTITY(p, WORK), p->work) + work_of_jumps(p));
+         SCALES_TIME ? QUANTITY(p, WORK) + (p->next[LEVEL_INDEX] - p->state[LEVEL_INDEX])
+                     : moved_by(p->u, ENERGY_KIND, QUANTITY(p, WORK), p->work) + work_of_jumps(p));
   real error = real_abs(change - QUANTITY(p, WORK));
   error = choose(is_number(error), error, splat(UNBOUNDED));
 #else

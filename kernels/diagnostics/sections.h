@@ -48,10 +48,14 @@ FUNCTION mask find_surface(const Scan *scan, Surface *surface) {
 FUNCTION real unresolved_share(Path *path, const Bracket *b) {
   const Segment *s = &path->segment;
   real below[STATE], above[STATE], turns[2][TURNS + 1];
+  const real earlier = point_at_fraction(path, b->low, below, turns[0]),
+             later = point_at_fraction(path, b->high, above, turns[1]);
+#if TIMED
+  real share = (later - earlier) / (s->span * segment_pace(s));
+#else
   real share = segment_step(s, b->high) - segment_step(s, b->low);
-  if (TIMED) share = (segment_time(s, b->high) - segment_time(s, b->low)) / (s->span * s->dt);
-  point_at_fraction(path, b->low, below, turns[0]);
-  point_at_fraction(path, b->high, above, turns[1]);
+  (void)earlier, (void)later;
+#endif
   recount_turns(s->u, turns[1], turns[0], above);
   EACH (i, STATE)
     share = real_max(real_abs((above[i] - below[i]) / (s->to[i] - s->from[i])), share);
@@ -88,7 +92,7 @@ FUNCTION mask add_crossing(Crossings *found, Path *path, const Surface *surface,
 
 FUNCTION mask is_last_step(const Path *path, mask where) {
   const Segment *s = &path->segment;
-#if ADAPTS
+#if OWN_CLOCK
   return both(where, equal(s->end_time, s->in[INPUT_END_TIME]));
 #else
   const Rules *rules = &path->job->rules;
@@ -108,8 +112,12 @@ FUNCTION mask is_last_step(const Path *path, mask where) {
  * spares. Its time is then past the particle's, by which an extended run knows to find it anew. */
 FUNCTION void look_past_last_step(Crossings *found, Path *path, int trigger, mask where) {
   const Segment *s = &path->segment;
-  real steps = real_abs(segment_step(s, splat(1)));
-  if (TIMED) steps += real_abs(start_time(s->in) / s->dt);
+#if TIMED
+  const real steps =
+      (real_abs(segment_end_time(s)) + real_abs(start_time(s->in))) / real_abs(segment_pace(s));
+#else
+  const real steps = segment_step(s, splat(1));
+#endif
   const real beyond = real_fma(splat(4 * SPARED_SHARE), steps, splat(2 * SPARED_STEPS));
   Scan scan;
   scan_begin(&scan, path, trigger, where);
@@ -155,7 +163,7 @@ FUNCTION void sections_crossing(Path *path, mask where) {
       assign(less(found.fraction[row], first), &direction, found.direction[row]);
       first = real_min(found.fraction[row], first);
     }
-    if (ADAPTS) assign(less(path->until, first), &first, splat(UNBOUNDED));
+    if (OWN_CLOCK) assign(less(path->until, first), &first, splat(UNBOUNDED));
     if (!any(is_finite(first))) return;
     EACH_ROLLED (row, MOST_ROWS)
       assign(equal(chosen, splat(row)), &found.fraction[row], splat(UNBOUNDED));

@@ -16,15 +16,19 @@ FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *t
   return first;
 }
 
+FUNCTION void note_stop_time(Record *record, mask where, real time) {
+#if OWN_CLOCK
+  assign(where, &IN_RECORD(record, AT_STOP_TIME), time);
+#endif
+}
+
 FUNCTION void stops_start(Particles *p, const Job *job, mask where, const real *seen) {
   const real stop = stop_at(p, p->live, p->state, p->turns, start_time(p->in));
   const mask stopped = both(p->live, is_number(stop));
   if (!any(stopped)) return;
   write_state(p, stopped, job, HITS_ROWS, stop, splat(0));
   assign(stopped, &QUANTITY(p, STOPPED_BY), stop);
-#if ADAPTS
-  assign(stopped, &QUANTITY(p, STOP_TIME), start_time(p->in));
-#endif
+  note_stop_time(RECORD_POINTER(p), stopped, start_time(p->in));
   end_lanes(p, stopped, STATUS_STOPPED);
 }
 
@@ -73,10 +77,9 @@ FUNCTION void stops_crossing(Path *path, mask where) {
   const mask stopped = both(where, is_number(stop));
   if (!any(stopped)) return;
   assign(stopped, &path->until, real_min(first, splat(1)));
-  write_crossing(path, stopped, real_min(first, splat(1)), HITS_ROWS, stop, splat(0));
-#if ADAPTS
-  assign(stopped, &QUANTITY(s, STOP_TIME), segment_time(s, path->until));
-#endif
+  const real time =
+      write_crossing(path, stopped, real_min(first, splat(1)), HITS_ROWS, stop, splat(0));
+  note_stop_time(s->record, stopped, time);
   assign(stopped, &QUANTITY(s, STOPPED_BY), stop);
   assign(stopped, &QUANTITY(s, STATUS), splat(STATUS_STOPPED));
   leave_after(s->record, stopped, s->step + 1.0);

@@ -27,7 +27,7 @@ FUNCTION real due_time(Record *record, const Job *job, mask where, real dt) {
 FUNCTION double reading_at(const Job *job, double start, double dt, double number) {
   if (number == (double)job->rules.listed_times) return UNBOUNDED;
   const double time = listed_time(job, dt, number);
-  if (ADAPTS) return dt < 0 ? -time : time;
+  if (OWN_CLOCK) return dt < 0 ? -time : time;
   return (time - start) / dt < 0x1p53 ? steps_to_reach(start, time, dt) : UNBOUNDED;
 }
 
@@ -43,7 +43,7 @@ FUNCTION void pass_times(Record *record, const Job *job, mask where, real start,
 }
 
 FUNCTION real reading_of(real steps, real time, real dt) {
-  return ADAPTS ? special_orientation(dt) * time : steps;
+  return OWN_CLOCK ? special_orientation(dt) * time : steps;
 }
 
 FUNCTION double times_before(const Job *job, double start, double dt) {
@@ -70,11 +70,12 @@ FUNCTION void timetable_start(Particles *p, const Job *job, mask where, const re
     pass_times(RECORD_POINTER(p), job, where, start, dt, passed);
     where = both(where, at_most(QUANTITY(p, NEXT_READING), reading_of(splat(0), start, dt)));
     if (!any(where)) return;
-    const Row row = {splat(0), splat(STATISTICS ? 0 : NOT_A_NUMBER),
-                     splat(0), due_time(RECORD_POINTER(p), job, where, dt),
-                     splat(0), p->state,
-                     p->turns, p->in,
-                     p->state, TRAJECTORY_ROWS};
+    const Row row = {splat(0),       splat(STATISTICS ? 0 : NOT_A_NUMBER),
+                     splat(0),       due_time(RECORD_POINTER(p), job, where, dt),
+                     splat(0),       start,
+                     p->state,       p->turns,
+                     p->in,          p->state,
+                     TRAJECTORY_ROWS};
     write_row(RECORD_POINTER(p), p->u, where, job, &row);
     passed += 1.0;
   }
@@ -82,7 +83,7 @@ FUNCTION void timetable_start(Particles *p, const Job *job, mask where, const re
 
 FUNCTION mask timetable_watch(const Particles *p) {
   return at_most(QUANTITY(p, NEXT_READING),
-                 reading_of(QUANTITY(p, STEPS) + 1.0, time_within(p, 1), p->setting[SETTING_DT]));
+                 reading_of(QUANTITY(p, STEPS) + 1.0, next_time(p), p->setting[SETTING_DT]));
 }
 
 /* Within a step, the work is what the energy has changed by. */
@@ -99,11 +100,11 @@ FUNCTION real work_until(const Segment *s, real time, const real *point) {
 
 /* A time that an even step reaches but for rounding has that step's own state. */
 FUNCTION mask is_at_end(const Segment *s, real time) {
-  const real end = segment_time(s, splat(1)), start = start_time(s->in);
-  return at_most(
-      (end - time) / s->dt,
-      ADAPTS ? splat(0)
-             : real_max(SPARED_SHARE * (s->step + real_abs(start / s->dt)), splat(SPARED_STEPS)));
+  const real end = segment_end_time(s), start = start_time(s->in);
+  return at_most((end - time) / segment_pace(s),
+                 OWN_CLOCK ? splat(0)
+                           : real_max(SPARED_SHARE * (s->step + real_abs(start / s->dt)),
+                                      splat(SPARED_STEPS)));
 }
 
 FUNCTION void write_listed_row(Path *path, mask where, real time, real fraction) {
@@ -122,6 +123,7 @@ FUNCTION void write_listed_row(Path *path, mask where, real time, real fraction)
                    s->step + 1.0,
                    time,
                    choose(within, s->step, s->step + 1.0),
+                   choose(within, segment_time(s, splat(0)), segment_end_time(s)),
                    point,
                    turns,
                    s->in,
@@ -134,10 +136,10 @@ FUNCTION void write_listed_row(Path *path, mask where, real time, real fraction)
 FUNCTION void timetable_crossing(Path *path, mask where) {
   const Segment *s = &path->segment;
   const real start = start_time(s->in),
-             reached = reading_of(s->step + 1.0, segment_time(s, splat(1)), s->dt);
+             reached = reading_of(s->step + 1.0, segment_end_time(s), s->dt);
   while (any(where = both(where, at_most(QUANTITY(s, NEXT_READING), reached)))) {
     const real time = due_time(s->record, path->job, where, s->dt),
-               fraction = segment_fraction(s, time);
+               fraction = fraction_at_time(path, time);
     where = except(where, less(path->until, fraction));
     write_listed_row(path, where, time, fraction);
     pass_times(s->record, path->job, where, start, s->dt, QUANTITY(s, TIMES_PASSED) + 1.0);

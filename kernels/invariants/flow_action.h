@@ -11,7 +11,7 @@
 #include "solvers/verner.h"
 
 enum { SAMPLES = ACTION_TURNS * PHASES }; /* each way, from the point itself */
-GENERATED(steps_a_radian, 1, 1);          /* (state): 1/(omega0 dt) */
+GENERATED(steps_a_radian, 1, 1);          /* (state): 1/(omega0 dt), over any time scale */
 /* For each of the FLOW_LOOPS, from the last sample back to the last ahead. */
 TABLE(SAMPLE_WEIGHT, (FLOW_LOOPS * (2 * SAMPLES + 1)));
 
@@ -23,12 +23,13 @@ TABLE(SAMPLE_WEIGHT, (FLOW_LOOPS * (2 * SAMPLES + 1)));
 /* The change of an offset between two phases, at the present rate. */
 FUNCTION void phase_slope(const real *u, const Probe *probe, const real *offset, double angle,
                           real *slope) {
-  const real time = DRIVEN ? probe->time + offset[LOOP_WIDTH - 1] : ANY_TIME;
+  const bool has_time = LOOP_WIDTH > FLOWING;
+  const real time = has_time ? probe->time + offset[LOOP_WIDTH - 1] : probe->time;
   real point[FLOWING], steps;
   EACH (i, FLOWING) point[i] = probe->state[i] + offset[i];
   resolved_flow(u, time, point, slope);
   steps_a_radian(u, time, point, &steps);
-  if (DRIVEN) slope[LOOP_WIDTH - 1] = probe->in[INPUT_DT];
+  if (has_time) slope[LOOP_WIDTH - 1] = probe->in[INPUT_DT];
   steps *= angle;
   EACH (i, LOOP_WIDTH) slope[i] *= steps;
 }

@@ -28,7 +28,7 @@ typedef struct {
 } Loop;
 
 SEPARATE_FUNCTION void form_at(const real *u, const Loop *loop, const real *offset, real *form) {
-  const bool has_time = DRIVEN && LOOP_WIDTH == FLOWING + 1;
+  const bool has_time = DRIVEN && !SCALES_TIME && LOOP_WIDTH == FLOWING + 1;
   loop_form(u, has_time ? loop->time + offset[LOOP_WIDTH - 1] : loop->time, loop->base, offset,
             form);
 }

@@ -73,6 +73,10 @@ SEPARATE_FUNCTION mask filter_one_way(const Probe *probe, mask where, bool backw
   const real own_steps = QUANTITY(p, STEPS); /* a GPU has only the particle's own record */
   real wave[PARTS] = {splat(1), splat(1), splat(0), splat(1), splat(0)}, offset[STATE] = {};
   mask failed = no_lanes();
+#if SCALES_TIME
+  const real own_time = QUANTITY(p, TIME);
+  QUANTITY(p, TIME) = probe->time;
+#endif
   trial_begin(&s, probe, backward);
   NO_UNROLL for (double n = 0; any(where); n++) {
     EACH_ROLLED (rough, n > 0 || !backward ? 2 : 0)
@@ -90,6 +94,9 @@ SEPARATE_FUNCTION mask filter_one_way(const Probe *probe, mask where, bool backw
     wave[3] = real_fms(cosine, cosine, sine * sine), wave[4] = 2.0 * cosine * sine;
   }
   QUANTITY(p, STEPS) = own_steps;
+#if SCALES_TIME
+  QUANTITY(p, TIME) = own_time;
+#endif
   return failed;
 }
 
@@ -97,7 +104,8 @@ SEPARATE_FUNCTION real filtered_action(const Probe *probe, const Filter *f, mask
   real u[UNIFORMS];
   Loop loop = {};
   prepare(probe->in, probe->time, probe->state, u);
-  loop.time = time_of_step(probe->in, probe->in[INPUT_DT], probe->step + f->middle);
+  loop.time = SCALES_TIME ? probe->time
+                          : time_of_step(probe->in, probe->in[INPUT_DT], probe->step + f->middle);
   EACH_ROLLED (i, STATE) {
     loop.base[i] = probe->state[i] + f->sum[0][i] / f->weight;
     EACH_ROLLED (m, PHASES) {

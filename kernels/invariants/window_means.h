@@ -13,7 +13,7 @@
 
 FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invariant) {
   note_noise(p, job, where);
-#if !ADAPTS
+#if !OWN_CLOCK
   QUANTITY(p, WEIGHTED_SUM) = splat(0);
 #endif
 #ifdef AT_START_INVARIANT
@@ -24,10 +24,14 @@ FUNCTION void open_windows(Particles *p, const Job *job, mask where, real invari
 FUNCTION void add_to_window(Particles *p, real invariant, real weight, mask first,
                             const coarse *displacement) {
   assign(p->live, &QUANTITY(p, TRAVEL), add_squared_move(p, QUANTITY(p, TRAVEL), displacement));
+#if OWN_CLOCK
 #if ADAPTS
-  const real mean = from_unit(p->u, FIRST_SEEN_KIND + SEEN_WATCHED, p->mean);
-  assign(p->live, &QUANTITY(p, WINDOW_SUM), real_fma(p->span, mean, QUANTITY(p, WINDOW_SUM)));
-  assign(p->live, &QUANTITY(p, WINDOW_SPAN), QUANTITY(p, WINDOW_SPAN) + p->span);
+  const real mean = from_unit(p->u, FIRST_SEEN_KIND + SEEN_WATCHED, p->mean), span = p->span;
+#else /* Over even steps in s, this sum converges as fast as a plain one does over even times. */
+  const real mean = invariant, span = p->span * time_per_step(p, next_time(p), p->next);
+#endif
+  assign(p->live, &QUANTITY(p, WINDOW_SUM), real_fma(span, mean, QUANTITY(p, WINDOW_SUM)));
+  assign(p->live, &QUANTITY(p, WINDOW_SPAN), QUANTITY(p, WINDOW_SPAN) + span);
 #else
   assign(p->live, &QUANTITY(p, WINDOW_SUM), QUANTITY(p, WINDOW_SUM) + invariant);
   assign(p->live, &QUANTITY(p, WEIGHTED_SUM),
@@ -46,8 +50,8 @@ FUNCTION mask is_made_of_errors(const Particles *p) {
 
 /* Such errors matter once they hold a notable share of the energies in play. */
 FUNCTION real notable_invariant(const Particles *p) {
-  return NOTABLE_ENERGY * QUANTITY(p, ENERGY_SCALE) * real_abs(p->setting[SETTING_DT]) /
-         QUANTITY(p, STEP_NORM);
+  return NOTABLE_ENERGY * QUANTITY(p, ENERGY_SCALE) *
+         real_abs(time_per_step(p, time_now(p), p->state)) / QUANTITY(p, STEP_NORM);
 }
 #else
 FUNCTION mask is_made_of_errors(const Particles *p) { return no_lanes(); }
@@ -61,7 +65,7 @@ FUNCTION void close_first_window(Particles *p, const Job *job, mask where, real 
   assign(where, &QUANTITY(p, INVARIANT_MEAN), mean);
   assign(where, &QUANTITY(p, INVARIANT_AMPLITUDE), amplitude);
   assign(both(where, less(least, amplitude)), &QUANTITY(p, INVARIANT_DRIFT), splat(0));
-#if !ADAPTS
+#if !OWN_CLOCK
 #if WATCHES_ITS_OWN
   const mask has_size = except(is_above_round_off(p, mean), is_made_of_errors(p));
 #else
@@ -71,7 +75,7 @@ FUNCTION void close_first_window(Particles *p, const Job *job, mask where, real 
 #endif
 }
 
-#if ADAPTS
+#if OWN_CLOCK
 FUNCTION real take_mean(Particles *p, const Job *job, mask where) {
   const real mean = QUANTITY(p, WINDOW_SUM) / QUANTITY(p, WINDOW_SPAN);
   assign(where, &QUANTITY(p, WINDOW_SPAN), splat(0));
@@ -132,7 +136,7 @@ FUNCTION mask close_window(Particles *p, const Job *job, mask where) {
          QUANTITY(p, EMPTY_WINDOWS) + 1.0);
 #endif
   assign(where, &QUANTITY(p, WINDOW_SUM), splat(0));
-#if !ADAPTS
+#if !OWN_CLOCK
   assign(where, &QUANTITY(p, WEIGHTED_SUM), splat(0));
 #endif
   return changed;

@@ -1,7 +1,7 @@
 /* One step of the particles in hand, with all that may follow from it. */
 #ifndef GYROMAP_ADVANCE_H
 #define GYROMAP_ADVANCE_H
-#include "loop/control.h"
+#include "loop/clock.h"
 #include "loop/watch.h"
 
 /* After lanes were loaded. It derives only what stepping would have left, bit for bit, so it does
@@ -42,13 +42,13 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
   Step step;
   step.displacement = step_displacement(s);
   wrap_next(p);
-  hold_back_lanes(p);
 #if MEMORY
-  if (ANGLES) memory_wrap(s);
+  if (ANGLES || SCALES_TIME) memory_wrap(s);
 #endif
+  settle_next(p, job);
   const coarse *next = round_next(p);
   coarse seen[SEEN_COUNT];
-  prepare_and_observe(s, time_within(p, 1), next, seen);
+  prepare_and_observe(s, next_time(p), next, seen);
   EACH_TERM (i, SEEN_COUNT) step.seen[i] = from_unit(p->u, FIRST_SEEN_KIND + i, seen[i]);
   sort_lanes(s, job, is_sound(next, seen));
   p->rare_event_due = no_lanes();
@@ -57,7 +57,7 @@ FUNCTION bool accept_step(Stepper *s, const Job *job) {
   run_step_hooks(p, job, &step);
   take_next(p, p->live);
   assign(p->live, &QUANTITY(p, STEPS), steps);
-  advance_clock(p, p->live);
+  advance_clock(p);
   if (!RARELY(any(both(p->live, any_event_is_due(p))))) return rejoin_lanes(p) || any(p->failed);
 
   run_events(p, job, p->live);

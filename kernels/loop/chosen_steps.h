@@ -2,15 +2,13 @@
  *
  * A particle's dt is a power of two near its first time scale, and a step is `span` of those. A
  * lane whose step is rejected takes its old state for the next one, so what the method prepares
- * there is what it had. One that finds out too late for that is stale, and sits out a step.
- *
- * With even steps, all of this does nothing. */
-#ifndef GYROMAP_CONTROL_H
-#define GYROMAP_CONTROL_H
+ * there is what it had. One that finds out too late for that is stale, and sits out a step. */
+#ifndef GYROMAP_CHOSEN_STEPS_H
+#define GYROMAP_CHOSEN_STEPS_H
+#include "loop/rewind.h"
 #include "methods/method.h"
 #include "particle/survey.h"
 
-#if ADAPTS
 /* (state): a bound on the rounding of each component of Y, in rounding units */
 GENERATED(flow_rounding, 1, FLOWING);
 
@@ -65,7 +63,8 @@ FUNCTION real first_time_scale(Particles *p, const Rules *rules) {
   return choose(less(splat(slowest), rate), 1.0 / rate, splat(0x1p-10));
 }
 
-FUNCTION void choose_first_step(Particles *p, const Job *job) {
+FUNCTION void start_clock(Particles *p, const Job *job) {
+  QUANTITY(p, REWIND) = splat(COPY_IS_WANTED);
   const real given = p->in[INPUT_DT],
              unit = special_orientation(given) *
                     power_of_two_below(first_time_scale(p, &job->rules) * given);
@@ -79,15 +78,15 @@ FUNCTION void choose_first_step(Particles *p, const Job *job) {
 
 /* The last step is cut short, to end at the end time itself. */
 FUNCTION void plan_step(Particles *p) {
-  const real time = time_now(p), end = p->in[INPUT_END_TIME], planned = planned_span(p),
-             move = real_fma(planned, p->setting[SETTING_DT], QUANTITY(p, TIME_LOW)),
-             next = time + move, moved = next - time;
-  p->is_last = at_most(splat(0), (next - end) * p->per_dt);
-  const real span = choose(p->is_last, ((end - time) - QUANTITY(p, TIME_LOW)) * p->per_dt, planned);
+  const real end = p->in[INPUT_END_TIME], planned = planned_span(p);
+  set_next_time(p, planned * p->setting[SETTING_DT]);
+  p->is_last = reaches_end(p, p->next_time);
+  const real span =
+      choose(p->is_last, ((end - time_now(p)) - QUANTITY(p, TIME_LOW)) * p->per_dt, planned);
   real_store(&p->span, span);
   p->coarse_span = to_coarse(span);
-  real_store(&p->next_time, choose(p->is_last, end, next));
-  real_store(&p->next_low, choose(p->is_last, splat(0), (time - (next - moved)) + (move - moved)));
+  assign(p->is_last, &p->next_time, end);
+  assign(p->is_last, &p->next_low, splat(0));
 }
 
 FUNCTION void ready_clock(Particles *p) {
@@ -148,14 +147,11 @@ FUNCTION mask allow_for_short_steps(Particles *p, mask where, coarse *allowed) {
   return both(where, less(planned_span(p), COLLAPSED_SHARE * so_far));
 }
 
-/* After step_finish(). A lane waits for its record to be copied before it first tries its last
- * step. */
 FUNCTION void judge_step(Stepper *s) {
   Particles *p = &s->particles;
   coarse allowed[STATE];
   find_allowed_errors(s, allowed);
-  p->waits = both(both(p->live, p->is_last), equal(QUANTITY(p, REWIND), splat(REWIND_NONE)));
-  p->tried = except(p->live, either(p->is_stale, p->waits));
+  p->tried = except(p->live, p->is_stale);
   p->failed = no_lanes();
   const real countdown = QUANTITY(p, ROUNDING_STEPS);
   const mask is_rounded = both(p->tried, either(less(splat(0), countdown),
@@ -169,8 +165,7 @@ FUNCTION void judge_step(Stepper *s) {
   p->ideal_span = coarse_times(SAFETY, p->coarse_span) / eighth_root(coarse_sqrt(squared_error));
 }
 
-/* After wrap_next(). */
-FUNCTION void hold_back_lanes(Particles *p) {
+FUNCTION void settle_next(Particles *p, const Job *job) {
   EACH (i, STATE) real_store(&p->next[i], choose(p->passed, p->next[i], p->state[i]));
   EACH (i, TURNS) real_store(&p->next_turns[i], choose(p->passed, p->next_turns[i], p->turns[i]));
   real_store(&p->next_time, choose(p->passed, p->next_time, time_now(p)));
@@ -198,39 +193,20 @@ FUNCTION void sort_lanes(Stepper *s, const Job *job, mask sound) {
   assign(accepted, &QUANTITY(p, IDEAL_SPAN), from_coarse(ideal));
   count_tries(p, p->tried, accepted);
   memory_accept(s, accepted);
-  assign(p->waits, &QUANTITY(p, REWIND), splat(REWIND_WANTED));
-  p->retries = except(p->live, either(accepted, either(p->failed, p->waits)));
+  p->retries = except(p->live, either(accepted, p->failed));
   p->live = accepted;
-  const mask ends = both(accepted, p->is_last);
-  if (RARELY(any(ends))) leave_after(p->record, ends, QUANTITY(p, STEPS) + 1.0);
+  note_cut_step(p, p->tried, accepted);
 }
 
-FUNCTION void advance_clock(Particles *p, mask where) {
-  assign(where, &QUANTITY(p, TIME), p->next_time);
-  assign(where, &QUANTITY(p, TIME_LOW), p->next_low);
+FUNCTION void advance_clock(Particles *p) {
+  move_clock_on(p);
   plan_step(p);
+  note_end_is_near(p, both(p->live, p->is_last));
 }
 
-/* The lanes that are to try again come back. Returns whether one has left to wait. */
 FUNCTION bool rejoin_lanes(Particles *p) {
   p->live = either(p->live, p->retries);
-  return any(p->waits);
+  return false;
 }
-
-#else
-
-FUNCTION void choose_first_step(Particles *p, const Job *job) {}
-FUNCTION void ready_clock(Particles *p) {}
-FUNCTION void judge_step(Stepper *s) {}
-FUNCTION void hold_back_lanes(Particles *p) {}
-FUNCTION void sort_lanes(Stepper *s, const Job *job, mask sound) {
-  Particles *p = &s->particles;
-  p->failed = except(p->live, both(p->solved, sound));
-  p->live = except(p->live, p->failed);
-}
-FUNCTION void advance_clock(Particles *p, mask where) {}
-FUNCTION bool rejoin_lanes(Particles *p) { return false; }
-
-#endif
 
 #endif

@@ -9,7 +9,7 @@
  * ends where omega is singular or a formula has no value. */
 #ifndef GYROMAP_FAILURE_H
 #define GYROMAP_FAILURE_H
-#include "loop/control.h"
+#include "loop/clock.h"
 #include "loop/watch.h"
 #include "particle/survey.h"
 
@@ -90,7 +90,7 @@ FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *jo
   p->next_time = choose(q->halted, time_on(p, q->time), p->next_time);
 #endif
   examine_step(p, q->halted, job, q->time);
-#if ADAPTS
+#if OWN_CLOCK
   assign(q->halted, &QUANTITY(p, TIME), p->next_time);
 #endif
   take_next(p, q->halted);

@@ -38,6 +38,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   if (SCALES || ANGLES) find_uniforms(p);
   wrap_angles(p->u, p->state, p->turns, p->state, p->next_turns);
   copy_reals(ANGLES, p->next_turns, p->turns);
+  set_level(p);
   if (SCALES) {
     settings(p->u, p->setting);
     set_scales(p);
@@ -46,7 +47,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   /* A fast variable that was not given is NaN. The last output is a unit step in the first one. */
   fast_at_rest(p->u, start_time(p->in), p->state, rest);
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
-  choose_first_step(p, job);
+  start_clock(p, job);
   check_start(p, seen);
   if (LIFTS_ZEROS) check_limit(p), apply_units(p);
   step_start(s);
@@ -54,6 +55,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   if (FAST_VARIABLES)
     assign(except(p->live, equal(offset, splat(0))), fast,
            real_fma(offset, rest[FAST_VARIABLES], *fast));
+  if (FAST_VARIABLES && FIRST_FAST == 0) set_level(p); /* the oscillator is part of the energy */
   check_start(p, seen);
 #if MEMORY
   memory_begin(s);

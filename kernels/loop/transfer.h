@@ -3,8 +3,7 @@
 #ifndef GYROMAP_TRANSFER_H
 #define GYROMAP_TRANSFER_H
 #include "loop/hooks.h"
-
-FUNCTION double *at_home(Home home, int offset) { return home.at + offset * home.stride; }
+#include "loop/rewind.h"
 
 FUNCTION double target_at(Home home, const Job *job) {
   const double *inputs = point_of(job, *at_home(home, AT_PARTICLE));
@@ -25,7 +24,7 @@ FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
 }
 
 FUNCTION bool is_at_target(const Particles *p, int lane, Home home, const Job *job) {
-#if ADAPTS
+#if OWN_CLOCK
   if (LANE(QUANTITY(p, TIME), lane) == *at_home(home, AT_END_TIME)) return true;
 #endif
   return LANE(QUANTITY(p, STEPS), lane) == target_at(home, job);
@@ -36,20 +35,6 @@ FUNCTION bool has_ended(const Particles *p, int lane, Home home, const Job *job)
   return LANE(QUANTITY(p, STATUS), lane) != STATUS_RUNNING || is_at_target(p, lane, home, job);
 }
 
-#if ADAPTS
-/* A step that is cut short is no part of a longer run's orbit. So all that a step can change is
- * copied before it, and a run that is extended goes on from the copy. */
-FUNCTION void copy_for_rewinding(Home home) {
-  if (*at_home(home, AT_REWIND) != REWIND_WANTED) return;
-  *at_home(home, AT_REWIND) = REWIND_NONE;
-  enum { BEFORE_START = AT_START - AT_STATUS };
-  EACH_ROLLED (i, BEFORE_START + MEMORY)
-    *at_home(home, AT_REWIND_COPY + i) =
-        *at_home(home, i < BEFORE_START ? AT_STATUS + i : AT_MEMORY + i - BEFORE_START);
-  *at_home(home, AT_REWIND) = REWIND_COPIED;
-}
-#endif
-
 /* After store_orbit(). */
 FUNCTION void store_record(const Particles *p, int lane, Home home, const Job *job) {
   const double steps = LANE(QUANTITY(p, STEPS), lane);
@@ -58,7 +43,7 @@ FUNCTION void store_record(const Particles *p, int lane, Home home, const Job *j
     *at_home(home, FIRST_LOADED + i) = LANE(IN_RECORD(p->record, FIRST_LOADED + i), lane);
   if (*at_home(home, AT_STATUS) == STATUS_RUNNING && is_at_target(p, lane, home, job))
     *at_home(home, AT_STATUS) = STATUS_FINISHED;
-#if ADAPTS
+#if OWN_CLOCK
   copy_for_rewinding(home);
 #elif TIMED
   *at_home(home, AT_TIME) = LANE(time_by_inputs(p), lane);

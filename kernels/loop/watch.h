@@ -8,8 +8,8 @@ SEPARATE_FUNCTION void examine_path(Path *path, mask where) {
   const Segment *s = &path->segment;
   path->is_begun = false;
   path->until = splat(UNBOUNDED);
-  sample_at(s, splat(0), s->from, s->turns, &path->first);
-  sample_at(s, splat(1), s->end, s->end_turns, &path->last);
+  sample_at(s, segment_time(s, splat(0)), s->from, s->turns, &path->first);
+  sample_at(s, segment_end_time(s), s->end, s->end_turns, &path->last);
   run_crossing_hooks(path, where);
 }
 
@@ -55,7 +55,7 @@ FUNCTION mask watch_triggers(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
   const real steps = QUANTITY(p, STEPS) + 1.0;
   Sample sample;
-  sample_prepared(s, time_within(p, 1), p->next, p->next_turns, &sample);
+  sample_prepared(s, next_time(p), p->next, p->next_turns, &sample);
 #if ADAPTS
   limit_step(p, except(is_number(planned_span(p)), p->is_stale), &sample);
 #endif

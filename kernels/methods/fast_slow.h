@@ -8,7 +8,8 @@
 #include "solvers/hermite.h"
 #include "solvers/newton.h"
 
-GENERATED(forces, 1, UNKNOWNS + 1); /* (M): V' + q^2 W', then W */
+GENERATED(forces, 2,
+          UNKNOWNS + 1); /* (M, xi): V' + q^2 W', then W; or their like under a time scale */
 
 typedef Solve Stepper;
 enum { STATE_IN_SOLVE = STATE };
@@ -33,7 +34,7 @@ FUNCTION void step_finish(Stepper *s) {
   coarse M[STATE], found[UNKNOWNS + 1];
   real slope_and_W[UNKNOWNS + 1];
   midpoint_of(s, M);
-  forces(p->u, step_time(p, 0.5), M, found);
+  forces(p->u, step_time(p, 0.5), M, s->xi, found);
   EACH (i, UNKNOWNS + 1) slope_and_W[i] = from_unit(p->u, FIRST_METHOD_KIND + i, found[i]);
   add_work(p, true, 1, 0.5, M);
   const real kicked = real_fma(-2.0 * hbar * q, slope_and_W[UNKNOWNS], p->state[1]);

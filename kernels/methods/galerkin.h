@@ -112,7 +112,7 @@ FUNCTION void memory_begin(Stepper *s) {
 }
 
 /* The one-form need not be periodic, as phi dp is not, so p follows it. */
-FUNCTION void memory_wrap(Stepper *s) {
+FUNCTION void wrap_angles_in_memory(Stepper *s) {
   Particles *p = &s->particles;
   mask wrapped = no_lanes();
   EACH (i, ANGLES) wrapped = either(wrapped, except(p->live, equal(p->turns[i], p->next_turns[i])));
@@ -129,6 +129,15 @@ FUNCTION void memory_wrap(Stepper *s) {
     assign(wrapped, &in_memory(s, P_LOW)[i], low);
   }
   recall_point(s);
+}
+
+FUNCTION void memory_wrap(Stepper *s) {
+  wrap_angles_in_memory(s);
+#if SCALES_TIME
+  real *clock = &in_memory(s, Q)[CLOCK_INDEX];
+  real_store(clock, *clock - s->particles.elapsed);
+  recall_point(s);
+#endif
 }
 
 /* ---- The step ---- */

@@ -20,7 +20,7 @@ FUNCTION void step_start(Stepper *s);
 #if MEMORY
 /* After that, and after --start-offset. The memory is 0 until then. */
 FUNCTION void memory_begin(Stepper *s);
-/* After a step, when particles.next has been wrapped to particles.next_turns. */
+/* After a step, when particles.next has been wrapped: see wrap_next(). */
 FUNCTION void memory_wrap(Stepper *s);
 /* In single precision a method may step on a copy of its memory, in floats. These make that copy
  * before any steps, and put it back after them. In double precision they do nothing. */
@@ -83,13 +83,13 @@ FUNCTION void prepared_flow(Stepper *s, real time, const real *state, real *flow
 FUNCTION void prepare_and_observe(Stepper *s, real time, const coarse *next, coarse *seen) {
   Particles *p = &s->particles;
 #ifdef PREPARED_DYNAMICS
-  step_prepare(s, step_time(p, 1), next);
+  step_prepare(s, DRIVEN ? time : ANY_TIME, next);
   EACH_TERM (i, SEEN_OBSERVABLES) seen[i] = PREPARED_DYNAMICS(s)[i];
   observe_formulas(p->u, time, next, p->next_turns, seen);
 #else
   COARSE(observe_dynamics)(p->u, time, next, seen);
   observe_formulas(p->u, time, next, p->next_turns, seen);
-  step_prepare(s, step_time(p, 1), next);
+  step_prepare(s, DRIVEN ? time : ANY_TIME, next);
 #endif
 }
 

@@ -75,11 +75,17 @@ CONSTANT(ROW_EXTRAS, true); /* what diagnostics add to each row, at the offsets 
 
 /* ---- Options ---- */
 
-SWITCH(DRIVEN);            /* the dynamics depend on time */
-SWITCH(TIMED);             /* the record holds the times, which are not just steps times dt */
-SWITCH(ADAPTS);            /* --step-error: each particle has its own clock */
-SWITCH(HAS_INVARIANT);     /* the method has one of its own */
-SWITCH(WATCHES_A_FORMULA); /* in place of that */
+SWITCH(DRIVEN);      /* the dynamics depend on time */
+SWITCH(TIMED);       /* the record holds the times, which are not just steps times dt */
+SWITCH(ADAPTS);      /* by --step-error */
+SWITCH(SCALES_TIME); /* by time_scale: see loop/scaled_steps.h */
+#define OWN_CLOCK (ADAPTS || SCALES_TIME)
+CONSTANT(CLOCK_INDEX, CLOCK_INDEX < STATE); /* then, in the state: the time since the step began */
+CONSTANT(LEVEL_INDEX, LEVEL_INDEX < STATE); /* and the energy that is its partner */
+CONSTANT(OWN_POSITIONS, OWN_POSITIONS <= POSITIONS); /* without those */
+SWITCH(ROTATES);                                     /* a step turns the fast variables by theta0 */
+SWITCH(HAS_INVARIANT);                               /* the method has one of its own */
+SWITCH(WATCHES_A_FORMULA);                           /* in place of that */
 SWITCH(WATCHES_THE_ACTION);
 SWITCH(ACTION_OF_MAP);           /* the action is taken, and is the map's and not the flow's */
 SWITCH(STATISTICS);              /* the energy and the invariant are measured at every step */
@@ -130,6 +136,10 @@ GENERATED(section_laps, 1,
           SECTIONS); /* (turns): the whole number that they add to one that winds */
 /* (state, turns, Y): for each stop and then each section, what job.h lists */
 GENERATED(trends, 3, (TREND_WIDTH * (STOPS + SECTIONS)));
+
+#if SCALES_TIME
+GENERATED(time_rate, 1, 1); /* (state): dt times the time scale */
+#endif
 
 /* ---- At the start ---- */
 

@@ -81,12 +81,19 @@ typedef struct {
   coarse per_size[STATE];            /* each unit, over that variable's size */
   coarse position_weight[POSITIONS]; /* each unit in its scale, over the largest of those */
 #endif
-#if ADAPTS
-  real span, per_dt;        /* the step's length in dt, which is then the particle's own unit */
+#if OWN_CLOCK
+  real span;                /* the step's length in dt */
   real next_time, next_low; /* where it leads, and what that loses to rounding */
+  mask is_last;             /* it is cut short, to end at the end time */
+#endif
+#if ADAPTS /* see loop/chosen_steps.h */
+  real per_dt;
   coarse coarse_span, ideal_span; /* the second is what the step's error asks for */
   coarse mean;                    /* of the watched invariant, over the step */
-  mask is_last, is_stale, waits, tried, passed, retries; /* see loop/control.h */
+  mask is_stale, tried, passed, retries;
+#elif SCALES_TIME
+  real elapsed; /* in the step */
+  mask has_stalled;
 #endif
   coarse work; /* done in the step */
   mask live, solved, failed, rare_event_due;
@@ -109,22 +116,25 @@ FUNCTION real start_time(const real *in) {
 }
 
 /* time_now() is that of the state, and time_by_inputs() is the same before the settings are known.
- * time_on() is some multiple of dt later, and time_within() a fraction of the step. */
-#if ADAPTS
+ * next_time() is that of the next state. Formulas are given time_on() at a point that lies some
+ * multiple of dt on. Under a time scale, such a point itself holds the time that has passed. */
+#if OWN_CLOCK
 FUNCTION real time_now(const Particles *p) { return QUANTITY(p, TIME); }
 FUNCTION real time_by_inputs(const Particles *p) { return time_now(p); }
+FUNCTION real next_time(const Particles *p) { return p->next_time; }
 FUNCTION real time_on(const Particles *p, real span) {
+  if (SCALES_TIME) return time_now(p);
   return time_now(p) + real_fma(span, p->setting[SETTING_DT], QUANTITY(p, TIME_LOW));
 }
-FUNCTION real time_within(const Particles *p, double fraction) {
-  return fraction == 0   ? time_now(p)
-         : fraction == 1 ? p->next_time
-                         : time_on(p, fraction * p->span);
-}
-/* In dt: of the step under way, and of the next that is tried. */
 FUNCTION real step_span(const Particles *p) { return p->span; }
-FUNCTION real planned_span(const Particles *p) { return QUANTITY(p, PLANNED_SPAN); }
-FUNCTION coarse times_span(const Particles *p, coarse rate) { return p->coarse_span * rate; }
+
+/* Knuth's sum, which loses nothing. */
+FUNCTION void set_next_time(Particles *p, real elapsed) {
+  const real time = time_now(p), move = elapsed + QUANTITY(p, TIME_LOW), next = time + move,
+             moved = next - time;
+  real_store(&p->next_time, next);
+  real_store(&p->next_low, (time - (next - moved)) + (move - moved));
+}
 #else
 FUNCTION real time_now(const Particles *p) {
   return time_of_step(p->in, p->setting[SETTING_DT], QUANTITY(p, STEPS));
@@ -135,13 +145,36 @@ FUNCTION real time_by_inputs(const Particles *p) {
 FUNCTION real time_on(const Particles *p, real span) {
   return time_of_step(p->in, p->setting[SETTING_DT], QUANTITY(p, STEPS) + span);
 }
+FUNCTION real next_time(const Particles *p) { return time_on(p, splat(1)); }
+FUNCTION real step_span(const Particles *p) { return splat(1); }
+#endif
+
+/* time_within() is for a point at a fraction of the step. planned_span() is the length in dt of the
+ * next step that is tried. */
+#if ADAPTS
+FUNCTION real time_within(const Particles *p, double fraction) {
+  return fraction == 0   ? time_now(p)
+         : fraction == 1 ? next_time(p)
+                         : time_on(p, fraction * p->span);
+}
+FUNCTION real planned_span(const Particles *p) { return QUANTITY(p, PLANNED_SPAN); }
+FUNCTION coarse times_span(const Particles *p, coarse rate) { return p->coarse_span * rate; }
+#else
 FUNCTION real time_within(const Particles *p, double fraction) {
   return time_on(p, splat(fraction));
 }
-FUNCTION real step_span(const Particles *p) { return splat(1); }
 FUNCTION real planned_span(const Particles *p) { return splat(1); }
 FUNCTION coarse times_span(const Particles *p, coarse rate) { return rate; }
 #endif
+
+/* The time that one dt covers at a state. */
+FUNCTION real time_per_step(const Particles *p, real time, const real *state) {
+  real rate = p->setting[SETTING_DT];
+#if SCALES_TIME
+  time_rate(p->u, time, state, &rate);
+#endif
+  return rate;
+}
 
 /* For a formula that reads no time. */
 #define ANY_TIME splat(0)
@@ -152,7 +185,7 @@ FUNCTION real step_time(const Particles *p, double fraction) {
 
 /* ---- Steps, scales and inputs ---- */
 
-#define COUNTS_WORK (DRIVEN && STATISTICS)
+#define COUNTS_WORK (DRIVEN && STATISTICS && !SCALES_TIME)
 
 /* A coordinate's component of a vector, in its scale. */
 FUNCTION real in_scale(const Particles *p, int i, real component) {
@@ -173,9 +206,10 @@ FUNCTION real add_squared_move(const Particles *p, real sum, const coarse *move)
   coarse scaled[POSITIONS];
   EACH (i, POSITIONS) scaled[i] = weighted_position(p, i, move[i]);
 #if SINGLE_PRECISION
-  return real_fma(promoted(coarse_squared_length(POSITIONS, scaled)), p->largest_unit_squared, sum);
+  return real_fma(promoted(coarse_squared_length(OWN_POSITIONS, scaled)), p->largest_unit_squared,
+                  sum);
 #else
-  EACH (i, POSITIONS) sum = real_fma(scaled[i], scaled[i], sum);
+  EACH (i, OWN_POSITIONS) sum = real_fma(scaled[i], scaled[i], sum);
   return sum;
 #endif
 }

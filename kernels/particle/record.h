@@ -31,6 +31,8 @@ FUNCTION Home home_of(const Job *job, long long index) {
   return home;
 }
 
+FUNCTION double *at_home(Home home, int offset) { return home.at + offset * home.stride; }
+
 #ifdef __CUDACC__
 
 /* A GPU leaves its registers to the step. What every step uses is in shared memory, as far as there

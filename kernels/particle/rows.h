@@ -13,7 +13,7 @@ enum {
 typedef struct {
   real number, detail; /* whose meaning is the table's; the first is whole, and not negative */
   real step, time;     /* the step is the one that ends at this time or after it */
-  real orbit_step;     /* the last that ends no later */
+  real orbit_step, orbit_time; /* of the last that ends no later */
   const real *state, *turns;
   const real *in, *orbit_state; /* the inputs, and the state after that step */
   int table;
@@ -54,7 +54,7 @@ FUNCTION void write_row(Record *record, const real *u, mask where, const Job *jo
 FUNCTION void write_state(Particles *p, mask where, const Job *job, int table, real number,
                           real detail) {
   const real steps = QUANTITY(p, STEPS);
-  const Row row = {number,   detail,   steps, time_now(p), steps,
+  const Row row = {number,   detail,   steps, time_now(p), steps, time_now(p),
                    p->state, p->turns, p->in, p->state,    table};
   write_row(p->record, p->u, where, job, &row);
 }

@@ -14,8 +14,8 @@ typedef struct {
   /* Its length in dt: the step's, or where that failed and a stop was found along the flow, the
    * time to that. */
   real span;
-#if ADAPTS
-  real time, time_low, end_time;
+#if OWN_CLOCK
+  real time, time_low, end_time, pace;
 #endif
 } Segment;
 
@@ -33,30 +33,38 @@ FUNCTION void segment_begin(Segment *s, Particles *p, real span) {
   s->step = QUANTITY(p, STEPS);
   s->dt = p->setting[SETTING_DT];
   s->span = span;
-#if ADAPTS
+#if OWN_CLOCK
   s->time = time_now(p), s->time_low = QUANTITY(p, TIME_LOW), s->end_time = p->next_time;
+  s->pace = s->dt;
+#endif
+#if SCALES_TIME
+  s->to[CLOCK_INDEX] = p->elapsed;
+  s->pace = p->elapsed / span;
 #endif
 }
 
-/* The time at a fraction of it, the same counted in dt, and the fraction at a time. */
-#if ADAPTS
+/* segment_time() is what formulas are given at a point of the interpolant, as time_on() is.
+ * segment_pace() is the time that one dt covers. */
+#if OWN_CLOCK
+FUNCTION real segment_end_time(const Segment *s) { return s->end_time; }
+FUNCTION real segment_pace(const Segment *s) { return s->pace; }
 FUNCTION real segment_time(const Segment *s, real fraction) {
+  if (SCALES_TIME) return s->time;
   return choose(equal(fraction, splat(1)), s->end_time,
                 s->time + real_fma(fraction * s->span, s->dt, s->time_low));
 }
-FUNCTION real segment_step(const Segment *s, real fraction) {
-  return segment_time(s, fraction) / s->dt;
-}
-FUNCTION real segment_fraction(const Segment *s, real time) {
-  return ((time - s->time) - s->time_low) / (s->span * s->dt);
+FUNCTION real time_into_segment(const Segment *s, real time) {
+  return (time - s->time) - s->time_low;
 }
 #else
 FUNCTION real segment_step(const Segment *s, real fraction) { return s->step + fraction * s->span; }
 FUNCTION real segment_time(const Segment *s, real fraction) {
   return time_of_step(s->in, s->dt, segment_step(s, fraction));
 }
-FUNCTION real segment_fraction(const Segment *s, real time) {
-  return real_fnma(s->step, s->dt, time - start_time(s->in)) / (s->span * s->dt);
+FUNCTION real segment_end_time(const Segment *s) { return segment_time(s, splat(1)); }
+FUNCTION real segment_pace(const Segment *s) { return s->dt; }
+FUNCTION real time_into_segment(const Segment *s, real time) {
+  return real_fnma(s->step, s->dt, time - start_time(s->in));
 }
 #endif
 

@@ -96,7 +96,7 @@ FUNCTION void walk_begin(Walk *w, Particles *p) {
   copy_reals(STATE, p->state, w->state);
   copy_reals(STATE, p->state, w->trial);
   w->time = w->trial_time = step_time(p, 0);
-  w->dt = p->setting[SETTING_DT];
+  w->dt = SCALES_TIME ? splat(0) : p->setting[SETTING_DT]; /* or the state holds the time */
   survey(w->u, w->trial_time, w->trial, &w->found);
   copy_reals(FLOWING, w->found.flow, w->flow);
 }

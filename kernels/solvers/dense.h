@@ -68,8 +68,8 @@ SEPARATE_FUNCTION void fit_deviation(const real *u, real time, real duration, co
 }
 
 FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s) {
-  fit_deviation(s->u, segment_time(s, splat(0)), s->span * s->dt, s->from, s->to, s->span,
-                interpolant->coefficients);
+  fit_deviation(s->u, segment_time(s, splat(0)), SCALES_TIME ? splat(0) : s->span * s->dt, s->from,
+                s->to, s->span, interpolant->coefficients);
 }
 
 FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,

@@ -1,10 +1,10 @@
-/* Where steps differ in length, a window's mean is over time. The method then integrates the
+/* Under error control, a window's mean is over time. The method then integrates the
  * watched invariant as it does the flow. */
 #ifndef GYROMAP_MEAN_H
 #define GYROMAP_MEAN_H
 #include "solvers/stages.h"
 
-#ifdef AT_WINDOW_SPAN
+#if ADAPTS && defined(AT_WINDOW_SPAN)
 STAGE_FUNCTION coarse watched_at(const real *u, real time, const coarse *point, const real *turns) {
   coarse seen[SEEN_COUNT];
 #if WATCHES_A_FORMULA

@@ -21,31 +21,61 @@ typedef struct {
   bool is_begun; /* the interpolant, which is costly and often not needed */
 } Path;
 
-SEPARATE_FUNCTION void sample_at(const Segment *s, real fraction, const real *point,
-                                 const real *turns, Sample *sample) {
-  real flow[FLOWING];
-  resolved_flow(s->u, segment_time(s, fraction), point, flow);
-  take_sample(s->u, segment_time(s, fraction), point, turns, flow, sample);
+SEPARATE_FUNCTION void begin_interpolant(Path *path) {
+  if (!path->is_begun) interpolant_begin(&path->interpolant, &path->segment);
+  path->is_begun = true;
 }
 
-/* The point is wrapped. */
-SEPARATE_FUNCTION void point_at_fraction(Path *path, real fraction, real *point, real *turns) {
+SEPARATE_FUNCTION void sample_at(const Segment *s, real time, const real *point, const real *turns,
+                                 Sample *sample) {
+  real flow[FLOWING];
+  resolved_flow(s->u, time, point, flow);
+  take_sample(s->u, time, point, turns, flow, sample);
+}
+
+/* Returns the point's time. The point is wrapped. */
+SEPARATE_FUNCTION real point_at_fraction(Path *path, real fraction, real *point, real *turns) {
   const Segment *s = &path->segment;
-  if (!path->is_begun) interpolant_begin(&path->interpolant, s);
-  path->is_begun = true;
+  begin_interpolant(path);
   interpolate(&path->interpolant, s, fraction, point);
   wrap_angles(s->u, s->from, s->turns, point, turns);
+#if SCALES_TIME
+  const real elapsed = point[CLOCK_INDEX];
+  point[CLOCK_INDEX] = splat(0);
+  return choose(equal(fraction, splat(1)), s->end_time, s->time + (elapsed + s->time_low));
+#else
+  return segment_time(s, fraction);
+#endif
 }
 
-/* A row at a fraction of the path. */
-FUNCTION void write_crossing(Path *path, mask where, real fraction, int table, real number,
+/* Under a time scale it is found by secants, on a time that is nearly in proportion to it. */
+enum { SECANTS = 12 };
+SEPARATE_FUNCTION real fraction_at_time(Path *path, real time) {
+  const Segment *s = &path->segment;
+  const real wanted = time_into_segment(s, time);
+  real fraction = wanted / (s->span * segment_pace(s)), before = splat(0), miss_before = -wanted;
+  if (SCALES_TIME) begin_interpolant(path);
+  EACH_ROLLED (i, SCALES_TIME ? SECANTS : 0) {
+    real point[STATE];
+    interpolate(&path->interpolant, s, fraction, point);
+    const real miss = point[CLOCK_INDEX] - wanted,
+               better = fraction - miss * ((fraction - before) / (miss - miss_before));
+    before = fraction, miss_before = miss;
+    assign(is_finite(better), &fraction, real_min(real_max(better, splat(0)), splat(1)));
+  }
+  return fraction;
+}
+
+/* A row at a fraction of the path, whose time it returns. */
+FUNCTION real write_crossing(Path *path, mask where, real fraction, int table, real number,
                              real detail) {
   const Segment *s = &path->segment;
   real point[STATE], turns[TURNS + 1];
-  point_at_fraction(path, fraction, point, turns);
-  const Row row = {number, detail,  s->step + 1.0, segment_time(s, fraction), s->step, point, turns,
-                   s->in,  s->from, table};
+  const real time = point_at_fraction(path, fraction, point, turns);
+  const Row row = {number, detail, s->step + 1.0, time,    s->step, segment_time(s, splat(0)),
+                   point,  turns,  s->in,         s->from, table};
   write_row(s->record, s->u, where, path->job, &row);
+  return time;
 }
 
 /* ---- Pieces ---- */
@@ -122,8 +152,8 @@ FUNCTION mask scan_try(Scan *scan, Path *path, mask *undecided) {
   if (any(within)) {
     real point[STATE], turns[TURNS + 1];
     Sample sample;
-    point_at_fraction(path, fraction, point, turns);
-    sample_at(&path->segment, fraction, point, turns, &sample);
+    const real time = point_at_fraction(path, fraction, point, turns);
+    sample_at(&path->segment, time, point, turns, &sample);
     set_end(path, scan->trigger, within, fraction, &sample, &scan->high);
   }
   const real width = fraction - scan->low.fraction;
@@ -165,11 +195,11 @@ FUNCTION real height_at(Path *path, const Surface *surface, real fraction) {
   const Segment *s = &path->segment;
   const int trigger = surface->trigger;
   real point[STATE], turns[TURNS + 1], values[TRIGGERS + 1], laps[SECTIONS + 1];
-  point_at_fraction(path, fraction, point, turns);
+  const real time = point_at_fraction(path, fraction, point, turns);
   if (trigger < STOPS)
-    stops(s->u, segment_time(s, fraction), point, turns, values);
+    stops(s->u, time, point, turns, values);
   else
-    sections(s->u, segment_time(s, fraction), point, turns, values + STOPS);
+    sections(s->u, time, point, turns, values + STOPS);
   section_laps(s->u, ANY_TIME, turns, laps);
   return height_over(surface, values[trigger],
                      winds(trigger) ? laps[trigger - STOPS] - path->first.laps[trigger - STOPS]

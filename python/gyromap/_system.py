@@ -31,6 +31,7 @@ class System:
         coupling: Any = None,
         invariant: Any = None,
         fast_frequency: Any = None,
+        time_scale: Any = None,
         parameters: Section = None,
         definitions: Section = None,
         observables: Section = None,
@@ -52,6 +53,7 @@ class System:
             "polar": polar,
             "invariant": invariant,
             "fast_frequency": fast_frequency,
+            "time_scale": time_scale,
         }
         sections = {
             "system": {key: value for key, value in keys.items() if value is not None},

@@ -36,6 +36,7 @@ STUDIES = {
     f"{ROTOR} --method galerkin": 1,
     "--system figure-eight --dt 0.1 --precision single": 16,
     f"{ROTOR} --step-error 1e-9 --time 9 --invariant p --section phi --stop p>3 --record-at 1": 4,
+    f"--system {ROOT}/tests/systems/scaled.ini --dt 0.1 --time 9 --invariant r": 1,
 }
 
 
@@ -92,6 +93,7 @@ def test_a_diagnostic_lists_the_hooks_that_it_defines():
         "step": "STEP",
         "event": "EVENT",
         "alarm": "ALARM",
+        "watch": "WATCH",
         "crossing": "CROSSING",
         "halts": "HALT",
         "end": "END",

@@ -1,6 +1,6 @@
 /* --step-error: each particle chooses its steps, and has its own clock. */
 #include "support/equilibria.h"
-#include "support/harness.h"
+#include "support/kepler.h"
 
 SUITE(step_error);
 
@@ -10,23 +10,6 @@ SUITE(step_error);
 #define MIXED                                                                                      \
   WATCHED "step-error=1e-7 start=e=uniform(0.9,1) particles=21 window=8 "                          \
           "record-at=linspace(0,20,9) "
-
-/* From Kepler's equation, for a = 1. */
-static double eccentric_anomaly(double e, double time) {
-  double low = time - 1, high = time + 1;
-  for (int i = 0; i < 60; i++) {
-    const double middle = (low + high) / 2;
-    *(middle + e * sin(middle) < time ? &low : &high) = middle;
-  }
-  return low;
-}
-
-static double distance_from_kepler(const gyro_results *r, const char *table, int64_t row,
-                                   double e) {
-  const double anomaly = eccentric_anomaly(e, cell(r, table, "time", row));
-  return hypot(cell(r, table, "x", row) - (cos(anomaly) + e),
-               cell(r, table, "y", row) - sqrt(1 - e * e) * sin(anomaly));
-}
 
 static const gyro_results *run_text(const char *hamiltonian, const char *settings) {
   write_file("own.ini", TEXT("[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = %s\n"

@@ -125,7 +125,7 @@ def free_variables(results: RunView, rows: Array) -> list[str]:
         # A section on the wrap has rows at both ends of the period.
         return bool(np.ptp(np.abs(values) if name in results.angles else values) <= 1e-9 * size)
 
-    names = list(dict.fromkeys(results.positions + results.names("state")))
+    names = list(dict.fromkeys(results.positions + results.state))
     pinned = [name for name in names if is_pinned(name)]
     # The energy all but fixes the momentum across the section.
     across = [prefix + name for name in pinned for prefix in ("p", "p_", "P", "P_", "v")]

@@ -33,7 +33,10 @@ class RunView:
         self.name, self.attributes, self.tables, self.points = name, attributes, tables, points
         self.swept = self.names("swept")
         first = int(self.number("first_position"))
-        self.positions = self.names("state")[first : first + int(self.number("positions"))]
+        hidden, state = self.names("hidden"), self.names("state")
+        self.state = [name for name in state if name not in hidden]
+        positions = state[first : first + int(self.number("positions"))]
+        self.positions = [name for name in positions if name not in hidden]
         self.is_fast_slow = first > 0
         self.per_point = int(self.number("particles_per_point"))
         self.version = int(self.text("format_version") or FORMAT_VERSION)  # an unsaved run has none
@@ -112,7 +115,7 @@ class RunView:
         return np.vstack([corners, corners[:1]]).T  # files before format 4 leave it open
 
     def lacks_start(self) -> Array:
-        names = self.names("state") + self.names("own_parameters")
+        names = self.state + self.names("own_parameters")
         return ~np.all([np.isfinite(self.column("starts", name)) for name in names], axis=0)
 
     def start_values(self, name: str) -> Array:
@@ -124,7 +127,7 @@ class RunView:
         """How many values each takes in a sweep point. Those that a grid() gives come first."""
         names = [*self.positions, *self.names("own_parameters")]
         if self.is_fast_slow:
-            names += [name for name in self.names("state") if name not in names]
+            names += [name for name in self.state if name not in names]
         grids = [s.split("=")[0].strip() for s in self.formulas("start") if "grid(" in s]
         counts = {}
         for name in dict.fromkeys([name for name in grids if name in names] + names):
