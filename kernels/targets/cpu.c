@@ -30,10 +30,22 @@ static void store_lane(const Particles *p, int lane, const Job *job, long long i
   store_record(p, lane, home_of(job, index), job);
 }
 
+static void mark_live_lanes(Workset *work, int group) {
+  real occupied = splat(0);
+  EACH_LANE (lane) LANE(occupied, lane) = work->index[group][lane] >= 0;
+  work->group[group].particles.live = less(splat(0), occupied);
+}
+
+static __attribute__((noinline)) void ready_group(Workset *work, int group) {
+  ready_lanes(&work->group[group]);
+#if SINGLE_UNIFORMS
+  ready_singles(&work->group[group - group % PAIRED]);
+#endif
+}
+
 /* Returns whether any lane was filled. */
 static bool fill_idle_lanes(Workset *work, int group) {
   Particles *p = &work->group[group].particles;
-  real occupied = splat(0);
   bool filled = false;
   EACH_LANE (lane) {
     long long *index = &work->index[group][lane];
@@ -44,9 +56,8 @@ static bool fill_idle_lanes(Workset *work, int group) {
       else
         load_lane(p, lane, work->job, *index), filled = true;
     }
-    LANE(occupied, lane) = *index >= 0;
   }
-  p->live = less(splat(0), occupied);
+  mark_live_lanes(work, group);
   return filled;
 }
 
@@ -59,6 +70,34 @@ static void end_particles(Workset *work, int group) {
                         has_ended(p, lane, home_of(work->job, index), work->job);
   }
   if (any(less(splat(0), ended))) run_end_hooks(p, work->job, less(splat(0), ended));
+}
+
+/* An idle lane costs what a live one does. So once no particle waits, those of the last group move
+ * to idle lanes of the others, if there are enough. Returns whether they did. */
+static bool empty_last_group(Workset *work, int last) {
+  int room = 0, from = 0;
+  for (int group = 0; group <= last; group++)
+    EACH_LANE (lane) room += work->index[group][lane] < 0;
+  if (room < LANES) return false;
+  Particles *source = &work->group[last].particles;
+  for (int group = 0; group < last; group++) {
+    Particles *p = &work->group[group].particles;
+    bool filled = false;
+    EACH_LANE (lane) {
+      while (from < LANES && work->index[last][from] < 0) from++;
+      if (from == LANES || work->index[group][lane] >= 0) continue;
+      const long long index = work->index[group][lane] = work->index[last][from];
+      work->index[last][from] = -1;
+      store_lane(source, from, work->job, index);
+      load_lane(p, lane, work->job, index);
+      LANE(DUE_STEP(p, last_step), lane) = LANE(DUE_STEP(source, last_step), from);
+      filled = true;
+    }
+    mark_live_lanes(work, group);
+    if (filled) ready_group(work, group);
+  }
+  mark_live_lanes(work, last);
+  return true;
 }
 
 /* Returns how many groups, from the first, still hold a live particle. */
@@ -78,14 +117,10 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
       store_lane(p, lane, work->job, *index);
       *index = -1;
     }
-    if (fill_idle_lanes(work, group) || changes_units) {
-      ready_lanes(&work->group[group]);
-#if SINGLE_UNIFORMS
-      ready_singles(&work->group[group - group % PAIRED]);
-#endif
-    }
+    if (fill_idle_lanes(work, group) || changes_units) ready_group(work, group);
     if (any(p->live)) busy = group + 1;
   }
+  while (busy > 1 && !work->take && empty_last_group(work, busy - 1)) busy--;
   return busy;
 }
 
