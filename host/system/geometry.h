@@ -26,7 +26,7 @@ typedef struct {
   Scaling scaling;
   Block *blocks;
   int block_count;
-  /* A sweep point's inputs are followed by the particle's own, as kernels/particle/particles.h
+  /* A sweep point's inputs are followed by the particle's own, as kernels/particle/in_hand.h
    * lists them.
    */
   int input_count, scale_count, metric_entries;
@@ -61,7 +61,7 @@ bool geometry_fixes_parameter(System *system, const Geometry *geometry, int para
 gyro_status geometry_check_metric(const System *system, const double *inputs,
                                   const double *position, double time, int variant);
 /* The input after the scales and the metric's entries: INPUT_REACH, of
- * kernels/particle/particles.h. */
+ * kernels/particle/in_hand.h. */
 static inline int geometry_reach(const Geometry *geometry) {
   return geometry->input_count + 1 + geometry->scale_count + geometry->metric_entries;
 }
