@@ -59,8 +59,8 @@ static bool is_set(const gyro_results *results, const char *setting) {
 }
 
 static bool has_own_clock(const gyro_results *results) {
-  const char *hidden = gyro_results_attribute(results, "hidden");
-  return is_set(results, "step-error") || (hidden && *hidden);
+  const char *clock = gyro_results_attribute(results, "clock");
+  return clock && (strcmp(clock, "scaled") == 0 || strcmp(clock, "controlled") == 0);
 }
 
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);

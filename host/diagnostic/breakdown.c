@@ -163,11 +163,29 @@ static void doubt_users_invariant(const Plan *plan, const gyro_results *r, const
          share > 0 ? "raise" : "give");
 }
 
+/* For a run whose particles take numbers of steps that nobody knew beforehand. */
+static void warn_about_unjudged(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  const double needed = plan_first_judged_window(plan) * (double)r->shape.rules.window;
+  long long unjudged = 0, judged = 0;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
+    const bool is_short = results_at(r, AT_STEPS)[i] < needed;
+    judged += !is_short;
+    unjudged += is_short && results_at(r, AT_STATUS)[i] == STATUS_FINISHED;
+  }
+  if (unjudged && (judged || plan_seeks_breakdown(plan)))
+    WARN(
+        notes,
+        "%lld of %lld orbits reach their end in under %.0f steps, too few to show a breakdown, and "
+        "yet count as censored; lower --window",
+        unjudged, (long long)shape_particles(&r->shape), needed);
+}
+
 /* A user who neither seeks a breakdown nor is given one has no use for the window. */
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
   if (!plan->as_printed && !plan_seeks_breakdown(plan) &&
       summary_total(r, SUMMARY_BROKE_DOWN) == 0 && plan->model.watches == WATCHES_OWN)
     return;
+  if (isinf(r->shape.rules.target)) warn_about_unjudged(plan, r, notes);
   if (has_short_windows(r))
     WARN(notes,
          "the window of %lld steps is too short for the slow motion of %.0f particles, so their "

@@ -24,14 +24,14 @@ static const Quantity PLANNED_SPAN = {"planned_span", .use = USED_EVERY_STEP, OF
 static const Quantity IDEAL_SPAN = {"ideal_span", .use = USED_EVERY_STEP, OF_THE_CLOCK};
 /* For how many more steps the flow's rounding is allowed for; if negative, since when it has not
  * been. */
-static const Quantity ROUNDING_STEPS = {"rounding_steps", .use = USED_EVERY_STEP, OF_THE_CLOCK};
+const Quantity ROUNDING_STEPS = {"rounding_steps", .use = USED_EVERY_STEP, OF_THE_CLOCK};
 
 const ClockQuantity CLOCK_QUANTITIES[] = {{&TIME, TIMED_CLOCK},
                                           {&START_TIME, TIMED_CLOCK},
                                           {&END_TIME, TIMED_CLOCK},
-                                          {&TIME_LOW, OWN_CLOCK},
-                                          {&REWIND, OWN_CLOCK},
-                                          {&REWIND_COPY, OWN_CLOCK},
+                                          {&TIME_LOW, SCALED_CLOCK},
+                                          {&REWIND, SCALED_CLOCK},
+                                          {&REWIND_COPY, SCALED_CLOCK},
                                           {&TIME_UNIT, CONTROLLED_CLOCK},
                                           {&REJECTED_STEPS, CONTROLLED_CLOCK},
                                           {&PLANNED_SPAN, CONTROLLED_CLOCK},

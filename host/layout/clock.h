@@ -5,13 +5,13 @@
 /* What a quantity needs to have come with format 8. */
 #define OF_THE_CLOCK .since = 8, .is_of_new_setting = true
 
-extern const Quantity TIME, START_TIME, END_TIME, REWIND, REWIND_COPY;
+extern const Quantity TIME, START_TIME, END_TIME, REWIND, REWIND_COPY, ROUNDING_STEPS;
 
 /* Each kind of clock has the quantities of those before it too. */
 typedef enum {
   COUNTED_CLOCK,
   TIMED_CLOCK,     /* with --start-time, a formula for --time, or --time with --steps */
-  OWN_CLOCK,       /* with a time scale */
+  SCALED_CLOCK,    /* with a time scale */
   CONTROLLED_CLOCK /* with --step-error */
 } ClockKind;
 

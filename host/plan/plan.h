@@ -45,7 +45,7 @@ static inline bool plan_computes_starts(const Plan *plan) {
 }
 static inline bool plan_has_own_clock(const Plan *plan) { return plan->shape.rules.own_clock; }
 static inline ClockKind plan_clock(const Plan *plan) {
-  if (plan_has_own_clock(plan)) return plan->model.adapts ? CONTROLLED_CLOCK : OWN_CLOCK;
+  if (plan_has_own_clock(plan)) return plan->model.adapts ? CONTROLLED_CLOCK : SCALED_CLOCK;
   return plan->options.timed ? TIMED_CLOCK : COUNTED_CLOCK;
 }
 /* Such a study is about orbits that trade their slow energy with the fast rotation. */

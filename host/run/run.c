@@ -99,6 +99,11 @@ static void set_attributes(Run *run) {
   results_set_text(r, "angles", names_join(&r->arena, shape->angles));
   results_set_text(r, "hidden", names_join(&r->arena, shape->hidden));
   results_set_text(r, "chart", names_join(&r->arena, shape->chart));
+  static const char *const CLOCKS[] = {[COUNTED_CLOCK] = "counted",
+                                       [TIMED_CLOCK] = "timed",
+                                       [SCALED_CLOCK] = "scaled",
+                                       [CONTROLLED_CLOCK] = "controlled"};
+  results_set_text(r, "clock", CLOCKS[plan_clock(&run->plan)]);
   results_set_integer(r, "order", run->plan.model.order);
   results_set_integer(r, "method_memory", shape->memory);
   results_set_integer(r, "driven", shape->driven);
@@ -270,6 +275,7 @@ static gyro_status conclude(Run *run, gyro_status status, gyro_results **results
       particle->report(&run->plan, run->results, &run->study->notes);
     warn_about_extremes(&run->plan, run->results, &run->study->notes);
     warn_about_failures(&run->plan, run->results, &run->study->notes);
+    timing_report(run->results, &run->study->notes);
     diagnostics_report(&run->plan, run->results, &run->study->notes);
   }
   if (status == GYRO_OK || status == GYRO_INTERRUPTED) {

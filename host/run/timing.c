@@ -220,3 +220,15 @@ void timing_review(const Plan *plan, const Notes *notes) {
     inform(notes, "error control sees the drive only where it looks, and may step over a short "
                   "pulse; --longest-step prevents that");
 }
+
+void timing_report(const gyro_results *r, const Notes *notes) {
+  const Strided steps = results_quantity(r, &ROUNDING_STEPS, 0);
+  long long count = 0;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++)
+    count += strided_at(steps, i) > 0 && !status_is_failure(results_at(r, AT_STATUS)[i]);
+  if (count)
+    inform(notes,
+           "on %lld of %lld orbits the flow's rounding is in places more than --step-error, so a "
+           "smaller one gains little",
+           count, (long long)shape_particles(&r->shape));
+}

@@ -12,3 +12,5 @@ gyro_status timing_set_clocks(Plan *plan, gyro_results *results, int64_t first, 
 gyro_status timing_reopen(Plan *plan, gyro_results *results);
 /* Warns about the input of a new run. */
 void timing_review(const Plan *plan, const Notes *notes);
+/* Tells of orbits on which error control ended at the limit of rounding. */
+void timing_report(const gyro_results *results, const Notes *notes);

@@ -35,7 +35,7 @@ ATTRIBUTES = """
     end_time window particles_per_point driven watches_breakdown state observables own_parameters
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
-    invariant first_judged_window hidden
+    invariant first_judged_window hidden clock
 """
 UNREAD: Any = None
 

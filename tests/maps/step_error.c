@@ -105,6 +105,12 @@ Test(step_error, breakdowns_are_at_the_times_of_their_steps) {
   cr_expect_eq(cell(r, "survival", "time", 0), PARTICLE(r, "breakdown_time", 2));
 }
 
+Test(step_error, orbits_with_too_few_steps_to_be_judged_are_counted) {
+  expect_holds(
+      notes_of(WATCHED "step-error=1e-9 start=e=grid(0,0.9,2) window=60 time=13 record-at=0"),
+      "1 of 2 orbits reach their end in under 120 steps");
+}
+
 static gyro_request stop_early(void *context, double fraction) {
   (void)context;
   return fraction > 0.3 ? GYRO_STOP : GYRO_CONTINUE;
@@ -179,6 +185,7 @@ Test(step_error, rounding_does_not_stall_a_small_oscillation) {
       run_text("p^2/2 + (x - 1)^2/2", "step-error=1e-12 start=x=1+2^-33 time=200");
   EXPECT_NEAR(ldexp(PARTICLE(r, "p", 0), 33), -sin(200), 1e-3);
   cr_expect_lt(PARTICLE(r, "steps", 0), 2500);
+  expect_holds(notes_given(), "so a smaller one gains little");
 }
 
 Test(step_error, a_step_that_could_be_any_length_shows_every_crossing) {

@@ -127,10 +127,11 @@ def title(results: RunView, with_system: bool = True) -> str:
     if "\nprecision = single" in results.text("study").lower():
         parts.append("single precision")
     by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
-    step = "hbar" if by_hbar else "step_error" if results.formulas("step-error") else "dt"
+    step = "hbar" if by_hbar else "step_error" if results.clock == "controlled" else "dt"
     for name in [step] + ["theta0"] * (method in ("lorentz", "fast-slow", "galerkin")):
         if np.ptp(results.setting(name)) == 0:
-            parts.append(f"{symbol(name)} = {results.setting(name)[0]:.4g}")
+            label = r"$\Delta s$" if name == "dt" and results.clock == "scaled" else symbol(name)
+            parts.append(f"{label} = {results.setting(name)[0]:.4g}")
     if results.invariant and results.estimates_breakdown:
         parts.append(
             f"breakdown of {shorten(results.invariant, 30, placeholder='...')}".replace("$", "")

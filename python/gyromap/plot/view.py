@@ -31,22 +31,23 @@ class RunView:
     ) -> None:
         self.fit = fit
         self.name, self.attributes, self.tables, self.points = name, attributes, tables, points
+        self.version = int(self.text("format_version") or FORMAT_VERSION)  # an unsaved run has none
         self.swept = self.names("swept")
         first = int(self.number("first_position"))
-        hidden, state = self.names("hidden"), self.names("state")
+        hidden, state = self.names("hidden") if self.version > 7 else [], self.names("state")
         self.state = [name for name in state if name not in hidden]
         positions = state[first : first + int(self.number("positions"))]
         self.positions = [name for name in positions if name not in hidden]
         self.is_fast_slow = first > 0
         self.per_point = int(self.number("particles_per_point"))
-        self.version = int(self.text("format_version") or FORMAT_VERSION)  # an unsaved run has none
         self.driven = self.version > 2 and self.number("driven") > 0
         self.angles = self.names("angles") if self.version > 2 else []
         self.polar = self.positions[:2] if self.version > 2 and self.text("chart") else []
         self.first_judged_window = self.number("first_judged_window") if self.version > 5 else 2
         self.invariant = self.text("invariant") if self.version > 5 else ""
-        self.is_timed = "start_time" in self.names("quantities")
-        self.has_own_clock = "rewind" in self.names("quantities")
+        self.clock = self.text("clock") if self.version > 7 else "counted"
+        self.is_timed = self.clock != "counted"
+        self.has_own_clock = self.clock in ("scaled", "controlled")
         self.has_field = self.version > 2 and bool(self.text("field"))
 
     def text(self, name: str) -> str:
