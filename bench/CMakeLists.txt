@@ -19,7 +19,7 @@ add_library(peers STATIC peers/peers.cpp peers/check.c)
 target_include_directories(peers SYSTEM PRIVATE "${ODEINT_INCLUDE}")
 set_source_files_properties(peers/peers.cpp PROPERTIES COMPILE_OPTIONS "-O3;-march=native;-fno-math-errno;-ffp-contract=fast")
 target_link_libraries(peers PUBLIC bench_support gyromap_references)
-add_executable(bench_peers peers/main.c peers/integrators.c peers/search.c)
+add_executable(bench_peers peers/main.c peers/integrators.c peers/problems.c peers/search.c)
 target_link_libraries(bench_peers PRIVATE peers gyromap)
 configure_file(peers/heyoka_peer.py "${PROJECT_BINARY_DIR}/share/gyromap/heyoka_peer.py" COPYONLY)
 

@@ -5,10 +5,10 @@
 #include "support/workloads.h"
 
 void read_states(const gyro_results *results, const char *table, int count, double (*states)[4]) {
-  static const char *const NAMES[] = {"x", "y", "z", "u"};
   memset(states, 0, (size_t)count * sizeof *states);
   for (int c = 0; c < (int)attribute_of(results, "positions"); c++)
-    for (int i = 0; i < count; i++) states[i][c] = value_at(results, table, NAMES[c], i);
+    for (int i = 0; i < count; i++)
+      states[i][c] = value_at(results, table, gyro_results_column(results, "starts", 1 + c), i);
 }
 
 void check_references(const char *backend, const char *precision) {

@@ -47,10 +47,26 @@ def tokamak(q: list[Any], functions: Any) -> tuple[Any, list[Any]]:
     ]
 
 
+def kepler(q: list[Any], functions: Any) -> tuple[Any, list[Any]]:
+    x, y, px, py = q
+    square = x * x + y * y
+    pull = square**-1.5
+    return 0.5 * (px * px + py * py) - 1 / functions.sqrt(square), [px, py, -x * pull, -y * pull]
+
+
+def logarithmic(q: list[Any], functions: Any) -> tuple[Any, list[Any]]:
+    x, y, px, py = q
+    square = 1e-6 + x * x + y * y / 0.64
+    energy = 0.5 * (px * px + py * py + functions.log(square))
+    return energy, [px, py, -x / square, -y / (0.64 * square)]
+
+
 SYSTEMS = {
     "figure-eight": (figure_eight, "xy"),
     "tokamak": (tokamak, "xyzu"),
     "lotka-volterra": (lotka_volterra, "xy"),
+    "kepler": (kepler, "xyuv"),
+    "logarithmic": (logarithmic, "xyuv"),
 }
 
 

@@ -2,15 +2,25 @@
 #pragma once
 #include "peers/peers.h"
 
+#include <gyromap/gyromap.h>
 #include <stdbool.h>
 
-enum { PARTICLES = 32, SAMPLES = 125 };
+enum { PARTICLES = 32, MOST_PARTICLES = 256, SAMPLES = 125 };
+
+enum { GOAL_COUNT = 3 };
+/* As bits. The orbits of an uneven problem differ widely in their time scales. */
+typedef enum { EVEN = 1, UNEVEN = 2, IN_FIELD = 4 } ProblemKind;
 
 typedef struct {
   const char *name, *starts;
-  PeerSystem system;
-  double horizon, longest_step;
-  double states[PARTICLES][4], energies[PARTICLES];
+  ProblemKind kind;
+  PeerSystem system;             /* of an even problem */
+  const char *text, *time_scale; /* of an uneven one: its file, which ends within [system] */
+  const char *field;             /* the path of the equilibrium */
+  double horizon, longest_step, long_share; /* the last is of the factor --long */
+  double goals[GOAL_COUNT];
+  int particles; /* PARTICLES for an even problem */
+  double states[MOST_PARTICLES][4], energies[MOST_PARTICLES];
   char hardware[256];
   const char *python; /* that has heyoka */
 } Problem;
@@ -31,10 +41,17 @@ struct Integrator {
                    Choice choice);
   PeerRun *peer;
   int lowest_order, highest_order; /* 0 where it is adaptive */
+  unsigned kinds;                  /* of the problems that it takes */
+  bool scales_time;
 };
 
-enum { INTEGRATOR_COUNT = 11 };
+enum { INTEGRATOR_COUNT = 14 };
 extern const Integrator INTEGRATORS[INTEGRATOR_COUNT];
+
+/* On one core, with more settings. */
+gyro_results *run_problem(const Problem *problem, bool scales_time, const char *settings);
+/* The largest, over the particles' own energies. */
+double relative_energy_error(const Problem *problem, const gyro_results *results);
 
 /* The factors by which one rung lowers the error, and raises the cost, where the order shows. */
 double gain_of_rung(Choice choice);

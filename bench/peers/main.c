@@ -1,21 +1,23 @@
 /* bench_peers: the cost of a given energy error, for gyromap and for other integrators. */
 #include "peers/check.h"
+#include "peers/problems.h"
 #include "peers/search.h"
 #include "support/bench.h"
-#include "support/workloads.h"
 
 static const char USAGE[] =
     "Runs the same ensembles through gyromap, Boost.odeint, GSL and heyoka, on one core.\n\n"
-    "Usage: bench_peers [--limit SECONDS] [--long FACTOR] [--only LIST] [--python PROGRAM] [--csv "
-    "FILE]\n"
+    "Usage: bench_peers [--limit SECONDS] [--long FACTOR] [--only LIST] [--systems LIST]\n"
+    "                   [--field FILE --from START] [--python PROGRAM] [--csv FILE]\n"
     "  --limit   no single run is started that would take longer [20]\n"
-    "  --long    the long horizon, in short ones [1000]\n"
+    "  --long    the long horizon, in short ones; some systems take a part of it [1000]\n"
     "  --only    the integrators whose names hold one of these words, as in rk8,heyoka [all]\n"
+    "  --systems those of figure-eight, tokamak, lotka-volterra, kepler and logarithmic [all]\n"
+    "  --field   in their place, alphas in this equilibrium, with and without error control\n"
+    "  --from    where those start, as in s=0.25 or psi_n=0.8\n"
     "  --python  a Python that has heyoka ('pip install heyoka') [python3]\n"
     "  --csv     every run, for a work-precision plot by gyromap-plot\n";
 
-enum { GOAL_COUNT = 3, COLUMNS = 2 * GOAL_COUNT, ROUNDS = 7 };
-static const double GOALS[GOAL_COUNT] = {1e-3, 1e-6, 1e-10};
+enum { COLUMNS = 2 * GOAL_COUNT, ROUNDS = 7 };
 static const double TIMED_SECONDS = 0.05; /* a longer run is timed over a part of its horizon */
 static const double CLOSE_RIVAL = 1.3;    /* an order this much slower may win the long horizon */
 static double limit = 20, long_factor = 1000;
@@ -27,7 +29,7 @@ typedef struct {
 } Row;
 
 static double horizon_of(const Problem *p, int column) {
-  return column < GOAL_COUNT ? p->horizon : p->horizon * long_factor;
+  return column < GOAL_COUNT ? p->horizon : p->horizon * fmax(p->long_share * long_factor, 1);
 }
 
 static double cost_of(Finding f) { return f.trial.seconds > 0 ? f.trial.seconds : INFINITY; }
@@ -46,7 +48,7 @@ static void fill_row(Row *row, const Problem *p, FILE *csv) {
   for (int k = 0; k < orders; k++)
     brief[k] = (Finding){.choice.order = integrator->lowest_order + 2 * k};
   for (int g = 0; g < GOAL_COUNT; g++) {
-    Search search = {integrator, p, p->horizon, GOALS[g], limit, csv};
+    Search search = {integrator, p, p->horizon, p->goals[g], limit, csv};
     for (int k = 0; k < orders; k++) {
       if (g == 0 || brief[k].trial.seconds > 0)
         brief[k] = search_rungs(&search, brief[k].choice, 0);
@@ -56,7 +58,8 @@ static void fill_row(Row *row, const Problem *p, FILE *csv) {
     for (int k = 0; k < orders; k++)
       if (brief[k].trial.seconds > 0 && cost_of(brief[k]) <= CLOSE_RIVAL * cost_of(row->found[g]))
         keep_faster(&row->found[GOAL_COUNT + g],
-                    search_rungs(&search, brief[k].choice, cost_of(brief[k]) * long_factor));
+                    search_rungs(&search, brief[k].choice,
+                                 cost_of(brief[k]) * search.horizon / p->horizon));
   }
 }
 
@@ -85,10 +88,10 @@ static const char *cell_of(const Row *row, int column) {
 }
 
 static void print_table(const Row *rows, int count, const Problem *p) {
-  printf("\n%s: seconds to keep the relative energy error of %d orbits under a goal\n%-18s %10s",
-         p->name, PARTICLES, "", "steps/s");
+  printf("\n%s: seconds to keep the relative energy error of %d orbits under a goal\n%-20s %10s",
+         p->name, p->particles, "", "steps/s");
   for (int c = 0; c < COLUMNS; c++)
-    printf(" %20s", formatted("T=%g, %.0e", horizon_of(p, c), GOALS[c % GOAL_COUNT]));
+    printf(" %20s", formatted("T=%g, %.0e", horizon_of(p, c), p->goals[c % GOAL_COUNT]));
   const Row *winners[COLUMNS] = {0};
   for (const Row *row = rows; row < rows + count; row++) {
     double rate = NAN;
@@ -97,10 +100,10 @@ static void print_table(const Row *rows, int count, const Problem *p) {
       rate = row->found[c].trial.steps / row->seconds[c];
       if (!winners[c] || row->seconds[c] < winners[c]->seconds[c]) winners[c] = row;
     }
-    printf("\n%-18s %10.3g", row->integrator->name, rate);
+    printf("\n%-20s %10.3g", row->integrator->name, rate);
     for (int c = 0; c < COLUMNS; c++) printf(" %20s", cell_of(row, c));
   }
-  printf("\n%-29s", "fastest");
+  printf("\n%-31s", "fastest");
   for (int c = 0; c < COLUMNS; c++)
     printf(" %20s", winners[c] ? winners[c]->integrator->name : "none");
   putchar('\n');
@@ -130,62 +133,73 @@ static bool has_heyoka(const char *python) {
   return found;
 }
 
-static void read_starts(Problem *p) {
-  gyro_results *r = run_once(study_from(formatted(
-      "system=%s %s particles=%d method=rk4 dt=1 steps=0 record-every=1 backend=cpu threads=1",
-      p->name, p->starts, PARTICLES)));
-  read_states(r, "starts", PARTICLES, p->states);
-  must(gyro_results_read(r, "trajectory", "energy", 0, PARTICLES, p->energies));
-  snprintf(p->hardware, sizeof p->hardware, "%s", gyro_results_attribute(r, "hardware"));
+/* A symplectic method's error should be the same over both horizons. */
+static void print_drift(const Row *row, const Problem *p) {
+  const Finding *f = &row->found[1];
+  const double horizon = p->horizon * long_factor;
+  if (f->trial.seconds == 0 || f->trial.seconds * long_factor > 4 * limit) return;
+  gyro_results *r = run_problem(p, true,
+                                formatted("method=gauss order=%d dt=%.17g time=%.17g",
+                                          f->choice.order, f->trial.setting, horizon));
+  printf("%s, of order %d at ds = %.3g: the energy error is %.2g by T=%g, and %.2g by T=%g\n",
+         row->integrator->name, f->choice.order, f->trial.setting, f->trial.error, p->horizon,
+         relative_energy_error(p, r), horizon);
   gyro_results_release(r);
 }
 
+static void compare(Problem *p, const Integrator *const *chosen, int chosen_count, FILE *csv) {
+  Row rows[INTEGRATOR_COUNT] = {0};
+  int count = 0;
+  for (int i = 0; i < chosen_count; i++)
+    if (chosen[i]->kinds & p->kind) rows[count++].integrator = chosen[i];
+  if (!count) return;
+  for (Row *row = rows; row < rows + count; row++) {
+    check_integrator(row->integrator, p);
+    fill_row(row, p, csv);
+  }
+  for (int column = 0; column < COLUMNS; column++) time_column(rows, count, p, column);
+  print_table(rows, count, p);
+  for (const Row *row = rows; row < rows + count; row++)
+    if (row->integrator->scales_time && strcmp(row->integrator->method, "gauss") == 0)
+      print_drift(row, p);
+}
+
 int main(int count, char **words) {
-  const char *path = NULL, *python = "python3", *only = NULL;
+  const char *path = NULL, *python = "python3", *only = NULL, *systems = NULL, *field = NULL,
+             *start = NULL;
   options_parse(count, words, USAGE,
                 (Option[]){{"limit", &limit, NULL},
                            {"long", &long_factor, NULL},
                            {"only", NULL, &only},
+                           {"systems", NULL, &systems},
+                           {"field", NULL, &field},
+                           {"from", NULL, &start},
                            {"python", NULL, &python},
                            {"csv", NULL, &path},
                            {0}},
                 NULL);
+  if (!field != !start) quit(GYRO_BAD_INPUT, "give both --field and --from, or neither");
   const Integrator *chosen[INTEGRATOR_COUNT];
   int chosen_count = 0;
   for (const Integrator *i = INTEGRATORS; i < INTEGRATORS + INTEGRATOR_COUNT; i++)
-    if ((!only || is_listed(i->name, only)) && (i->method || i->peer || has_heyoka(python)))
+    if ((!only || is_listed(i->name, only)) &&
+        (i->method || i->peer || (!field && has_heyoka(python))))
       chosen[chosen_count++] = i;
   if (!chosen_count) quit(GYRO_BAD_INPUT, "--only %s leaves no integrator", only);
+  Problem problems[PROBLEM_COUNT];
+  int problem_count = 0;
+  if (field) problems[problem_count++] = problem_in_field(field, start);
+  for (int i = 0; i < PROBLEM_COUNT && !field; i++)
+    if (!systems || is_listed(PROBLEMS[i].name, systems)) problems[problem_count++] = PROBLEMS[i];
+  if (!problem_count) quit(GYRO_BAD_INPUT, "--systems %s leaves no system", systems);
   FILE *csv = csv_create(
       path, "system,horizon,integrator,setting,seconds,steps,energy_error,hardware,order");
-  static Problem problems[] = {{.name = "figure-eight",
-                                .starts = STANDARD_STARTS,
-                                .system = PEER_FIGURE_EIGHT,
-                                .horizon = 100,
-                                .longest_step = 1},
-                               {.name = "tokamak",
-                                .starts = TOKAMAK_STARTS,
-                                .system = PEER_TOKAMAK,
-                                .horizon = 500,
-                                .longest_step = 8},
-                               {.name = "lotka-volterra",
-                                .starts = LOTKA_VOLTERRA_STARTS,
-                                .system = PEER_LOTKA_VOLTERRA,
-                                .horizon = 100,
-                                .longest_step = 1}};
   check_references("cpu", "double");
-  for (Problem *p = problems; p < problems + COUNT_OF(problems); p++) {
+  for (Problem *p = problems; p < problems + problem_count; p++) {
     p->python = python;
     read_starts(p);
     if (p == problems) puts(p->hardware);
-    Row rows[INTEGRATOR_COUNT] = {0};
-    for (int i = 0; i < chosen_count; i++) {
-      rows[i].integrator = chosen[i];
-      check_integrator(chosen[i], p);
-      fill_row(&rows[i], p, csv);
-    }
-    for (int column = 0; column < COLUMNS; column++) time_column(rows, chosen_count, p, column);
-    print_table(rows, chosen_count, p);
+    compare(p, chosen, chosen_count, csv);
   }
   csv_close(csv);
   return 0;

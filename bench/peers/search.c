@@ -2,7 +2,7 @@
 
 #include "support/bench.h"
 
-enum { MOST_TRIALS = 16, CAUTIOUS_RUNGS = 4, MOST_RUNGS = 240 };
+enum { MOST_TRIALS = 24, CAUTIOUS_RUNGS = 4, MOST_RUNGS = 240 };
 /* A larger error says nothing of the order. */
 static const double TELLING_ERROR = 1e-2;
 

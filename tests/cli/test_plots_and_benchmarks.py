@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from support import MIXED, ROOT, SMALL, rows, run, table
 
+import gyromap
 from gyromap.plot import __main__ as plot
 
 ROTOR = f"--system {ROOT}/tests/systems/rotor.ini"
@@ -121,11 +122,27 @@ def test_bench_throughput_has_every_kernel_and_says_why_there_is_no_gpu(monkeypa
     assert "File exists" in run("bench_throughput --csv t.csv", status=2).stderr
 
 
+def test_pictures_of_a_run_with_its_own_clock_count_from_the_start():
+    results = gyromap.run(
+        system=ROOT / "tests/systems/free.ini",
+        step_error=1e-9,
+        start_time=100,
+        time=110,
+        stop="x > 4",
+        start={"p": "grid(0.25, 2, 8)", "x": "grid(0, 1, 2)"},
+    )
+    loss = results.plot(kind="loss").axes[0]
+    assert loss.get_xlabel() == "time since the start"
+    assert loss.lines[0].get_xdata()[[1, -1]] == pytest.approx([1.5, 10])
+    times = results.plot(kind="map").axes[0].collections[0].get_array()
+    assert times.min() == pytest.approx(1.5)
+
+
 def test_bench_peers_checks_its_peers_and_skips_an_absent_one(monkeypatch):
     report = run("bench_peers --limit 0.005 --long 2 --python absent-python --csv p.csv").stdout
     assert "heyoka is skipped" in report
-    assert len({row["integrator"] for row in rows(Path("p.csv").read_text())}) == 10
-    assert len(drawn(monkeypatch, "p.csv").axes) == 6
+    assert len({row["integrator"] for row in rows(Path("p.csv").read_text())}) == 13
+    assert len(drawn(monkeypatch, "p.csv").axes) == 10
 
 
 def test_bench_breakdown_flags_what_an_inexact_solve_causes():
