@@ -124,3 +124,12 @@ Test(old_files, format_seven) {
     cr_expect_lt(PARTICLE(resumed, "flow_rounding", i), 1e-5);
   }
 }
+
+/* Each ended at a time, and so goes back to its copy of the record. */
+Test(old_files, format_eight_with_error_control) {
+  expect_resumes_as_a_new_run(copy_in("format-8", "8"), "");
+}
+
+Test(old_files, format_eight_with_a_time_scale) {
+  expect_resumes_as_a_new_run(copy_in("format-8-scaled", "8"), "");
+}
