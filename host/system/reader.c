@@ -353,6 +353,7 @@ static void begin_graph(System *s) {
   s->graph = graph_new(true);
   s->graph.table_forms = s->table_forms;
   s->graph.tables = &s->tables;
+  s->scope.time = number(0);
 }
 
 static gyro_status find_default_periods(System *s) {

@@ -20,6 +20,7 @@ GENERATED(time_rate_rounding, 1, 1); /* (state): a bound, in rounding units */
 
 FUNCTION void set_level(Particles *p) {
   real level;
+  p->state[CLOCK_INDEX] = splat(0);
   find_uniforms(p);
   first_level(p->u, time_now(p), p->state, &level);
   p->state[LEVEL_INDEX] = level;
