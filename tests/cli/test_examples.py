@@ -51,8 +51,10 @@ def test_the_first_lines_of_python_draw_their_pictures(page, pictures):
     assert {path.name for path in Path().glob("*.png")} == pictures
 
 
-def test_halving_the_step_shows_the_order():
-    x = python_example("docs/choosing.md")["ends"]["x"]
+def test_both_checks_of_a_step_show_its_error():
+    found = python_example("docs/choosing.md")
+    assert 1e-12 < abs(found["rough"] - found["fine"]) < 1e-7
+    x = found["ends"]["x"]
     assert (x[1] - x[0]) / (x[2] - x[1]) == pytest.approx(16, rel=0.05)
     assert abs(x[2] - 2.576489958858641) < abs(x[2] - x[1]) / 10
 
