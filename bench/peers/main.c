@@ -137,7 +137,7 @@ static bool has_heyoka(const char *python) {
 static void print_drift(const Row *row, const Problem *p) {
   const Finding *f = &row->found[1];
   const double horizon = p->horizon * long_factor;
-  if (f->trial.seconds == 0 || f->trial.seconds * long_factor > 4 * limit) return;
+  if (f->trial.seconds == 0 || f->trial.seconds * long_factor > 15 * limit) return;
   gyro_results *r = run_problem(p, true,
                                 formatted("method=gauss order=%d dt=%.17g time=%.17g",
                                           f->choice.order, f->trial.setting, horizon));
