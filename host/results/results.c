@@ -23,16 +23,6 @@ Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k)
   return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
 }
 
-double results_time(const gyro_results *r, int64_t particle) {
-  return shape_is_timed(&r->shape)
-             ? strided_at(results_quantity(r, &TIME, 0), particle)
-             : results_at(r, AT_STEPS)[particle] * results_point(r, particle)[INPUT_DT];
-}
-
-double results_start_time(const gyro_results *r, int64_t particle) {
-  return shape_is_timed(&r->shape) ? strided_at(results_quantity(r, &START_TIME, 0), particle) : 0;
-}
-
 static void take_copy(Arena *arena, Names *names) {
   const Names given = *names;
   *names = (Names){0};

@@ -56,8 +56,16 @@ static inline RowLog *results_rows(gyro_results *r, const RowTable *table) {
 static inline const double *results_point(const gyro_results *r, int64_t particle) {
   return r->points.data + particle / r->shape.rules.per_point * r->shape.input_count;
 }
-double results_time(const gyro_results *results, int64_t particle);
-double results_start_time(const gyro_results *results, int64_t particle);
+static inline double results_time(const gyro_results *r, int64_t particle) {
+  const int offset = shape_offset(&r->shape, &TIME);
+  return offset == NOT_HELD
+             ? results_at(r, AT_STEPS)[particle] * results_point(r, particle)[INPUT_DT]
+             : results_at(r, offset)[particle];
+}
+static inline double results_start_time(const gyro_results *r, int64_t particle) {
+  const int offset = shape_offset(&r->shape, &START_TIME);
+  return offset == NOT_HELD ? 0 : results_at(r, offset)[particle];
+}
 
 void results_set_text(gyro_results *results, const char *name, const char *text);
 void results_set_integer(gyro_results *results, const char *name, int64_t value);

@@ -18,7 +18,7 @@ FUNCTION real stop_at(Particles *p, mask noted, const real *state, const real *t
 
 FUNCTION void note_stop_time(Record *record, mask where, real time) {
 #if OWN_CLOCK
-  assign(where, &IN_RECORD(record, AT_STOP_TIME), time);
+  assign(where, &QUANTITY_IN(record, STOP_TIME), time);
 #endif
 }
 

@@ -19,7 +19,7 @@ FUNCTION real due_time(Record *record, const Job *job, mask where, real dt) {
   EACH_LANE (lane) {
     if (HOLDS(where, lane))
       LANE(time, lane) =
-          listed_time(job, LANE(dt, lane), LANE(IN_RECORD(record, AT_TIMES_PASSED), lane));
+          listed_time(job, LANE(dt, lane), LANE(QUANTITY_IN(record, TIMES_PASSED), lane));
   }
   return time;
 }
@@ -38,8 +38,8 @@ FUNCTION void pass_times(Record *record, const Job *job, mask where, real start,
     if (HOLDS(where, lane))
       LANE(reading, lane) = reading_at(job, LANE(start, lane), LANE(dt, lane), LANE(passed, lane));
   }
-  assign(where, &IN_RECORD(record, AT_TIMES_PASSED), passed);
-  assign(where, &IN_RECORD(record, AT_NEXT_READING), reading);
+  assign(where, &QUANTITY_IN(record, TIMES_PASSED), passed);
+  assign(where, &QUANTITY_IN(record, NEXT_READING), reading);
 }
 
 FUNCTION real reading_of(real steps, real time, real dt) {

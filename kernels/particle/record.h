@@ -3,6 +3,7 @@
  *
  *   QUANTITY(p, NAME)          a quantity, to read or assign
  *   QUANTITY_AT(p, NAME, i)    one of several, such as one for each observable
+ *   QUANTITY_IN(record, NAME)  a quantity, in a function that has the record alone
  *   DUE_STEP(p, name)          the step of a diagnostic's next event
  *
  * `p` is anything with a member `record`. A quantity that the run lacks has no macro AT_NAME. */
@@ -87,6 +88,7 @@ typedef struct {
 
 #define QUANTITY(p, name) IN_RECORD((p)->record, AT_##name)
 #define QUANTITY_AT(p, name, i) IN_RECORD((p)->record, AT_##name + (i))
+#define QUANTITY_IN(record, name) IN_RECORD(record, AT_##name)
 #define DUE_STEP(p, name) IN_SCHEDULE((p)->record, SCHEDULE_##name)
 
 /* The lanes leave the loop after this step, which is the one under way or the one just taken. */

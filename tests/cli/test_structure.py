@@ -148,7 +148,7 @@ def test_only_a_method_s_own_file_names_it():
 def test_the_contract_covers_the_generated_header(study):
     kernels = "".join(path.read_text() for path in KERNELS.glob("*/*.h"))
     stated = re.findall(r"^(?:CONSTANT|SWITCH|GENERATED|LIST|TABLE)\((\w+)", kernels, re.MULTILINE)
-    stated += [f"AT_{name}" for name in re.findall(r"\bQUANTITY(?:_AT)?\(\w+, (\w+)", kernels)]
+    stated += [f"AT_{name}" for name in re.findall(r"\bQUANTITY(?:_AT|_IN)?\(\w+, (\w+)", kernels)]
     stated += re.findall(r"\b(AT_\w+|ON_\w+|\w+_ROWS)\b", kernels)
     macros = re.findall(
         r"^#define (\w+?)(?:_ARRAYS|_OUTPUTS|_LENGTH)?[ (]", generate(study), re.MULTILINE
