@@ -29,9 +29,8 @@ SEPARATE_FUNCTION void raise_sizes(const real *u, real time, const real *state, 
   resolved_flow(u, time, state, guide);
   EACH_ROLLED (i, STATE) {
     was_given[i] = no_lanes();
-    /* A unit is larger where it is tied to another. It means nothing before there are sizes. */
-    raise_to(both(where, less(splat(0), size[i])), &size[i], unit_of(u, i));
     raise_to(where, &size[i], real_abs(state[i]));
+    raise_to(where, &size[i], unit_of(u, i)); /* which is larger where it is tied to another */
     if (i < FLOWING) raise_to(where, &size[i], real_abs(guide[i]));
   }
   NO_UNROLL for (int pass = 0; pass <= STATE && any(where); pass++) {
@@ -63,7 +62,10 @@ FUNCTION void fit_sizes(Particles *p, mask where) {
   }
 }
 
+/* A unit that is tied to an inverse would be huge while that variable had no size. */
 FUNCTION void renew_units(Particles *p) {
+  EACH (i, STATE) raise_to(p->live, &p->in[FIRST_SIZE + i], real_abs(p->state[i]));
+  apply_units(p);
   fit_sizes(p, p->live);
   apply_units(p);
 }

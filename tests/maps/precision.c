@@ -8,9 +8,10 @@ Test(precision, a_momentum_beside_an_inverse_gets_its_own_size) {
   write_file("a.ini",
              "[system]\ncoordinates = x, y, px, py\none_form = px, py, 0, 0\n"
              "hamiltonian = px^2/2 + (py - 1/x)^2/2\n[start]\nx = 1\ny = 0\npx = 0.1\npy = 1\n");
-  const char *study = "system=a.ini method=rk4 dt=0.05 steps=100";
-  EXPECT_NEAR(PARTICLE(RUN("%s precision=single", study), "x", 0),
-              PARTICLE(RUN("%s", study), "x", 0), 1e-5);
+  const char *study = "system=a.ini method=rk4 dt=0.05 steps=100 start=py=grid(0,1,2)";
+  const gyro_results *in_single = RUN("%s precision=single", study), *in_double = RUN("%s", study);
+  for (int i = 0; i < 2; i++)
+    EXPECT_NEAR(PARTICLE(in_single, "x", i), PARTICLE(in_double, "x", i), 1e-5);
 }
 
 #define EIGHT "system=figure-eight start=x=uniform(1.6,1.9) start=y=uniform(-0.2,0.2)"
