@@ -183,7 +183,7 @@ static gyro_status read_column(const Reader *r, const Table *table, const Column
                                double *buffer) {
   const char *name = arena_format(r->arena, "/%s/%s", table->name, column->name);
   if (column->since > r->version || (column->since && H5Lexists(r->file, name, H5P_DEFAULT) == 0)) {
-    for (int64_t i = 0; i < table->rows && column_is_direct(column); i++)
+    for (int64_t i = 0; !table->derived && i < table->rows && column_is_direct(column); i++)
       column->values.data[i * column->values.stride] = column->fallback;
     return GYRO_OK;
   }
