@@ -134,7 +134,7 @@ def test_pictures_of_a_run_with_its_own_clock_count_from_the_start():
     loss = results.plot(kind="loss").axes[0]
     assert loss.get_xlabel() == "time since the start"
     assert loss.lines[0].get_xdata()[[1, -1]] == pytest.approx([1.5, 10])
-    times = results.plot(kind="map").axes[0].collections[0].get_array()
+    times = results.plot(kind="map").axes[0].collections[-1].get_array()
     assert times.min() == pytest.approx(1.5)
 
 
@@ -142,7 +142,7 @@ def test_bench_peers_checks_its_peers_and_skips_an_absent_one(monkeypatch):
     report = run("bench_peers --limit 0.005 --long 2 --python absent-python --csv p.csv").stdout
     assert "heyoka is skipped" in report
     assert len({row["integrator"] for row in rows(Path("p.csv").read_text())}) == 13
-    assert len(drawn(monkeypatch, "p.csv").axes) == 10
+    assert len(drawn(monkeypatch, "p.csv").axes) == 8
 
 
 def test_bench_breakdown_flags_what_an_inexact_solve_causes():
