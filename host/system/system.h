@@ -48,9 +48,10 @@ typedef struct {
   Arena arena;
   const char *name, *text;
   const SystemKind *kind;
-  int dimension;   /* coordinates, or positions */
-  Names state;     /* coordinates and their v; or q, p, positions and their momenta */
-  Names displaced; /* the v, where a method has put variables of its own in their place */
+  int dimension;     /* coordinates, or positions */
+  int own_dimension; /* those of the file */
+  Names state;       /* coordinates and their v; or q, p, positions and their momenta */
+  Names displaced;   /* the v, where a method has put variables of its own in their place */
   /* None, or s and theta where the first two coordinates are sqrt(s) (cos(theta), sin(theta)). Once
    * system_enter_polar() has swapped the two pairs, those coordinates. */
   Names polar;
@@ -79,16 +80,16 @@ typedef struct {
   const Expr *one_form;              /* NULL where the file gives a magnetic field */
   Expr *induction;                   /* the one-form's derivative by time */
   Expr potential, coupling;
-  /* With `time_scale`, the coordinates end with the time since the step began, which `time` then
-   * holds too, and omega pairs that with an energy. In a fast-slow system, the energy is that
-   * time's partner. */
-  bool keeps_time;                             /* set before reading, to pass over `time_scale` */
-  bool has_time_scale, scales_time;            /* the file has one; it is in use */
-  Expr time_scale;                             /* or 1 */
-  int own_dimension, clock_index, level_index; /* the file's coordinates; the two, in the state */
   LocatedText invariant, fast_frequency; /* read once the method is known; a text may be NULL */
   bool driven;                           /* the dynamics depend on time */
   bool may_jump, may_kink;               /* the formulas themselves; their derivatives */
+  /* With `time_scale`, the coordinates end with the time since the step began, which `time` then
+   * holds too, and omega pairs that with an energy. In a fast-slow system, the energy is that
+   * time's partner. */
+  bool keeps_time;                  /* set before reading, to pass over `time_scale` */
+  bool has_time_scale, scales_time; /* the file has one; it is in use */
+  int clock_index, level_index;     /* of those two, in the state */
+  Expr time_scale;                  /* or 1 */
 } System;
 
 /* `name` is a built-in system or a path. A System begins as zeros, must not be moved, and is

@@ -110,7 +110,7 @@ Test(time_scale, hits_sections_rows_and_means_are_in_time) {
 
 Test(time_scale, bits_do_not_depend_on_batches_or_restarts) {
   const char *methods[] = {"gauss", "galerkin order=4 precision=single", "lorentz"};
-  for (int k = 0; k < affordable(COUNT_OF(methods), 2); k++) {
+  for (int k = 0; k < COUNT_OF(methods) && k < affordable(3, 2); k++) {
     const char *study = TEXT(
         WATCHED "method=%s dt=0.02 window=50 start=e=grid(0.5,0.99,5) record-at=1,2,3.5 force=yes",
         methods[k]);
