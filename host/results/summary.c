@@ -15,8 +15,7 @@ typedef struct {
   bool is_timed, has_own_clock;
   Observation *observations;
   int64_t observation_count;
-  CurvePoint *curve;
-  LossPoint *losses;
+  CurvePoint *curve; /* room for one curve at a time */
 } Point;
 
 static bool has_failed(const Bin *bin) { return status_is_failure(bin->key[BIN_STATUS]); }
@@ -75,22 +74,26 @@ static int64_t curve_of(Point *point, bool of_stops) {
   return kaplan_meier(point->observations, count, point->curve);
 }
 
+static void write_curve_row(double *row, const Point *point, double index, const CurvePoint *c) {
+  const double values[SURVIVAL_WIDTH] = {index,
+                                         step_at(point, c->moment),
+                                         time_at(point, c->moment),
+                                         c->at_risk,
+                                         c->events,
+                                         c->estimate,
+                                         c->low,
+                                         c->high};
+  memcpy(row, values, sizeof values);
+}
+
 static gyro_status add_loss_curve(gyro_results *r, const Point *point, double index, int stop) {
-  LossPoint *curve = point->losses;
   const int64_t length =
-      cumulative_incidence(point->observations, point->observation_count, stop, curve);
+      cumulative_incidence(point->observations, point->observation_count, stop, point->curve);
   TRY(spool_grow(&r->loss, (size_t)(r->loss_rows + length + 1) * LOSS_WIDTH));
-  for (const LossPoint *c = curve; c < curve + length; c++) {
-    const double values[LOSS_WIDTH] = {index,
-                                       step_at(point, c->moment),
-                                       time_at(point, c->moment),
-                                       c->at_risk,
-                                       c->events,
-                                       c->share,
-                                       c->low,
-                                       c->high,
-                                       number_or(stop, NAN)};
-    memcpy(r->loss.data + r->loss_rows++ * LOSS_WIDTH, values, sizeof values);
+  for (const CurvePoint *c = point->curve; c < point->curve + length; c++) {
+    double *row = r->loss.data + r->loss_rows++ * LOSS_WIDTH;
+    write_curve_row(row, point, index, c);
+    row[LOSS_STOP] = number_or(stop, NAN);
   }
   return GYRO_OK;
 }
@@ -121,17 +124,9 @@ static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
     memcpy(&row[SUMMARY_QUANTILES + 3 * q], times, sizeof times);
   }
   TRY(spool_grow(&r->survival, (size_t)(r->survival_rows + length + 1) * SURVIVAL_WIDTH));
-  for (const CurvePoint *c = point->curve; c < point->curve + length; c++) {
-    const double values[SURVIVAL_WIDTH] = {row[SUMMARY_POINT],
-                                           step_at(point, c->moment),
-                                           time_at(point, c->moment),
-                                           c->at_risk,
-                                           c->events,
-                                           c->survival,
-                                           c->low,
-                                           c->high};
-    memcpy(r->survival.data + r->survival_rows++ * SURVIVAL_WIDTH, values, sizeof values);
-  }
+  for (const CurvePoint *c = point->curve; c < point->curve + length; c++)
+    write_curve_row(r->survival.data + r->survival_rows++ * SURVIVAL_WIDTH, point,
+                    row[SUMMARY_POINT], c);
   return GYRO_OK;
 }
 
@@ -141,7 +136,6 @@ gyro_status summarize(gyro_results *r) {
   const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
   SCOPED_SPOOL observations = {0};
   SCOPED_SPOOL curve = {0};
-  SCOPED_SPOOL losses = {0};
   TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
   r->survival_rows = r->loss_rows = 0;
   for (int64_t index = 0; index < shape->point_count; index++) {
@@ -154,8 +148,6 @@ gyro_status summarize(gyro_results *r) {
     TRY(spool_grow(&observations,
                    (size_t)(point.count + 1) * sizeof(Observation) / sizeof(double)));
     TRY(spool_grow(&curve, (size_t)(point.count + 1) * sizeof(CurvePoint) / sizeof(double)));
-    TRY(spool_grow(&losses, (size_t)(point.count + 1) * sizeof(LossPoint) / sizeof(double)));
-    point.losses = (LossPoint *)losses.data;
     point.observations = (Observation *)observations.data;
     point.curve = (CurvePoint *)curve.data;
     double *row =

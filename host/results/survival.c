@@ -13,14 +13,14 @@ static int by_moment(const void *a, const void *b) {
 /* Greenwood's variance on the scale of log(-log S). That fails at S = 0, where the limit is the
  * binomial one for no survivor among those who had the event. */
 static void set_limits(CurvePoint *point, double greenwood, double events) {
-  if (point->survival == 0) {
+  if (point->estimate == 0) {
     point->low = 0;
     point->high = 1 - pow(0.025, 1 / events);
     return;
   }
-  const double spread = exp(NORMAL_975 * sqrt(greenwood) / -log(point->survival));
-  point->low = pow(point->survival, spread);
-  point->high = pow(point->survival, 1 / spread);
+  const double spread = exp(NORMAL_975 * sqrt(greenwood) / -log(point->estimate));
+  point->low = pow(point->estimate, spread);
+  point->high = pow(point->estimate, 1 / spread);
 }
 
 int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve) {
@@ -40,7 +40,7 @@ int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve
       greenwood += events / (at_risk * (at_risk - events));
       all_events += events;
       curve[points] = (CurvePoint){
-          .moment = moment, .at_risk = at_risk, .events = events, .survival = survival};
+          .moment = moment, .at_risk = at_risk, .events = events, .estimate = survival};
       set_limits(&curve[points++], greenwood, all_events);
     }
     at_risk -= leaving;
@@ -52,7 +52,7 @@ Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fracti
   const double level = 1 - fraction + 1e-12; /* a product of ratios may land just above it */
   Quantile quantile = {NAN, NAN, NAN};
   for (int64_t i = count - 1; i >= 0; i--) {
-    if (curve[i].survival <= level) quantile.estimate = curve[i].moment;
+    if (curve[i].estimate <= level) quantile.estimate = curve[i].moment;
     if (curve[i].low <= level) quantile.low = curve[i].moment;
     if (curve[i].high <= level) quantile.high = curve[i].moment;
   }
@@ -61,8 +61,8 @@ Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fracti
 
 /* Wilson's interval, for as many particles as would give this variance with none censored. At 0 and
  * 1 there is no variance, and those count whose outcome is known. */
-static void set_wilson_limits(LossPoint *point, double variance, double known) {
-  const double p = point->share,
+static void set_wilson_limits(CurvePoint *point, double variance, double known) {
+  const double p = point->estimate,
                n = p > 0 && p < 1 && variance > 0 ? p * (1 - p) / variance : known;
   const double z2 = NORMAL_975 * NORMAL_975 / n, spread = sqrt(z2 * (p * (1 - p) + z2 / 4));
   point->low = p * p / (p + z2 / 2 + spread);
@@ -73,7 +73,7 @@ static void set_wilson_limits(LossPoint *point, double variance, double known) {
  * stay 1, and the share is a ratio of counts. The variance is the delta method's, as a quadratic in
  * the share, whose coefficients are running sums. */
 int64_t cumulative_incidence(const Observation *observations, int64_t count, int cause,
-                             LossPoint *curve) {
+                             CurvePoint *curve) {
   double all = 0, weight = 1, lost = 0, ended = 0, ended_otherwise = 0, variance[3] = {0};
   for (int64_t i = 0; i < count; i++) all += observations[i].count;
   double at_risk = all;
@@ -95,7 +95,8 @@ int64_t cumulative_incidence(const Observation *observations, int64_t count, int
     variance[1] -= 2 * (share * greenwood + mixed);
     variance[2] += greenwood;
     if (own > 0 || i == count) {
-      curve[points] = (LossPoint){.moment = moment, .at_risk = n, .events = own, .share = share};
+      curve[points] =
+          (CurvePoint){.moment = moment, .at_risk = n, .events = own, .estimate = share};
       set_wilson_limits(&curve[points++], variance[0] + share * (variance[1] + share * variance[2]),
                         ended + n);
     }

@@ -11,7 +11,7 @@ typedef struct {
 } Observation;
 
 typedef struct {
-  double moment, at_risk, events, survival, low, high;
+  double moment, at_risk, events, estimate, low, high;
 } CurvePoint;
 
 /* Sorts the observations. Writes a point for each moment with an event, and returns how many. */
@@ -24,11 +24,7 @@ typedef struct {
 /* The moment by which a fraction have had the event, with Brookmeyer and Crowley's interval. */
 Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fraction);
 
-typedef struct {
-  double moment, at_risk, events, share, low, high;
-} LossPoint;
-
 /* Aalen and Johansen's estimate, from observations that are sorted. Writes a point for each moment
  * with an event of this cause and for the last moment, and returns how many. */
 int64_t cumulative_incidence(const Observation *observations, int64_t count, int cause,
-                             LossPoint *curve);
+                             CurvePoint *curve);

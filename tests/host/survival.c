@@ -14,7 +14,7 @@ Test(survival, a_small_sample_worked_by_the_product_formula) {
   const double survival[] = {8.0 / 10, 8.0 / 10 * 6 / 7, 8.0 / 10 * 6 / 7 * 3 / 5},
                at_risk[] = {10, 7, 5};
   for (int i = 0; i < 3; i++) {
-    EXPECT_NEAR(curve[i].survival, survival[i], 1e-15);
+    EXPECT_NEAR(curve[i].estimate, survival[i], 1e-15);
     cr_expect_eq(curve[i].at_risk, at_risk[i]);
   }
   cr_expect_eq(survival_quantile(curve, 3, 0.2).estimate, 2);
@@ -48,15 +48,15 @@ Test(survival, a_loss_s_interval_covers_the_truth_95_times_in_100_under_censorin
   for (int trial = 0; trial < TRIALS; trial++) {
     Observation seen[SIZE];
     CurvePoint any[SIZE];
-    LossPoint curve[SIZE];
+    CurvePoint curve[SIZE];
     for (int i = 0; i < SIZE; i++) {
       const double life = -log(1 - erand48(seed)) / 3, watched = fmin(0.7 * erand48(seed), end);
       seen[i] = (Observation){fmin(life, watched), 1, life<watched, 3 * erand48(seed)> 1};
     }
     kaplan_meier(seen, SIZE, any);
-    const LossPoint last = curve[cumulative_incidence(seen, SIZE, 0, curve) - 1];
+    const CurvePoint last = curve[cumulative_incidence(seen, SIZE, 0, curve) - 1];
     covered += last.low <= truth && truth <= last.high;
-    mean += last.share / TRIALS;
+    mean += last.estimate / TRIALS;
   }
   EXPECT_NEAR(covered / TRIALS, 0.95, 0.015);
   EXPECT_NEAR(mean, truth, 0.003);
