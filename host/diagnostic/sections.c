@@ -1,7 +1,5 @@
 #include "diagnostic/diagnostic.h"
 
-#include <string.h>
-
 static const RowTable SECTION = {
     "section",
     .columns = {PARTICLE_COLUMN,
@@ -45,19 +43,14 @@ static void review(const Plan *plan, const Notes *notes) {
 
 /* A run's last step also records the crossings that lie just past its end. The next step, if there
  * is to be one, finds those itself. */
-static void reopen(gyro_results *r) {
-  RowLog *log = results_rows(r, &SECTION);
-  int64_t kept = 0;
-  for (int64_t i = 0; i < log->count; i++) {
-    const double *row = log->values.data + i * log->width;
-    const int64_t particle = (int64_t)row[ROW_PARTICLE];
-    if (results_at(r, AT_STATUS)[particle] == STATUS_RUNNING &&
-        (row[ROW_TIME] - results_time(r, particle)) / results_point(r, particle)[INPUT_DT] > 0)
-      continue;
-    memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
-  }
-  log->count = kept;
+static bool is_ahead(const double *row, const void *results) {
+  const gyro_results *r = results;
+  const int64_t particle = (int64_t)row[ROW_PARTICLE];
+  return results_at(r, AT_STATUS)[particle] == STATUS_RUNNING &&
+         (row[ROW_TIME] - results_time(r, particle)) / results_point(r, particle)[INPUT_DT] > 0;
 }
+
+static void reopen(gyro_results *r) { row_log_drop(results_rows(r, &SECTION), is_ahead, r); }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
   if (gyro_results_rows(r, SECTION.name)) return;

@@ -3,7 +3,6 @@
 #include "method/drive.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 /* Below these, a step's error is that of its rounding. */
 static const double LEAST_ERROR_IN_DOUBLE = 1e-16, LEAST_ERROR_IN_SINGLE = 3e-8;
@@ -139,6 +138,10 @@ gyro_status timing_set_clocks(Plan *plan, gyro_results *r, int64_t first, int64_
   return GYRO_OK;
 }
 
+static bool is_past_last_step(const double *row, const void *results) {
+  return row[ROW_STEP] > results_at(results, AT_STEPS)[(int64_t)row[ROW_PARTICLE]];
+}
+
 /* Takes back each last step that was cut short, with the rows that it wrote. */
 static void rewind_last_steps(gyro_results *r) {
   const Shape *s = &r->shape;
@@ -150,15 +153,8 @@ static void rewind_last_steps(gyro_results *r) {
     for (int k = 0; k < shape_extent(s, PER_CHANGING); k++)
       results_at(r, shape_changing(s, k))[i] = results_at(r, copy + k)[i];
   }
-  for (RowLog *log = r->rows; log < r->rows + s->layout.row_table_count; log++) {
-    int64_t kept = 0;
-    for (int64_t i = 0; i < log->count; i++) {
-      const double *row = log->values.data + i * log->width;
-      if (row[ROW_STEP] > results_at(r, AT_STEPS)[(int64_t)row[ROW_PARTICLE]]) continue;
-      memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
-    }
-    log->count = kept;
-  }
+  for (RowLog *log = r->rows; log < r->rows + s->layout.row_table_count; log++)
+    row_log_drop(log, is_past_last_step, r);
 }
 
 static gyro_status move_ends(Plan *plan, gyro_results *r, bool *has_moved) {

@@ -12,6 +12,17 @@ gyro_status row_log_extend(RowLog *log, int64_t count, double **room) {
   return GYRO_OK;
 }
 
+void row_log_drop(RowLog *log, bool (*is_dropped)(const double *row, const void *context),
+                  const void *context) {
+  int64_t kept = 0;
+  for (int64_t i = 0; i < log->count; i++) {
+    const double *row = log->values.data + i * log->width;
+    if (!is_dropped(row, context))
+      memmove(log->values.data + kept++ * log->width, row, (size_t)log->width * sizeof(double));
+  }
+  log->count = kept;
+}
+
 static int64_t particle_of(const RowLog *log, int64_t row) {
   return (int64_t)log->values.data[row * log->width + ROW_PARTICLE];
 }

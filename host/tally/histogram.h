@@ -11,6 +11,9 @@ typedef struct {
 
 /* Sets *room to space for `count` more rows, which count from now on. */
 gyro_status row_log_extend(RowLog *log, int64_t count, double **room);
+/* Removes the rows that `is_dropped` picks, and keeps the order of the rest. */
+void row_log_drop(RowLog *log, bool (*is_dropped)(const double *row, const void *context),
+                  const void *context);
 /* By particle. A particle's rows keep their order, which is that of time. */
 gyro_status row_log_sort(RowLog *log, int64_t particles);
 
