@@ -1,16 +1,10 @@
 #include "run/timing.h"
 
+#include "base/sort.h"
 #include "method/drive.h"
-
-#include <stdlib.h>
 
 /* Below these, a step's error is that of its rounding. */
 static const double LEAST_ERROR_IN_DOUBLE = 1e-16, LEAST_ERROR_IN_SINGLE = 3e-8;
-
-static int by_value(const void *a, const void *b) {
-  const double left = *(const double *)a, right = *(const double *)b;
-  return (left > right) - (left < right);
-}
 
 static gyro_status read_listed_times(Plan *plan, const gyro_study *study) {
   const LocatedText text = study_value(study, SET_RECORD_AT);
@@ -21,7 +15,7 @@ static gyro_status read_listed_times(Plan *plan, const gyro_study *study) {
   int64_t count;
   TRY(read_sweep_values(&plan->arena, text, &count, &plan->listed_times));
   double *times = plan->listed_times;
-  qsort(times, (size_t)count, sizeof *times, by_value);
+  sort_ascending(times, count);
   rules->record_every = 0;
   for (int64_t i = 0; i < count && rules->record_particles; i++)
     if (!i || times[i] != times[i - 1]) times[rules->listed_times++] = times[i];

@@ -1,6 +1,7 @@
 #include "table/file.h"
 
 #include "base/limits.h"
+#include "base/sort.h"
 #include "input/csv.h"
 #include "table/polygon.h"
 
@@ -29,10 +30,6 @@ static double cell_of(const Reader *r, int64_t row, int column) {
       .data[row * r->rows.names.count + names_find(r->rows.names, r->columns.items[column])];
 }
 
-static int ascending(const void *a, const void *b) {
-  return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Returns how many nodes the grid has in all. */
 static double find_grids(Reader *r, double jitter) {
   const int64_t rows = r->rows.count;
@@ -41,7 +38,7 @@ static double find_grids(Reader *r, double jitter) {
     double widest = 0, *places = NULL;
     int count = 0;
     for (int64_t i = 0; i < rows; i++) sorted[i] = cell_of(r, i, axis);
-    qsort(sorted, (size_t)rows, sizeof(double), ascending);
+    sort_ascending(sorted, rows);
     for (int64_t i = 1; i < rows; i++) widest = fmax(widest, sorted[i] - sorted[i - 1]);
     for (int64_t i = 0; i < rows; i++)
       if (!i || sorted[i] - sorted[i - 1] > jitter * widest)
