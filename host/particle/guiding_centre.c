@@ -136,7 +136,7 @@ static gyro_status settle(Plan *plan) {
     return REFUSE("no particle can start: one has %s", most.fault ? most.fault : "no speed");
   if (most.fault) WARN(notes, "a start has %s", most.fault);
   if (!plan->chooses_step) return GYRO_OK;
-  TRY(particle_set_step(plan, step));
+  particle_set_step(plan, step);
   inform(notes, "the step is dt = %s s, for %s particles of up to %.4g eV",
          study_value(plan->study, SET_DT).text,
          is_given(plan, "mass")                 ? "these"

@@ -15,7 +15,7 @@ typedef struct ParticleModel {
 } ParticleModel;
 
 /* Makes a round number, no longer than `longest`, the study's --dt. */
-gyro_status particle_set_step(Plan *plan, double longest);
+void particle_set_step(Plan *plan, double longest);
 
 #define EACH_PARTICLE_MODEL(X) X(GUIDING_CENTRE)
 

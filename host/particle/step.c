@@ -10,11 +10,10 @@ static const char *step_text(Arena *arena, double step, double length) {
   return arena_format(arena, "%d.%de%.0f", tenths / 10, tenths % 10, exponent);
 }
 
-gyro_status particle_set_step(Plan *plan, double longest) {
+void particle_set_step(Plan *plan, double longest) {
   const Times *t = &plan->times;
   const bool is_known = t->end.text.text && !t->end.is_formula && !t->start.is_formula;
   Entry *placeholder = &plan->completed.entries[plan->completed.entry_count - 1];
   placeholder->value.text =
       step_text(&plan->arena, longest, is_known ? t->end.value.number - t->start.value.number : 0);
-  return GYRO_OK;
 }
