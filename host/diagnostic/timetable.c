@@ -35,8 +35,7 @@ static void review(const Plan *plan, const Notes *notes) {
     if (!plan->system.scales_time && !falls_between_steps(plan, plan_point(plan, point))) continue;
     WARN(notes,
          "--record-at has times between steps, where the fast variables of %s and its invariant "
-         "have "
-         "no true value; such rows take those on a line between the two steps",
+         "have no true value; such rows take those on a line between the two steps",
          plan->method->name);
     return;
   }
@@ -55,8 +54,7 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
     if (!is_early && !is_late) continue;
     WARN(notes,
          "--record-at runs from %.15g to %.15g, and particle %lld from %.15g to %.15g; a time "
-         "outside "
-         "its run has no row",
+         "outside its run has no row",
          first, last, (long long)i, start, results_time(r, i));
     return;
   }

@@ -194,8 +194,7 @@ void timing_review(const Plan *plan, const Notes *notes) {
   const System *s = &plan->system;
   if (s->scales_time && s->driven && s->may_jump)
     WARN(notes, "under a time_scale the orbit is wrong from where the Hamiltonian jumps in time, "
-                "if it does; "
-                "energy_error then shows the jump. Smooth it, or use --step-error");
+                "if it does; energy_error then shows the jump. Smooth it, or use --step-error");
   if (!plan->model.adapts) return;
   if (s->has_time_scale) inform(notes, "--step-error chooses the steps, so time_scale is not used");
   const double least = plan->model.in_single ? LEAST_ERROR_IN_SINGLE : LEAST_ERROR_IN_DOUBLE;

@@ -1,12 +1,13 @@
-/* How a step moves a particle's clock. Each kind of step defines these, which the loop calls in
- * order.
+/* How a step moves a particle's clock. Each kind of step defines these, called in this order:
  *
- *   set_level(p), start_clock(p, job)   at step 0: before the scales are set, and once the state is
- * whole ready_clock(p)                      when lanes are loaded judge_step(s) after step_finish()
- *   settle_next(p, job)                 after wrap_next(). It may put another next state in its
- * place. sort_lanes(s, job, sound)           leaves p->live at the lanes whose step is accepted;
- * sets p->failed advance_clock(p)                    after the step is counted rejoin_lanes(p)
- * last. It returns whether a lane has ended.
+ *   set_level       at step 0, before the scales are set
+ *   start_clock     at step 0, once the state is whole
+ *   ready_clock     when lanes are loaded
+ *   judge_step      after step_finish()
+ *   settle_next     after wrap_next(); it may put another next state in its place
+ *   sort_lanes      leaves p->live at the lanes whose step is accepted, and sets p->failed
+ *   advance_clock   after the step is counted
+ *   rejoin_lanes    last; it returns whether a lane has ended
  *
  * The steps here are even in time, and the clock is their count. */
 #ifndef GYROMAP_CLOCK_H

@@ -8,8 +8,8 @@
 #include "solvers/hermite.h"
 #include "solvers/newton.h"
 
-GENERATED(forces, 2,
-          UNKNOWNS + 1); /* (M, xi): V' + q^2 W', then W; or their like under a time scale */
+/* (M, xi): V' + q^2 W', then W; or their like under a time scale */
+GENERATED(forces, 2, UNKNOWNS + 1);
 
 typedef Solve Stepper;
 enum { STATE_IN_SOLVE = STATE };

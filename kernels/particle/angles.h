@@ -42,8 +42,8 @@ FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, re
 
 FUNCTION void wrap_next(Particles *p) {
   wrap_angles(p->u, p->state, p->turns, p->next, p->next_turns);
-#if SCALES_TIME /* The time that has passed moves to the clock, as an angle's turns do to their    \
-                   count. */
+#if SCALES_TIME
+  /* The time that has passed moves to the clock, as an angle's turns do to their count. */
   real_store(&p->elapsed, p->next[CLOCK_INDEX]);
   real_store(&p->next[CLOCK_INDEX], splat(0));
   set_next_time(p, p->elapsed);
