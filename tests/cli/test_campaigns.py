@@ -89,11 +89,16 @@ def test_ranks_give_the_bits_of_one_process(ranks):
     assert_resumes_as_if_unbroken("run.h5", launcher=f"{MPIRUN} -n {5 - ranks}")
 
 
-def test_ranks_carry_each_particle_s_clock():
-    study = (
-        "run --system figure-eight --start x=uniform(1.6,2.2) --particles 23 --step-error 1e-7 "
-        "--section y --record-at linspace(0,30,7)"
-    )
+@pytest.mark.parametrize(
+    "steps",
+    [
+        "--system figure-eight --start x=uniform(1.6,2.2) --step-error 1e-7",
+        f"--system {ROOT}/tests/systems/scaled.ini --start e=uniform(0,0.9) --method rk8 --dt 0.1",
+    ],
+    ids=["error control", "time scale"],
+)
+def test_ranks_carry_each_particle_s_clock(steps):
+    study = f"run {steps} --particles 23 --section y --record-at linspace(0,30,7)"
     run(f"{MPIRUN} -n 2 {BIN}/gyromap {study} --time 12 --batch 9 -o run.h5")
     run(f"{MPIRUN} -n 2 {BIN}/gyromap resume run.h5 --time 30")
     run(f"gyromap {study} --time 30 -o alone.h5")
