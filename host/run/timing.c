@@ -174,7 +174,7 @@ gyro_status timing_reopen(Plan *plan, gyro_results *r) {
                  end = time_or(&view, TALLIED_END_TIME, i, view.rules.end_time);
     if (view.rules.runs_to_time &&
         (view.rules.own_clock ? steps_to_go(&view, i) < 0 : steps[i] > target))
-      return REFUSE("--time %g counts from 0, and a particle has already reached %g", end,
+      return REFUSE("--time %g is the time to reach, and a particle has already reached %g", end,
                     results_time(r, i));
     if (steps[i] > target)
       return REFUSE("--steps %.0f counts all steps, and a particle has already taken %.0f", target,
