@@ -64,6 +64,32 @@ Test(time_scale, the_energy_of_a_symplectic_method_does_not_drift) {
   }
 }
 
+/* Of four orbits from the corners of a small square on one energy surface: omega on its diagonals.
+ */
+static double lagrange_bracket(const gyro_results *r, const char *table) {
+  const char *pairs[][2] = {{"x", "px"}, {"y", "py"}};
+  double sum = 0;
+  for (int k = 0; k < COUNT_OF(pairs); k++) {
+    const double *q = column_of(r, table, pairs[k][0]), *p = column_of(r, table, pairs[k][1]);
+    sum += (q[3] - q[0]) * (p[2] - p[1]) - (p[3] - p[0]) * (q[2] - q[1]);
+  }
+  return sum;
+}
+
+static double symplectic_defect_of(const char *method) {
+  const gyro_results *r =
+      RUN(SCALED "method=%s dt=0.5 steps=9 start=x=grid(1.2,1.20001,2) start=y=0 "
+                 "start=px=grid(0.2,0.20001,2) start=py=sqrt(2/x-1-px^2)",
+          method);
+  return fabs(lagrange_bracket(r, "particles") / lagrange_bracket(r, "starts") - 1);
+}
+
+Test(time_scale, a_symplectic_method_stays_symplectic_at_a_long_step) {
+  cr_expect_lt(symplectic_defect_of("midpoint"), 1e-7);
+  cr_expect_lt(symplectic_defect_of("gauss order=4"), 1e-7);
+  cr_expect_gt(symplectic_defect_of("rk4"), 1e-4);
+}
+
 Test(time_scale, a_planar_field_keeps_its_orbit) {
   add_time_scale(TESTS "/../systems/figure-eight.ini", "1+x^2/4");
   const gyro_results *plain = RUN("system=figure-eight method=rk8 start=x=1.7 time=3 steps=100");
