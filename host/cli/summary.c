@@ -63,6 +63,11 @@ static bool has_own_clock(const gyro_results *results) {
   return clock && (strcmp(clock, "scaled") == 0 || strcmp(clock, "controlled") == 0);
 }
 
+static bool is_weighted(const gyro_results *results) {
+  double size;
+  return gyro_results_read(results, "summary", "effective_particles", 0, 1, &size) == GYRO_OK;
+}
+
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
 
 static void as_count(const gyro_results *r, const char *column, int64_t point, char *cell) {
@@ -115,6 +120,8 @@ static void add_columns(Sheet *sheet, bool breakdown) {
   while (strcmp(name = gyro_results_column(r, "summary", c++), "particles") != 0)
     add_column(sheet, name, name, as_setting);
   add_column(sheet, "particles", "particles", as_count);
+  const bool shows_weights = is_weighted(r) && !sheet->pooled;
+  if (shows_weights) add_column(sheet, "effective", "effective_particles", as_count);
   /* The statuses. `broke_down` says more than `breakdown` does. */
   while (strcmp(name = gyro_results_column(r, "summary", c++), "failed") != 0) {
     char heading[CELL_BYTES];
@@ -125,12 +132,16 @@ static void add_columns(Sheet *sheet, bool breakdown) {
   }
   if (total(r, "step_collapsed") > 0)
     add_column(sheet, "step-collapsed", "step_collapsed", as_count);
+  if (total(r, "stopped") > 0 && shows_weights)
+    add_column(sheet, "share stopped", "stopped_fraction", as_measure);
   if (total(r, "stopped") > 0 && !sheet->pooled)
     add_column(sheet, "median stop", "stop_time_q50", as_measure);
   if (breakdown) {
     add_column(sheet, "broke down", "broke_down", as_count);
     add_column(sheet, "censored", "censored", as_count);
   }
+  if (breakdown && shows_weights)
+    add_column(sheet, "share broken down", "broke_down_fraction", as_measure);
   if (breakdown && !sheet->pooled) {
     add_column(sheet, "T(10%)", "breakdown_time_q10", as_quantile);
     add_column(sheet, "T(50%)", "breakdown_time_q50", as_quantile);
@@ -197,6 +208,8 @@ void print_summary(const gyro_results *results, const char *output) {
     printf(
         "That is all %lld sweep points together; 'gyromap export FILE.h5 summary' prints each.\n",
         (long long)points);
+  if (is_weighted(results))
+    puts("Shares and times are weighted. The counts are of particles, whatever they weigh.");
   if (breakdown)
     printf("Breakdown is that of %s.\n",
            invariant && *invariant ? invariant : "the method's own invariant");

@@ -10,6 +10,7 @@ _Static_assert(COUNT_OF(DIAGNOSTICS) - 1 <= MOST_ROW_TABLES &&
 void diagnostics_lay_out(Shape *shape, HoldsQuantity *holds, const void *context) {
   layout_begin(shape);
   layout_add(shape, &UNDEFINED, holds(context, &UNDEFINED));
+  layout_add(shape, &WEIGHT, holds(context, &WEIGHT));
   for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
     layout_add(shape, c->quantity, holds(context, c->quantity));
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++) {
@@ -24,6 +25,7 @@ bool plan_uses_quantity(const void *context, const Quantity *quantity) {
   const Plan *plan = context;
   if (quantity == &UNDEFINED)
     return plan->options.stop_count || plan->options.section_count || plan_computes_starts(plan);
+  if (quantity == &WEIGHT) return plan->starts.is_weighted;
   for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
     if (c->quantity == quantity) return c->kind <= plan_clock(plan);
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++)

@@ -45,8 +45,9 @@ static gyro_status read_call(Scope *scope, int function, const Call *call, Expr 
   return check_range(call->place, draw);
 }
 
-gyro_status derived_begin(DerivedStarts *d, const System *system) {
+gyro_status derived_begin(DerivedStarts *d, const System *system, int weight) {
   System *s = &d->system;
+  d->weight = weight;
   TRY(system_copy(s, system));
   TRY(system_enter_polar(s));
   if (s->kind->has_omega) system_define(s, "energy", s->hamiltonian);
@@ -88,8 +89,9 @@ gyro_status derived_read(DerivedStarts *d, int start, LocatedText text, Draw *dr
     return REFUSE_AT(text, "this cannot be negative");
   if (!(draw->kind == DRAW_FIXED && is_number(values[0])) &&
       !same_expr(values[0], drawn_value(&s->graph))) {
-    if (start >= s->state.count + s->parameters.count)
-      return REFUSE_AT(text, "only a state variable or a parameter can start as a formula");
+    if (start >= s->state.count + s->parameters.count && start != d->weight)
+      return REFUSE_AT(text,
+                       "only a state variable, a parameter or the weight can start as a formula");
     DerivedStart f = {start, text, values[0], evaluator_new(&s->arena, &s->graph, 1, values),
                       0,     NULL};
     list_uses(s, &f);
@@ -145,6 +147,7 @@ gyro_status derived_sort(DerivedStarts *d) {
 
 double *derived_place(const DerivedStarts *d, StartValues values, int start) {
   const int states = d->system.state.count;
+  if (start == d->weight) return values.weight;
   return start < states ? &values.state[start] : &values.inputs[INPUT_PARAMETERS + start - states];
 }
 
@@ -155,7 +158,7 @@ const DerivedStart *derived_compute(const DerivedStarts *d, StartValues values) 
     evaluator_run(&f->evaluator, (const double *[GROUP_COUNT]){values.inputs, values.state,
                                                                place, [GROUP_TIME] = &values.time});
     *place = evaluator_value(&f->evaluator, f->value);
-    if (!undefined && !isfinite(*place)) undefined = f;
+    if (!undefined && !isfinite(*place) && f->start != d->weight) undefined = f;
   }
   return undefined;
 }

@@ -19,9 +19,10 @@ typedef struct {
   int count;
   DerivedStart *formulas; /* once sorted, each follows those that it uses */
   Draw *draw;             /* of the text that is being read */
+  int weight;             /* its number as a start */
 } DerivedStarts;
 
-gyro_status derived_begin(DerivedStarts *d, const System *system);
+gyro_status derived_begin(DerivedStarts *d, const System *system, int weight);
 /* Sets the draw that the text holds. If the text is more than that, it joins the formulas. */
 gyro_status derived_read(DerivedStarts *d, int start, LocatedText text, Draw *draw);
 gyro_status derived_sort(DerivedStarts *d);
@@ -32,10 +33,10 @@ const DerivedStart *derived_user(const DerivedStarts *d, int start);
 /* One particle's numbers. A formula's own place holds its draw, until it is computed. */
 typedef struct {
   double *inputs, *state;
-  double time;
+  double time, *weight;
 } StartValues;
 double *derived_place(const DerivedStarts *d, StartValues values, int start);
-/* Returns the first formula that has no finite value, or NULL. */
+/* Returns the first formula, other than the weight's, that has no finite value, or NULL. */
 const DerivedStart *derived_compute(const DerivedStarts *d, StartValues values);
 /* After that, turns a polar pair into the coordinates that are stepped. */
 void derived_leave_polar(const DerivedStarts *d, double *state);

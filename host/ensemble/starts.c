@@ -7,7 +7,9 @@ typedef struct {
   Arena *arena;
   const gyro_study *study;
   const Model *model;
-  Names variables; /* the system's state, its parameters, the scales, and any displaced v */
+  /* The system's state, its parameters, the scales, any displaced v, and the weight. */
+  Names variables;
+  int first_displaced, weight;
   Starts *starts;
 } Builder;
 
@@ -69,6 +71,16 @@ static void warn_about_table(const Builder *b, const char *path) {
          path, table->summary_line, table->summary_label);
 }
 
+/* A file's heading may differ in case from the name of the system's that it means. */
+static void keep_own_weight(const Builder *b) {
+  const Names read = b->starts->table.names;
+  const int column = names_find(read, b->variables.items[b->weight]);
+  for (int i = 0; i < b->weight && column >= 0; i++)
+    if (text_equal_any_case(b->variables.items[i], read.items[column]) &&
+        names_find(read, b->variables.items[i]) < 0)
+      read.items[column] = b->variables.items[i];
+}
+
 static gyro_status read_table(const Builder *b, Names result_columns) {
   NumberTable *table = &b->starts->table;
   const Entry *file = study_find(b->study, SET_INITIAL);
@@ -78,6 +90,7 @@ static gyro_status read_table(const Builder *b, Names result_columns) {
   SCOPED_LINES lines = {0};
   if (file) TRY(lines_open(&lines, study_input_path(b->arena, file)));
   if (file) TRY(csv_read(b->arena, &lines, b->variables, result_columns, table));
+  if (file) keep_own_weight(b);
   warn_about_table(b, file ? lines.name : "the table of starts");
   for (int c = 0; c < table->names.count; c++)
     b->starts->sources[names_find(b->variables, table->names.items[c])] =
@@ -117,15 +130,16 @@ static gyro_status read_entries(const Builder *b) {
 }
 
 static gyro_status take_from_file(const Builder *b, int i) {
+  const LocatedText text = i == b->weight ? b->model->system->weight : b->model->system->starts[i];
   DerivedStarts *derived = &b->starts->derived;
   Draw *draw = &b->starts->sources[i].draw;
   const int formulas = derived->count;
-  TRY(derived_read(derived, i, b->model->system->starts[i], draw));
+  TRY(derived_read(derived, i, text, draw));
   /* A file may have lost a column, where a program names each array that it means to give. */
   if (!study_find(b->study, SET_INITIAL)) return GYRO_OK;
   if (draw->kind != DRAW_FIXED)
     WARN(&b->study->notes, "the table of starts has no column '%s', so it is %.200s",
-         b->variables.items[i], b->model->system->starts[i].text);
+         b->variables.items[i], text.text);
   else if (derived->count == formulas)
     WARN(&b->study->notes, "the table of starts has no column '%s', so every particle takes %g",
          b->variables.items[i], draw->a);
@@ -156,13 +170,18 @@ static gyro_status complete_state(const Builder *b, bool slow) {
       names_add(b->arena, &lacking, system->state.items[i]);
   const Names displaced = system->displaced;
   for (int i = 0; i < displaced.count; i++)
-    if (b->starts->sources[b->variables.count - displaced.count + i].given ||
-        system->starts[m->flowing + i].text)
+    if (b->starts->sources[b->first_displaced + i].given || system->starts[m->flowing + i].text)
       names_add(b->arena, &lacking, displaced.items[i]);
   if (lacking.count)
     WARN(&b->study->notes, "the start of %s does nothing, because only the Lorentz map has v",
          names_join(b->arena, lacking));
   return GYRO_OK;
+}
+
+static gyro_status complete_weight(const Builder *b) {
+  const bool given = b->starts->sources[b->weight].given, in_file = b->model->system->weight.text;
+  b->starts->is_weighted = given || in_file;
+  return in_file && !given ? take_from_file(b, b->weight) : GYRO_OK;
 }
 
 static bool is_set_for_all(const Builder *b, const char *name) {
@@ -174,7 +193,7 @@ static bool is_set_for_all(const Builder *b, const char *name) {
 /* A parameter that the file's other starts name is only needed if one that is in use reads it. */
 static bool is_needed(const Builder *b, int start) {
   const System *s = b->model->system;
-  bool named = false;
+  bool named = s->weight.text && formula_find(s->weight.text, b->variables.items[start]);
   for (int i = 0; i < s->state.count + s->parameters.count; i++)
     named |= s->starts[i].text && formula_find(s->starts[i].text, b->variables.items[start]);
   return !named || derived_user(&b->starts->derived, start) ||
@@ -267,8 +286,7 @@ static gyro_status list_own_parameters(const Builder *b) {
 
 static gyro_status check_scales(const Builder *b) {
   const NumberTable *table = &b->starts->table;
-  const int end = b->variables.count - b->model->system->displaced.count;
-  for (int i = end - b->starts->scales.count; i < end; i++) {
+  for (int i = b->first_displaced - b->starts->scales.count; i < b->first_displaced; i++) {
     const StartSource *source = &b->starts->sources[i];
     const Draw *draw = &source->draw;
     bool positive = source->column >= 0 || !source->given ||
@@ -282,18 +300,22 @@ static gyro_status check_scales(const Builder *b) {
 
 gyro_status starts_build(Arena *arena, const gyro_study *study, const Model *model,
                          Names result_columns, bool slow, Starts *starts) {
-  Builder b = {arena, study, model, {0}, starts};
+  Builder b = {.arena = arena, .study = study, .model = model, .starts = starts};
   names_add_all(arena, &b.variables, system_shown_state(arena, model->system));
   names_add_all(arena, &b.variables, model->system->parameters);
   names_add_all(arena, &b.variables, starts->scales);
+  b.first_displaced = b.variables.count;
   names_add_all(arena, &b.variables, model->system->displaced);
+  b.weight = b.variables.count;
+  names_add(arena, &b.variables, system_weight_name(arena, model->system));
   starts->sources = NEW(arena, StartSource, b.variables.count);
   for (int i = 0; i < b.variables.count; i++)
     starts->sources[i] = (StartSource){.column = -1, .draw = {.a = NAN}};
-  TRY(derived_begin(&starts->derived, model->system));
+  TRY(derived_begin(&starts->derived, model->system, b.weight));
   TRY(read_table(&b, result_columns));
   TRY(read_entries(&b));
   TRY(complete_state(&b, slow));
+  TRY(complete_weight(&b));
   TRY(complete_parameters(&b));
   TRY(check_formulas(&b));
   TRY(check_scales(&b));
@@ -322,7 +344,8 @@ bool starts_typical(const Starts *starts, const System *system, double fraction,
     if (starts->sources[system->state.count + i].given)
       inputs[INPUT_PARAMETERS + i] = typical_value(starts, system->state.count + i, fraction);
   for (int i = 0; i < system->state.count; i++) state[i] = typical_value(starts, i, fraction);
-  const bool defined = !derived_compute(&starts->derived, (StartValues){inputs, state, time});
+  const bool defined =
+      !derived_compute(&starts->derived, (StartValues){inputs, state, time, &(double){0}});
   derived_leave_polar(&starts->derived, state);
   return defined;
 }

@@ -1,5 +1,6 @@
 /* Where particles start: a column of a table, a draw or a formula, for each state variable and for
- * each parameter that differs by particle. Every sweep point gets the same columns and draws. */
+ * each parameter that differs by particle, and for any weight. Every sweep point gets the same
+ * columns and draws. */
 #pragma once
 #include "ensemble/derived.h"
 #include "input/csv.h"
@@ -14,14 +15,15 @@ typedef struct {
 } StartSource;
 
 typedef struct {
-  StartSource *sources; /* by state variable of the system, then by parameter, then by scale */
+  /* By state variable of the system, then by parameter, then by scale. The weight is the last. */
+  StartSource *sources;
   /* Set by the caller: the names that give a particle its scales, and the columns of results that
    * would change an orbit if they were read. */
   Names scales, setting_columns;
   NumberTable table;
   DerivedStarts derived;
   int64_t per_row, per_point;
-  bool random;
+  bool random, is_weighted;
   int64_t copies; /* of one and the same start */
   Names own_parameters;
 } Starts;

@@ -5,6 +5,7 @@
 #include "file/format.h"
 #include "formula/parser.h"
 #include "results/columns.h"
+#include "results/weights.h"
 
 #include <errno.h>
 #include <math.h>
@@ -206,7 +207,7 @@ static bool is_whole_below(double value, double limit) {
   return value >= 0 && value < limit && value == floor(value);
 }
 
-/* What is used as an index must be one. */
+/* What is used as an index or a weight must be one. */
 static gyro_status check_indices(const Reader *r) {
   const gyro_results *results = r->results;
   const int64_t particles = shape_particles(&results->shape);
@@ -219,6 +220,11 @@ static gyro_status check_indices(const Reader *r) {
       return DAMAGED(r,
                      "row %lld of /particles has an impossible number, status, stop or step count",
                      (long long)i);
+  const Strided weights = results_quantity(results, &WEIGHT, 0);
+  for (int64_t i = 0; i < particles && shape_is_weighted(&results->shape); i++)
+    if (!is_a_weight(strided_at(weights, i)) &&
+        !status_is_failure(results_at(results, AT_STATUS)[i]))
+      return DAMAGED(r, "row %lld of /particles has an impossible weight", (long long)i);
   for (const RowLog *log = results->rows; log < results->rows + MOST_ROW_TABLES; log++)
     for (int64_t i = 0; i < log->count; i++)
       if (!is_whole_below(log->values.data[i * log->width + ROW_PARTICLE], (double)particles))

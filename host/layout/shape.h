@@ -42,6 +42,8 @@ typedef struct {
 /* Its bits are in kernels/abi/job.h. A run needs it for stops, sections and starts from formulas.
  */
 extern const Quantity UNDEFINED;
+/* In the ensemble's statistics. A run holds it if it is given as a start. */
+extern const Quantity WEIGHT;
 
 /* Once the sizes are set. It begins with the quantities that every run holds. */
 void layout_begin(Shape *shape);
@@ -69,6 +71,9 @@ static inline int64_t shape_particles(const Shape *s) {
 static inline bool shape_is_timed(const Shape *s) { return shape_offset(s, &TIME) != NOT_HELD; }
 static inline bool shape_has_own_clock(const Shape *s) {
   return shape_offset(s, &REWIND) != NOT_HELD;
+}
+static inline bool shape_is_weighted(const Shape *s) {
+  return shape_offset(s, &WEIGHT) != NOT_HELD;
 }
 static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
 static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }

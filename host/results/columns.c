@@ -203,6 +203,7 @@ static void bind_starts(gyro_results *r) {
   add_named(&b, s->own_parameters, s->layout.parameters);
   add_named(&b, s->scales, s->layout.scales);
   add_named(&b, s->chart, s->layout.start);
+  if (shape_is_weighted(s)) add_quantity(&b, &WEIGHT, shape_offset(s, &WEIGHT));
 }
 
 /* Each is named for what it is a copy of, so the order of the record is no part of the format. */
@@ -260,6 +261,10 @@ static void bind_rows(gyro_results *r, int number) {
       add_quantity(&b, p->quantity, shape_row_extras(s) + shape_row_extra(s, p->quantity));
 }
 
+static const char *free_of_swept(gyro_results *r, const char *name) {
+  return column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept}, name);
+}
+
 static void bind_summary(gyro_results *r) {
 #define AS_NAME(id, name) name,
 #define AS_STATUS_COLUMN(id, name, column, failure) column,
@@ -277,18 +282,18 @@ static void bind_summary(gyro_results *r) {
   for (int i = 0; i < 3 * QUANTILE_COUNT; i++)
     add(&b, arena_format(&r->arena, "breakdown_time_q%d%s", QUANTILE_PERCENTS[i / 3], PARTS[i % 3]),
         CELL_REAL, SUMMARY_QUANTILES + i);
-  add_column(&b, (Column){.name = column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept},
-                                                   NAMES[LATE_STATUS]),
+  add_column(&b, (Column){.name = free_of_swept(r, NAMES[LATE_STATUS]),
                           .type = CELL_INTEGER,
                           .values = values_at(&b, LATE_STATUS),
                           .since = 8});
+  static const char *const OF_WEIGHTS[] = {WEIGHT_COLUMNS(AS_NAME)};
+  for (int i = 0; i < COUNT_OF(OF_WEIGHTS) && shape_is_weighted(&r->shape); i++)
+    add(&b, free_of_swept(r, OF_WEIGHTS[i]), CELL_REAL, SUMMARY_WEIGHT + i);
 }
 
 /* In a table that came after format 1, a column gives way to a swept parameter. */
 static const char *beside_swept(const Binder *b, const char *name) {
-  gyro_results *r = b->results;
-  return b->table->since ? column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept}, name)
-                         : name;
+  return b->table->since ? free_of_swept(b->results, name) : name;
 }
 
 static void add_curve(const Binder *b, const char *const names[4]) {

@@ -16,7 +16,7 @@ static const double SIGNIFICANCE = 0.05, SETTLED_GAIN = 1e-10;
 /* The ends of a lifetime's interval are these vectors times the unknowns, in standard deviations.
  */
 typedef struct {
-  double low[MOST_UNKNOWNS], high[MOST_UNKNOWNS], count;
+  double low[MOST_UNKNOWNS], high[MOST_UNKNOWNS], weight;
   int group;
 } Term;
 
@@ -68,16 +68,16 @@ static void add_term(const Term *t, int n, const double *u, Likelihood *sum) {
   double z[2] = {0}, slope[MOST_UNKNOWNS] = {0};
   for (int i = 0; i < n; i++) z[0] += t->low[i] * u[i], z[1] += t->high[i] * u[i];
   const double value = log_probability(z[0], z[1]);
-  sum->value += t->count * value;
+  sum->value += t->weight * value;
   for (int end = 0; end < 2; end++) {
     if (isinf(z[end])) continue;
     const double ratio = (end ? 1 : -1) * exp(log_density(z[end]) - value);
     for (int i = 0; i < n; i++) slope[i] += ratio * ends[end][i];
     for (int i = 0; i < n * n; i++)
-      sum->curvature[i] += t->count * ratio * z[end] * ends[end][i / n] * ends[end][i % n];
+      sum->curvature[i] += t->weight * ratio * z[end] * ends[end][i / n] * ends[end][i % n];
   }
-  for (int i = 0; i < n; i++) sum->gradient[i] += t->count * slope[i];
-  for (int i = 0; i < n * n; i++) sum->curvature[i] += t->count * slope[i / n] * slope[i % n];
+  for (int i = 0; i < n; i++) sum->gradient[i] += t->weight * slope[i];
+  for (int i = 0; i < n * n; i++) sum->curvature[i] += t->weight * slope[i / n] * slope[i % n];
 }
 
 static Likelihood likelihood_at(const Sample *s, const double *u) {
@@ -150,7 +150,7 @@ static gyro_law fit_law(Sample s, const Lifetime *lifetimes, bool is_power) {
     const double x[] = {1 / life->setting, log(life->setting)};
     s.terms[i] = (Term){{log(life->after), -1, -x[is_power], -x[!is_power]},
                         {log(life->by), -1},
-                        life->count,
+                        life->weight,
                         (int)(life->group % MOST_GROUPS)};
     u[LEVEL] += log(isinf(life->by) ? life->after : life->by) / (double)s.count;
   }

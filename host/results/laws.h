@@ -12,6 +12,7 @@
 typedef struct {
   double setting, after, by, count;
   int64_t group; /* numbered from 0 */
+  double weight; /* of them all in the likelihood, in orbits */
 } Lifetime;
 
 gyro_fit fit_laws(const Lifetime *lifetimes, int64_t count);

@@ -2,7 +2,7 @@
 #include "base/guard.h"
 #include "base/text.h"
 #include "results/laws.h"
-#include "results/results.h"
+#include "results/weights.h"
 
 #include <math.h>
 
@@ -21,7 +21,7 @@ static bool lifetime_of(const gyro_results *r, const Bin *bin, int first_judged,
   const double after = at == 0         ? floor(bin->key[BIN_STEPS] / window) * window
                        : at > earliest ? at - window
                                        : 0;
-  *life = (Lifetime){.after = after * dt, .by = at == 0 ? INFINITY : at * dt, .count = bin->count};
+  *life = (Lifetime){.after = after * dt, .by = at == 0 ? INFINITY : at * dt};
   if (shape_has_own_clock(&r->shape)) {
     const double start =
         results_start_time(r, (int64_t)bin->key[BIN_POINT] * r->shape.rules.per_point);
@@ -29,6 +29,23 @@ static bool lifetime_of(const gyro_results *r, const Bin *bin, int first_judged,
     life->by = at == 0 ? INFINITY : fabs(bin->key[BIN_BREAKDOWN_TIME] - start);
   }
   return !status_is_failure(bin->key[BIN_STATUS]) && bin->key[BIN_STEPS] >= earliest;
+}
+
+/* The weights of each sweep point are scaled to add up to its effective size, which is how much it
+ * tells. */
+static const Share *weigh_all_bins(Arena *arena, const gyro_results *r) {
+  const Bin *bins = histogram_bins(&r->histogram);
+  Share *shares = NEW(arena, Share, r->histogram.bins.count);
+  for (int64_t point = 0, first = 0; point < r->shape.point_count; point++) {
+    const int64_t count = count_bins_of(&r->histogram, bins + first, point);
+    weigh_bins(r, bins + first, count, shares + first);
+    Share sound = {0};
+    for (int64_t i = first; i < first + count; i++)
+      if (!status_is_failure(bins[i].key[BIN_STATUS])) share_add(&sound, shares[i]);
+    for (const int64_t end = first + count; first < end; first++)
+      shares[first].weight *= sound.weight / sound.squares;
+  }
+  return shares;
 }
 
 gyro_status gyro_results_fit(const gyro_results *r, const char *against, const int *chosen,
@@ -46,11 +63,15 @@ gyro_status gyro_results_fit(const gyro_results *r, const char *against, const i
   const int input = names_find(s->inputs, against),
             first_judged = attribute_is(r, "first_judged_window", "1") ? 1 : 2;
   const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
+  const Share *shares = weigh_all_bins(&arena, r);
   Lifetime *lifetimes = NEW(&arena, Lifetime, r->histogram.bins.count), *life = lifetimes;
   int64_t last_point = -1, groups = 0;
   for (const Bin *bin = bins; bin < end; bin++) {
     const int64_t point = (int64_t)bin->key[BIN_POINT];
-    if ((chosen && !chosen[point]) || !lifetime_of(r, bin, first_judged, life)) continue;
+    const Share share = shares[bin - bins];
+    if ((chosen && !chosen[point]) || share.count == 0 || !lifetime_of(r, bin, first_judged, life))
+      continue;
+    life->count = share.count, life->weight = share.weight;
     life->setting = fabs(r->points.data[point * s->input_count + input]);
     if (life->setting == 0)
       return REFUSE("neither law has a value at %s = 0; leave that out of the range", against);

@@ -1,6 +1,7 @@
 #include "results/summary.h"
 
 #include "results/survival.h"
+#include "results/weights.h"
 
 #include <math.h>
 #include <string.h>
@@ -10,7 +11,9 @@ const int QUANTILE_PERCENTS[QUANTILE_COUNT] = {10, 25, 50, 75, 90};
 /* One sweep point's bins, and room for its curves. */
 typedef struct {
   const Bin *bins;
+  const Share *shares; /* of each bin */
   int64_t count;
+  double unit_weight;
   double dt, start_time;
   bool is_timed, has_own_clock;
   Observation *observations;
@@ -38,7 +41,7 @@ static double step_at(const Point *point, double moment) {
 }
 
 static void count_outcomes(const Point *point, double *row) {
-  double longest = -INFINITY, energy_error = -1, drift = -1;
+  double energy_error = -1, drift = -1;
   for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
     row[SUMMARY_PARTICLES] += bin->count;
     row[SUMMARY_STATUSES + (int)bin->key[BIN_STATUS]] += bin->count;
@@ -50,25 +53,42 @@ static void count_outcomes(const Point *point, double *row) {
     }
     row[has_broken_down(bin) ? SUMMARY_BROKE_DOWN : SUMMARY_CENSORED] += bin->count;
     row[SUMMARY_SHORT_WINDOWS] += bin->short_windows;
-    longest = fmax(longest, moment_of(point, bin, has_broken_down(bin)));
     energy_error = fmax(energy_error, bin->energy_error);
     drift = fmax(drift, bin->invariant_drift);
   }
-  const double sound = row[SUMMARY_PARTICLES] - row[SUMMARY_FAILED];
-  row[SUMMARY_LONGEST_TIME] = sound > 0 ? time_at(point, longest) : NAN;
   row[SUMMARY_ENERGY_ERROR] = number_or(energy_error, NAN);
   row[SUMMARY_INVARIANT_DRIFT] = number_or(drift, NAN);
-  row[SUMMARY_STOPPED_FRACTION] = row[SUMMARY_STATUSES + STATUS_STOPPED] / sound;
+}
+
+static void weigh_outcomes(const Point *point, double *row) {
+  double longest = -INFINITY, stopped = 0, broke_down = 0, failed = 0;
+  Share sound = {0};
+  for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
+    const Share share = point->shares[bin - point->bins];
+    failed += has_failed(bin) ? share.weight : 0;
+    if (has_failed(bin) || share.count == 0) continue;
+    share_add(&sound, share);
+    stopped += bin->key[BIN_STATUS] == STATUS_STOPPED ? share.weight : 0;
+    broke_down += has_broken_down(bin) ? share.weight : 0;
+    longest = fmax(longest, moment_of(point, bin, has_broken_down(bin)));
+  }
+  row[SUMMARY_LONGEST_TIME] = sound.count > 0 ? time_at(point, longest) : NAN;
+  row[SUMMARY_STOPPED_FRACTION] = stopped / sound.weight;
+  row[SUMMARY_BROKE_DOWN_FRACTION] = broke_down / sound.weight;
+  row[SUMMARY_WEIGHT] = sound.weight * point->unit_weight;
+  row[SUMMARY_FAILED_WEIGHT] = failed * point->unit_weight;
+  row[SUMMARY_EFFECTIVE_PARTICLES] = effective_size(sound);
 }
 
 /* Failed particles are left out: they are neither events nor censored. */
 static int64_t curve_of(Point *point, bool of_stops) {
   int64_t count = 0;
   for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
-    if (has_failed(bin)) continue;
+    const Share share = point->shares[bin - point->bins];
+    if (has_failed(bin) || share.count == 0) continue;
     const bool event = of_stops ? bin->key[BIN_STATUS] == STATUS_STOPPED : has_broken_down(bin);
-    point->observations[count++] = (Observation){moment_of(point, bin, event && !of_stops),
-                                                 bin->count, event, (int)bin->key[BIN_STOP]};
+    point->observations[count++] = (Observation){moment_of(point, bin, event && !of_stops), share,
+                                                 event, .cause = (int)bin->key[BIN_STOP]};
   }
   point->observation_count = count;
   return kaplan_meier(point->observations, count, point->curve);
@@ -113,6 +133,7 @@ static gyro_status add_loss_curves(gyro_results *r, const Point *point, double i
 
 static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
   count_outcomes(point, row);
+  weigh_outcomes(point, row);
   row[SUMMARY_STOP_MEDIAN] =
       time_at(point, survival_quantile(point->curve, curve_of(point, true), 0.5).estimate);
   TRY(add_loss_curves(r, point, row[SUMMARY_POINT]));
@@ -133,18 +154,23 @@ static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
 gyro_status summarize(gyro_results *r) {
   histogram_merge(&r->histogram);
   const Shape *shape = &r->shape;
-  const Bin *bins = histogram_bins(&r->histogram), *end = bins + r->histogram.bins.count;
+  const Bin *bins = histogram_bins(&r->histogram);
+  SCOPED_SPOOL shares = {0};
   SCOPED_SPOOL observations = {0};
   SCOPED_SPOOL curve = {0};
   TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
   r->survival_rows = r->loss_rows = 0;
   for (int64_t index = 0; index < shape->point_count; index++) {
     Point point = {.bins = bins,
+                   .count = count_bins_of(&r->histogram, bins, index),
                    .dt = r->points.data[index * shape->input_count + INPUT_DT],
                    .start_time = results_start_time(r, index * shape->rules.per_point),
                    .is_timed = shape_is_timed(shape),
                    .has_own_clock = shape_has_own_clock(shape)};
-    for (; bins < end && bins->key[BIN_POINT] == (double)index; bins++) point.count++;
+    bins += point.count;
+    TRY(spool_grow(&shares, (size_t)(point.count + 1) * sizeof(Share) / sizeof(double)));
+    point.unit_weight = weigh_bins(r, point.bins, point.count, (Share *)shares.data);
+    point.shares = (Share *)shares.data;
     TRY(spool_grow(&observations,
                    (size_t)(point.count + 1) * sizeof(Observation) / sizeof(double)));
     TRY(spool_grow(&curve, (size_t)(point.count + 1) * sizeof(CurvePoint) / sizeof(double)));

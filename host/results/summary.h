@@ -19,6 +19,13 @@ extern const int QUANTILE_PERCENTS[QUANTILE_COUNT];
   X(STOPPED_FRACTION, "stopped_fraction")                                                          \
   X(STOP_MEDIAN, "stop_time_q50")
 
+/* The last columns, where the particles have weights. */
+#define WEIGHT_COLUMNS(X)                                                                          \
+  X(WEIGHT, "weight")                                                                              \
+  X(EFFECTIVE_PARTICLES, "effective_particles")                                                    \
+  X(BROKE_DOWN_FRACTION, "broke_down_fraction")                                                    \
+  X(FAILED_WEIGHT, "failed_weight")
+
 #define AS_SUMMARY_COLUMN(id, name) SUMMARY_##id,
 enum {
   SUMMARY_POINT,
@@ -26,7 +33,8 @@ enum {
   SUMMARY_STATUSES,
   SUMMARY_LAST_STATUS = SUMMARY_STATUSES + STATUS_COUNT - 1,
   SUMMARY_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_QUANTILES, /* each with its two limits */
-  SUMMARY_WIDTH = SUMMARY_QUANTILES + 3 * QUANTILE_COUNT
+  SUMMARY_LAST_QUANTILE = SUMMARY_QUANTILES + 3 * QUANTILE_COUNT - 1,
+  WEIGHT_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_WIDTH
 };
 
 enum {

@@ -1,6 +1,7 @@
 #include "results/survival.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 
 static const double NORMAL_975 = 1.959963984540054;
@@ -10,40 +11,79 @@ static int by_moment(const void *a, const void *b) {
   return (left > right) - (left < right);
 }
 
-/* Greenwood's variance on the scale of log(-log S). That fails at S = 0, where the limit is the
- * binomial one for no survivor among those who had the event. */
-static void set_limits(CurvePoint *point, double greenwood, double events) {
+/* Those at risk are added up from the end. Taking the others off a total would lose light ones. */
+static void sort_observations(Observation *observations, int64_t count) {
+  qsort(observations, (size_t)count, sizeof *observations, by_moment);
+  Share later = {0};
+  for (int64_t i = count - 1; i >= 0; i--) {
+    observations[i].later = later;
+    share_add(&later, observations[i].particles);
+  }
+}
+
+/* All that happens at one moment. */
+typedef struct {
+  double moment;
+  Share at_risk, events, survivors;
+  Share own, other;      /* the events, by their cause */
+  Share censored, later; /* the survivors */
+} RiskSet;
+
+/* Moves *next past the observations that it takes. */
+static RiskSet next_risk_set(const Observation **next, const Observation *end, int cause) {
+  RiskSet set = {.moment = (*next)->moment};
+  for (const Observation *o; (o = *next) < end && o->moment == set.moment; ++*next) {
+    share_add(!o->had_event       ? &set.censored
+              : o->cause == cause ? &set.own
+                                  : &set.other,
+              o->particles);
+    set.later = o->later;
+  }
+  set.events = set.own, share_add(&set.events, set.other);
+  set.survivors = set.later, share_add(&set.survivors, set.censored);
+  set.at_risk = set.survivors, share_add(&set.at_risk, set.events);
+  return set;
+}
+
+/* By how much log(S) of this moment rises with a survivor's weight. */
+static double survivor_slope(const RiskSet *set) {
+  const double survivors = set->survivors.weight;
+  return survivors > 0 ? set->events.weight / (set->at_risk.weight * survivors) : 0;
+}
+
+static double square(double x) { return x * x; }
+
+/* On the scale of log(-log S). That fails at S = 0, where the limit is the binomial one for no
+ * survivor among those who had the event. */
+static void set_limits(CurvePoint *point, double hazard, double variance, Share events) {
   if (point->estimate == 0) {
     point->low = 0;
-    point->high = 1 - pow(0.025, 1 / events);
+    point->high = 1 - pow(0.025, 1 / effective_size(events));
     return;
   }
-  const double spread = exp(NORMAL_975 * sqrt(greenwood) / -log(point->estimate));
-  point->low = pow(point->estimate, spread);
-  point->high = pow(point->estimate, 1 / spread);
+  const double spread = exp(NORMAL_975 * sqrt(variance) / hazard);
+  point->low = exp(-hazard * spread);
+  point->high = exp(-hazard / spread);
 }
 
 int64_t kaplan_meier(Observation *observations, int64_t count, CurvePoint *curve) {
-  qsort(observations, (size_t)count, sizeof *observations, by_moment);
-  double at_risk = 0, survival = 1, greenwood = 0, all_events = 0;
-  for (int64_t i = 0; i < count; i++) at_risk += observations[i].count;
+  sort_observations(observations, count);
+  double survival = 1, hazard = 0; /* the second is -log(S) */
+  double slope = 0, settled = 0;   /* of log(S), for one at risk; the variance from the others */
+  Share events = {0};
   int64_t points = 0;
-  for (int64_t i = 0; i < count;) {
-    const double moment = observations[i].moment;
-    double events = 0, leaving = 0;
-    for (; i < count && observations[i].moment == moment; i++) {
-      leaving += observations[i].count;
-      events += observations[i].had_event ? observations[i].count : 0;
-    }
-    if (events > 0) {
-      survival *= (at_risk - events) / at_risk;
-      greenwood += events / (at_risk * (at_risk - events));
-      all_events += events;
-      curve[points] = (CurvePoint){
-          .moment = moment, .at_risk = at_risk, .events = events, .estimate = survival};
-      set_limits(&curve[points++], greenwood, all_events);
-    }
-    at_risk -= leaving;
+  for (const Observation *next = observations; next < observations + count;) {
+    const RiskSet set = next_risk_set(&next, observations + count, 0);
+    settled += set.events.squares * square(slope - 1 / set.at_risk.weight);
+    slope += survivor_slope(&set);
+    settled += set.censored.squares * square(slope);
+    if (set.events.count == 0) continue;
+    survival *= set.survivors.weight / set.at_risk.weight;
+    hazard += log1p(set.events.weight / set.survivors.weight);
+    share_add(&events, set.events);
+    curve[points] =
+        (CurvePoint){set.moment, set.at_risk.count, set.events.count, .estimate = survival};
+    set_limits(&curve[points++], hazard, settled + set.later.squares * square(slope), events);
   }
   return points;
 }
@@ -59,49 +99,74 @@ Quantile survival_quantile(const CurvePoint *curve, int64_t count, double fracti
   return quantile;
 }
 
-/* Wilson's interval, for as many particles as would give this variance with none censored. At 0 and
- * 1 there is no variance, and those count whose outcome is known. */
-static void set_wilson_limits(CurvePoint *point, double variance, double known) {
-  const double p = point->estimate,
-               n = p > 0 && p < 1 && variance > 0 ? p * (1 - p) / variance : known;
+/* Wilson's interval, for as many equal particles as would give this variance with none censored.
+ * Those are never more than the effective size of all, since a heavy one may yet have been missed.
+ * At 0 and 1 there is no variance, and those count whose outcome is known. */
+static void set_wilson_limits(CurvePoint *point, double variance, Share known, Share all) {
+  const double p = point->estimate, n = fmin(p > 0 && p < 1 && variance > 0 ? p * (1 - p) / variance
+                                                                            : effective_size(known),
+                                             effective_size(all));
   const double z2 = NORMAL_975 * NORMAL_975 / n, spread = sqrt(z2 * (p * (1 - p) + z2 / 4));
   point->low = p * p / (p + z2 / 2 + spread);
   point->high = 1 - (1 - p) * (1 - p) / (1 - p + z2 / 2 + spread);
 }
 
-/* A censored particle's weight is shared among those still at risk. With none censored the weights
- * stay 1, and the share is a ratio of counts. The variance is the delta method's, as a quadratic in
- * the share, whose coefficients are running sums. */
+/* The derivatives by one particle's weight: of the share, and of log(S). */
+typedef struct {
+  double share, log_survival;
+} Influence;
+
+/* The variance from particles that are no longer at risk, as a quadratic in the share's next rise.
+ */
+typedef struct {
+  double now, linear, quadratic;
+} SettledVariance;
+
+static void settle(SettledVariance *v, Share particles, Influence influence) {
+  v->now += particles.squares * square(influence.share);
+  v->linear += particles.squares * influence.share * influence.log_survival;
+  v->quadratic += particles.squares * square(influence.log_survival);
+}
+
+/* For a moment at which the share rises by `each` times the weight of its own events. */
+static void pass_moment(SettledVariance *v, Influence *at_risk, const RiskSet *set, double each) {
+  const double rise = each * set->own.weight, n = set->at_risk.weight;
+  v->now += rise * (2 * v->linear + rise * v->quadratic);
+  v->linear += rise * v->quadratic;
+  at_risk->share += rise * (at_risk->log_survival - 1 / n);
+  settle(v, set->own, (Influence){at_risk->share + each, at_risk->log_survival - 1 / n});
+  settle(v, set->other, (Influence){at_risk->share, at_risk->log_survival - 1 / n});
+  at_risk->log_survival += survivor_slope(set);
+  settle(v, set->censored, *at_risk);
+}
+
+/* A censored particle's weight is shared among those still at risk, which inflates theirs. With
+ * none censored, the share is a ratio of sums of weights. */
 int64_t cumulative_incidence(const Observation *observations, int64_t count, int cause,
                              CurvePoint *curve) {
-  double all = 0, weight = 1, lost = 0, ended = 0, ended_otherwise = 0, variance[3] = {0};
-  for (int64_t i = 0; i < count; i++) all += observations[i].count;
-  double at_risk = all;
+  const Observation *end = observations + count;
+  double inflation = 1, lost = 0, ended_otherwise = 0;
+  Share all = {0}, ended = {0};
+  SettledVariance settled = {0};
+  Influence at_risk = {0};
   int64_t points = 0;
-  for (int64_t i = 0; i < count;) {
-    const double moment = observations[i].moment, n = at_risk;
-    double events = 0, own = 0;
-    for (; i < count && observations[i].moment == moment; i++) {
-      at_risk -= observations[i].count;
-      events += observations[i].had_event ? observations[i].count : 0;
-      own +=
-          observations[i].had_event && observations[i].cause == cause ? observations[i].count : 0;
+  for (const Observation *next = observations; next < end;) {
+    const RiskSet set = next_risk_set(&next, end, cause);
+    if (all.count == 0) all = set.at_risk;
+    lost += inflation * set.own.weight;
+    ended_otherwise += set.other.count;
+    pass_moment(&settled, &at_risk, &set, inflation / all.weight);
+    if (set.own.count > 0 || next == end) {
+      const bool is_whole = set.survivors.count == 0 && ended_otherwise == 0;
+      Share known = ended;
+      share_add(&known, set.at_risk);
+      curve[points] = (CurvePoint){set.moment, set.at_risk.count, set.own.count,
+                                   .estimate = is_whole ? 1 : fmin(lost / all.weight, 1)};
+      set_wilson_limits(&curve[points++], settled.now + set.later.squares * square(at_risk.share),
+                        known, all);
     }
-    lost += weight * own;
-    ended_otherwise += events - own;
-    const double share = events == n && ended_otherwise == 0 ? 1 : lost / all, each = weight / all;
-    const double greenwood = events < n ? events / (n * (n - events)) : 0, mixed = each * own / n;
-    variance[0] += share * (share * greenwood + 2 * mixed) + each * mixed * (n - own);
-    variance[1] -= 2 * (share * greenwood + mixed);
-    variance[2] += greenwood;
-    if (own > 0 || i == count) {
-      curve[points] =
-          (CurvePoint){.moment = moment, .at_risk = n, .events = own, .estimate = share};
-      set_wilson_limits(&curve[points++], variance[0] + share * (variance[1] + share * variance[2]),
-                        ended + n);
-    }
-    ended += events;
-    if (at_risk > 0) weight *= (n - events) / at_risk;
+    share_add(&ended, set.events);
+    if (set.later.count > 0) inflation *= set.survivors.weight / set.later.weight;
   }
   return points;
 }

@@ -1,17 +1,25 @@
 /* Estimates from censored times, with 95% limits: a survival curve, and the share lost to one
- * cause. A moment is any number that rises with time. */
+ * cause. A moment is any number that rises with time.
+ *
+ * A variance is the sum, over the particles, of the square of the weight times the estimate's
+ * derivative by that weight. With equal weights it is Greenwood's. */
 #pragma once
+#include "results/share.h"
+
 #include <stdint.h>
 
-/* `count` particles that had the event at `moment`, or that were last seen there without it. */
+/* Particles that had the event at `moment`, or that were last seen there without it. */
 typedef struct {
-  double moment, count;
+  double moment;
+  Share particles; /* of some weight */
   int had_event;
-  int cause; /* of the event, where several compete */
+  int cause;   /* of the event, where several compete */
+  Share later; /* set by sorting: the particles of all that follow */
 } Observation;
 
 typedef struct {
-  double moment, at_risk, events, estimate, low, high;
+  double moment, at_risk, events; /* the last two count particles */
+  double estimate, low, high;
 } CurvePoint;
 
 /* Sorts the observations. Writes a point for each moment with an event, and returns how many. */

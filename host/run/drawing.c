@@ -1,4 +1,5 @@
 /* The part of runner.h that fills the ensemble. */
+#include "results/weights.h"
 #include "run/runner.h"
 #include "run/timing.h"
 
@@ -21,6 +22,7 @@ static int start_of(const Plan *plan, int offset) {
   const System *s = &plan->system;
   const int variable = offset - shape->layout.state, parameter = offset - shape->layout.parameters,
             scale = offset - shape->layout.scales;
+  if (offset == shape_offset(shape, &WEIGHT)) return plan->starts.derived.weight;
   if (variable >= 0 && variable < shape->state.count) return variable;
   if (parameter >= 0 && parameter < shape->own_parameters.count)
     return s->state.count + plan->options.own_parameters[parameter] - INPUT_PARAMETERS;
@@ -53,14 +55,16 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
   Backend *backend = leader->members[0];
   SCOPED_ARENA arena = {0};
   double state[MAX_STATE] = {0};
-  StartValues values = {NEW(&arena, double, plan->shape.input_count), state, 0};
+  StartValues values = {NEW(&arena, double, plan->shape.input_count), state, 0, &(double){0}};
   struct {
     int offset;
     double *batch, *place;
   } *held = NULL;
   int count = 0;
-  for (int offset = 0; offset < plan->shape.layout.scales; offset++) {
-    if (start_of(plan, offset) < 0) continue;
+  const Layout *layout = &plan->shape.layout;
+  for (int offset = 0; offset < layout->width; offset++) {
+    if (start_of(plan, offset) < 0 || (offset >= layout->scales && offset < layout->memory))
+      continue;
     double *batch = results_at(run->results, offset) + leader->first;
     TRY(backend->ops->read(backend, offset, 0, leader->count, batch));
     APPEND(&arena, held, count,
@@ -159,6 +163,23 @@ static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefine
   return pool_download(leader, run->results);
 }
 
+/* A particle that has no start counts nowhere, so its weight needs no value. */
+static gyro_status check_weights(Run *run, const BackendPool *leader) {
+  const Starts *starts = &run->plan.starts;
+  const Strided weights = results_quantity(run->results, &WEIGHT, 0),
+                undefined = results_quantity(run->results, &UNDEFINED, 0);
+  for (int64_t i = leader->first; i < leader->first + leader->count; i++) {
+    const double weight = strided_at(weights, i);
+    if (is_a_weight(weight) || strided_at(undefined, i) == UNDEFINED_START) continue;
+    const bool is_listed = starts->sources[starts->derived.weight].column >= 0;
+    return REFUSE("%s %lld%s has the weight %g, and a weight must be finite and not negative",
+                  is_listed ? "row" : "particle",
+                  (long long)(is_listed ? i % starts->per_point / starts->per_row + 1 : i),
+                  is_listed ? " of the table of starts" : "", isnan(weight) ? NAN : weight);
+  }
+  return GYRO_OK;
+}
+
 static void leader_release(BackendPool *leader) { spool_release(&leader->rows.values); }
 
 gyro_status run_draw_starts(Run *run) {
@@ -168,6 +189,7 @@ gyro_status run_draw_starts(Run *run) {
   for (; leader.first < particles; leader.first += leader.count) {
     leader.count = LESSER(particles - leader.first, leader.capacity);
     TRY(draw_batch(run, &leader, undefined));
+    if (run->plan.starts.is_weighted) TRY(check_weights(run, &leader));
   }
   spool_release(&run->plan.starts.table.values);
   return report_undefined(run, undefined);

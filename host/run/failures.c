@@ -182,6 +182,9 @@ static void warn_about_statuses(Plan *plan, const gyro_results *r, const Notes *
        "they keep their last good state and count in no statistic",
        summary_total(r, SUMMARY_FAILED), (long long)shape_particles(&r->shape), unsolved,
        non_finite, others.data);
+  if (shape_is_weighted(&r->shape) && summary_total(r, SUMMARY_FAILED_WEIGHT) > 0)
+    WARN(notes, "they have %.3g%% of the weight",
+         100 / (1 + summary_total(r, SUMMARY_WEIGHT) / summary_total(r, SUMMARY_FAILED_WEIGHT)));
   if (late > 0)
     WARN(notes,
          "%.0f of them had broken down first; with --on-breakdown stop they would count as "
@@ -236,7 +239,19 @@ static void warn_about_triggers(const Plan *plan, const gyro_results *r, const N
   }
 }
 
+static void warn_about_no_weight(const gyro_results *r, const Notes *notes) {
+  long long count = 0;
+  for (int64_t point = 0; point < r->shape.point_count; point++) {
+    const double *row = r->summary.data + point * SUMMARY_WIDTH;
+    count += row[SUMMARY_WEIGHT] == 0 && row[SUMMARY_FAILED] < row[SUMMARY_PARTICLES];
+  }
+  if (count)
+    WARN(notes, "every weight is 0 at %lld of %lld sweep points, so they have no statistics", count,
+         (long long)r->shape.point_count);
+}
+
 void warn_about_failures(Plan *plan, const gyro_results *r, const Notes *notes) {
   if (summary_total(r, SUMMARY_FAILED) > 0) warn_about_statuses(plan, r, notes);
+  warn_about_no_weight(r, notes);
   warn_about_triggers(plan, r, notes);
 }

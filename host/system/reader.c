@@ -153,12 +153,14 @@ static gyro_status note_start(System *s, const IniEntry *entry) {
   SCOPED_ARENA arena = {0};
   Names names = system_shown_state(&arena, s);
   names_add_all(&arena, &names, s->parameters);
+  names_add(&arena, &names, system_weight_name(&arena, s));
   const int index = names_find(names, name);
   if (index < 0)
     return REFUSE_AT(entry->key, "'%.64s' is not a state variable or a parameter%s", name,
                      names_hint(names, name));
-  if (s->starts[index].text) return REFUSE_AT(entry->key, "'%s' is given twice", name);
-  s->starts[index] = entry->value;
+  LocatedText *start = index == names.count - 1 ? &s->weight : &s->starts[index];
+  if (start->text) return REFUSE_AT(entry->key, "'%s' is given twice", name);
+  *start = entry->value;
   return GYRO_OK;
 }
 
@@ -338,12 +340,22 @@ static gyro_status call_or_pass_draw(Scope *scope, int function, const Call *cal
              : GYRO_OK;
 }
 
+static gyro_status look_up_in_start(Scope *scope, LocatedText word, bool *found, Expr *value) {
+  TRY(system_lookup(scope, word, found, value));
+  const System *s = (System *)scope;
+  if (!*found && s->kind->has_omega && text_equal(word.text, "energy"))
+    *found = true, *value = s->hamiltonian;
+  return GYRO_OK;
+}
+
 /* Even those that a study replaces. */
 static gyro_status check_starts(System *s) {
   const Scope plain = s->scope;
   system_allow_draws(s, call_or_pass_draw);
+  s->scope.lookup = look_up_in_start;
   for (int i = 0; i < s->state.count + s->parameters.count; i++)
     if (s->starts[i].text) TRY(parse_formula(&s->scope, s->starts[i], &(Expr){0}));
+  if (s->weight.text) TRY(parse_formula(&s->scope, s->weight, &(Expr){0}));
   s->scope = plain;
   return GYRO_OK;
 }

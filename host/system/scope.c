@@ -140,6 +140,14 @@ gyro_status system_enter_polar(System *s) {
   return GYRO_OK;
 }
 
+const char *system_weight_name(Arena *arena, const System *s) {
+  const char *name = "weight";
+  while (names_find(s->scope.known, name) >= 0 &&
+         (names_find(s->defined, name) < 0 || names_find(s->observables, name) >= 0))
+    name = arena_format(arena, "%s_", name);
+  return name;
+}
+
 void system_allow_draws(System *s,
                         gyro_status (*call_or_draw)(Scope *, int, const Call *, Expr *)) {
   static const char *DRAWS[] = {"uniform", "normal", "grid"};

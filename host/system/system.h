@@ -59,6 +59,7 @@ typedef struct {
   const char *partner_format; /* of those variables */
   LocatedText
       *starts; /* by state variable, then by parameter; the text is NULL where none is given */
+  LocatedText weight;  /* likewise, the start that system_weight_name() names */
   LocatedText *scales; /* likewise, by coordinate */
   bool has_scales;
   LocatedText *periods;    /* likewise */
@@ -120,6 +121,8 @@ bool system_reads_parameter(const System *system, int parameter);
 Names system_shown_state(Arena *arena, const System *system);
 /* Makes those the state of the formulas that are read from now on. */
 gyro_status system_enter_polar(System *system);
+/* Of the start that is a particle's weight. It gives way to a name of the system's own. */
+const char *system_weight_name(Arena *arena, const System *system);
 /* Lets formulas call the draws of kernels/batch/draw.h, which are numbered on from the tables. */
 void system_allow_draws(System *system,
                         gyro_status (*call_or_draw)(Scope *, int, const Call *, Expr *));

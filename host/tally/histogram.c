@@ -72,12 +72,12 @@ gyro_status histogram_add_particles(Histogram *histogram, const BatchView *view,
   return GYRO_OK;
 }
 
-static int compare(const void *a, const void *b) { return bin_compare(a, b); }
+int bin_order(const void *a, const void *b) { return bin_compare(a, b); }
 
 void histogram_merge(Histogram *histogram) {
   if (!histogram->bins.count) return;
   Bin *bins = histogram_bins(histogram);
-  qsort(bins, (size_t)histogram->bins.count, sizeof(Bin), compare);
+  qsort(bins, (size_t)histogram->bins.count, sizeof(Bin), bin_order);
   int64_t kept = 1;
   for (int64_t i = 1; i < histogram->bins.count; i++) {
     if (bin_compare(&bins[kept - 1], &bins[i]) == 0)

@@ -25,5 +25,7 @@ typedef struct {
 static inline Bin *histogram_bins(const Histogram *h) { return (Bin *)h->bins.values.data; }
 gyro_status histogram_extend(Histogram *histogram, int64_t count, Bin **room);
 gyro_status histogram_add_particles(Histogram *histogram, const BatchView *view, int64_t count);
+/* For qsort() and bsearch(). */
+int bin_order(const void *a, const void *b);
 /* Sorts the bins and joins equal ones. */
 void histogram_merge(Histogram *histogram);

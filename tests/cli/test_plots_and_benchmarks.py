@@ -187,3 +187,18 @@ def test_a_tiny_kick_is_the_prototype_s_at_one_of_its_phases(parts, wanted):
     misses = [abs(float(row["kick"]) / wanted - 1) for row in rows(Path("k.csv").read_text())]
     assert min(misses) < 0.004
     assert max(misses) < 0.04
+
+
+def test_pictures_and_the_summary_follow_the_weights(monkeypatch):
+    Path("a.csv").write_text("p,weight\n4,1\n5,1\n6,3\n")
+    starts = "--initial a.csv --start phi=grid(0,1,2) --stop phi>9"
+    shown = run(f"gyromap run {ROTOR} --method rk4 --dt 0.05,0.1 --time 10 {starts} -o w.h5").stdout
+    assert "effective" in shown and "Shares and times are weighted" in shown
+    times = np.array([float(row["time"]) for row in table("w.h5", "particles")]).reshape(2, 3, 2)
+    mesh = drawn(monkeypatch, "w.h5", "--kind", "map", "--axes", "phi,dt").axes[0].collections[-1]
+    assert np.array_equal(mesh.get_array().ravel(), times[:, 2].ravel())
+    bars = drawn(monkeypatch, "w.h5", "--kind", "errors").axes[0]
+    assert sum(bar.get_height() for bar in bars.patches) == 20 and bars.get_ylabel() == "weight"
+    Path("ends.csv").write_text(run("gyromap export w.h5 particles").stdout)
+    again = gyromap.run(system=ROTOR.split()[1], method="rk4", dt=1, steps=0, initial="ends.csv")
+    assert again.summary["weight"][0] == 20

@@ -25,9 +25,12 @@ static double draw(gsl_rng *random, Truth t) {
     for (int i = 0; i < EACH_STEP; i++) {
       const double window_start = 20 * floor(exp(mean + gsl_ran_gaussian(random, t.spread)) / 20);
       censored += window_start >= 3e5;
-      sample[step * EACH_STEP + i] =
-          (Lifetime){hbar, fmin(window_start, 3e5),
-                     window_start >= 3e5 ? INFINITY : window_start + 20, 1, step};
+      sample[step * EACH_STEP + i] = (Lifetime){hbar,
+                                                fmin(window_start, 3e5),
+                                                window_start >= 3e5 ? INFINITY : window_start + 20,
+                                                1,
+                                                step,
+                                                1};
     }
   }
   return (double)censored / COUNT;
@@ -77,8 +80,8 @@ Test(laws, exact_times_give_the_line_of_least_squares) {
   const double misses[] = {0.1, -0.2, 0, 0.2, -0.1}; /* with no part along 1 or log(s) */
   for (int i = 0; i < 5; i++) {
     const double time = exp(30 - 2 * i + misses[i]);
-    sample[i] =
-        (Lifetime){1e-9 * exp(i), time * (1 - 1e-5), time * (1 + 1e-5), 1 + 2 * (i == 2), i};
+    sample[i] = (Lifetime){
+        1e-9 * exp(i), time * (1 - 1e-5), time * (1 + 1e-5), 1 + 2 * (i == 2), i, 1 + 2 * (i == 2)};
   }
   const gyro_fit fit = fit_laws(sample, 5);
   EXPECT_NEAR(fit.power.slope, -2, 1e-6);

@@ -81,6 +81,8 @@ def plot_scan(results: RunView, options: Options) -> Figure:
         np.fmin(summary("breakdown_time_q50_high"), bound),
     )
     share = summary("broke_down") / np.fmax(summary("broke_down") + summary("censored"), 1)
+    if results.is_weighted:
+        share = results.own_column("summary", "broke_down_fraction")
     keys = np.array([x * 0] + [results.column("summary", other) for other in others]).T
     series = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     several = results.per_point > 1

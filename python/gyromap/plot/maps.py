@@ -95,12 +95,21 @@ def colour_scale(quantity: Quantity) -> tuple[Any, str]:
     return (LogNorm if wide else Normalize)(low, high), cut
 
 
-def medians(cell: Array, values: Array, cells: int) -> Array:
-    """Of the values in each cell that are not NaN; of two middle ones, the lower."""
-    known = ~np.isnan(values)
-    counts = np.bincount(cell[known], minlength=cells)
-    ordered = np.r_[values[known][np.lexsort((values[known], cell[known]))], np.nan]
-    return ordered[np.where(counts > 0, np.cumsum(counts) - counts + (counts - 1) // 2, -1)]
+def medians(cell: Array, values: Array, weights: Array, cells: int) -> Array:
+    """Of the values in each cell that are not NaN; of two middle ones, the lower.
+
+    A cell that has no weight still shows its particles, which then count alike.
+    """
+    known = np.flatnonzero(~np.isnan(values))
+    order = known[np.lexsort((values[known], cell[known]))]
+    cell, heaviest = cell[order], np.zeros(cells)
+    np.maximum.at(heaviest, cell, weights[order])
+    shares = np.divide(
+        weights[order], heaviest[cell], out=np.ones(len(cell)), where=heaviest[cell] > 0
+    )
+    totals, reached = np.bincount(cell, shares, cells), np.r_[0, np.cumsum(shares)]
+    halves = reached[np.searchsorted(cell, np.arange(cells))] + totals / 2
+    return np.r_[np.nan, values[order]][np.where(totals > 0, np.searchsorted(reached, halves), 0)]
 
 
 def is_geometric(nodes: Array) -> bool:
@@ -109,15 +118,17 @@ def is_geometric(nodes: Array) -> bool:
     return bool(np.allclose(nodes[1:] / nodes[:-1], nodes[1] / nodes[0]))
 
 
-def draw_map(axes: Axes, x: Array, y: Array, values: Array, failed: Array, norm: Any) -> Array:
+def draw_map(
+    axes: Axes, x: Array, y: Array, values: Array, failed: Array, weights: Array, norm: Any
+) -> Array:
     """Returns what was drawn: each cell's value, and 1 where all its particles failed."""
     xs, column = np.unique(x, return_inverse=True)
     ys, row = np.unique(y, return_inverse=True)
     cell, cells = row * len(xs) + column, len(xs) * len(ys)
     is_grid = cells <= len(x) and np.isfinite([x, y]).all()
     if is_grid:
-        values = medians(cell, values, cells)
-        failed = medians(cell, failed, cells) * np.isnan(values)
+        values = medians(cell, values, weights, cells)
+        failed = medians(cell, failed, weights, cells) * np.isnan(values)
     layers = [
         (failed, ListedColormap([HELD, FAILED]), {"vmin": 0, "vmax": 1}),
         (np.ma.masked_invalid(values), "viridis", {"norm": norm}),
@@ -166,11 +177,14 @@ def plot_map(results: RunView, options: Options) -> Figure:
     if quantity.of_orbit:
         quantity.values[failed] = np.nan
     failures = np.where(results.lacks_start(), np.nan, failed)
+    weights = results.weights()
     norm, cut = colour_scale(quantity)
     figure, grid = wrapped_panels(len(points), *((6.4, 4.2) if len(points) == 1 else (3.4, 3.3)))
     for panel, axes in enumerate(grid):
         own = np.flatnonzero(np.repeat(panel_of.ravel() == panel, results.per_point))
-        shown, lost = draw_map(axes, x[own], y[own], quantity.values[own], failures[own], norm)
+        shown, lost = draw_map(
+            axes, x[own], y[own], quantity.values[own], failures[own], weights[own], norm
+        )
         key = [Patch(color=HELD, label=held_label(results, quantity, own))]
         key = key * int((~np.isfinite(shown) & (lost == 0)).any())
         key += [Patch(color=FAILED, label="failed")] * int((lost > 0).any())

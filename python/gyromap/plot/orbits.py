@@ -166,7 +166,10 @@ def plot_errors(results: RunView, _: Options) -> Figure:
     if not (errors > 0).any():
         raise CannotPlotError(f"{results.name} has nothing to draw; run it with --record-every")
     figure, grid = panels(1, 1, 4.2)
-    grid[0, 0].hist(np.log10(errors[errors > 0]), bins=40, color=PALETTE[0])
+    shown = errors > 0
+    weights = results.weights()[shown]
+    grid[0, 0].hist(np.log10(errors[shown]), bins=40, weights=weights, color=PALETTE[0])
     label = rf"$\log_{{10}} \max|{energy_error_label(results)}|$"
-    grid[0, 0].set(xlabel=label, ylabel="particles", title=title(results))
+    amount = "weight" if results.is_weighted else "particles"
+    grid[0, 0].set(xlabel=label, ylabel=amount, title=title(results))
     return figure

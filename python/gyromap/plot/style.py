@@ -126,6 +126,7 @@ def title(results: RunView, with_system: bool = True) -> str:
     parts.append(method + f" of order {results.text('order')}" if method in ORDERED else method)
     if "\nprecision = single" in results.text("study").lower():
         parts.append("single precision")
+    parts += ["weighted"] * results.is_weighted
     by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
     step = "hbar" if by_hbar else "step_error" if results.clock == "controlled" else "dt"
     for name in [step] + ["theta0"] * (method in ("lorentz", "fast-slow", "galerkin")):

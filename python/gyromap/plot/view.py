@@ -11,7 +11,7 @@ from .._fit import Fit
 from .._results import TABLES, Results, Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 8
+FORMAT_VERSION = 9
 EVERY_ROW = slice(None)
 STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
 
@@ -49,6 +49,7 @@ class RunView:
         self.is_timed = self.clock != "counted"
         self.has_own_clock = self.clock in ("scaled", "controlled")
         self.has_field = self.version > 2 and bool(self.text("field"))
+        self.is_weighted = self.version > 8 and "effective_particles" in tables["summary"]
 
     def text(self, name: str) -> str:
         value = self.attributes.get(name, "")
@@ -107,6 +108,13 @@ class RunView:
         if self.version > 2 and self.text("end_time"):
             times[:] = self.number("end_time")
         return np.repeat(np.abs(times), self.per_point)
+
+    def weights(self) -> Array:
+        """Each particle's. One that has no start may have none, which is 0 here."""
+        if not self.is_weighted:
+            return np.ones(self.rows("particles"))
+        weights = self.own_column("particles", "weight")
+        return np.where(np.isfinite(weights) & (weights > 0), weights, 0)
 
     def wall(self) -> Array:
         """The rows of R and Z of a tokamak's wall, as closed lines. Other systems have none."""
