@@ -97,7 +97,7 @@ Test(derived_starts, mistakes_are_refused) {
       {"start=p=grid(0,1,E)", "must be a number"},
       {"start=p=uniform(0,05)", "mark decimals"},
       {"start=p=1,2", "a start is one number"},
-      {"start=scale_x=E", "only a state variable or a parameter"}};
+      {"start=scale_x=E", "only a state variable, a parameter or the weight"}};
   for (int i = 0; i < COUNT_OF(wrong); i++)
     expect_error(GYRO_BAD_INPUT, TEXT(WELL "%s", wrong[i][0]), wrong[i][1]);
   write_well("x = 0\np = sqrt(2*F)");
