@@ -127,6 +127,16 @@ static void print_precisions(const char *title, Workload w, const char *more, do
               (Side){gyromap_rate, workload_study(w, more), 0}, seconds);
 }
 
+static void print_cost_of_means(double steps, double seconds) {
+  const char *plain = STANDARD_WORKLOAD ONE_CORE " particles=20000";
+  print_ratio(
+      formatted("A variance at 101 times in %.0f steps : none", steps),
+      (Side){gyromap_rate,
+             study_from(formatted("%s mean=x sample-at=linspace(0,0.05*%g,101)", plain, steps)),
+             steps},
+      (Side){gyromap_rate, study_from(plain), steps}, seconds);
+}
+
 void report_ratios(double seconds) {
   const char *standard = STANDARD_WORKLOAD ONE_CORE;
   char *folder = strdup(formatted("%s/gyromap-bench-XXXXXX", temporary_folder()));
@@ -160,6 +170,10 @@ void report_ratios(double seconds) {
               gyromap(STANDARD_WORKLOAD ONE_CORE " statistics=off"), seconds);
   print_ratio("Statistics on : off, over ten windows", ten_windows("on"), ten_windows("off"),
               seconds);
+  print_cost_of_means(100 * ceil(timing.steps / 500), seconds);
+  print_ratio("A histogram over the run : none",
+              gyromap(STANDARD_WORKLOAD ONE_CORE " histogram=x=linspace(-3,3,101)"),
+              gyromap(standard), seconds);
   print_ratio("Tokamak, RK4 : Lorentz",
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256 method=rk4"),
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256"), seconds);

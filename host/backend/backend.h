@@ -3,6 +3,7 @@
 #include "batch/draw.h"
 #include "table/strips.h"
 #include "tally/histogram.h"
+#include "tally/words.h"
 
 /* What a back end needs to know of a run. */
 typedef struct {
@@ -12,6 +13,7 @@ typedef struct {
   int64_t point_values;
   StoredTables tables;
   BatchView view; /* without records or points */
+  int64_t sum_words;
   int record_width, row_width;
   int rows_a_step; /* the most that one particle records */
 } Program;
@@ -36,6 +38,8 @@ typedef struct {
   gyro_status (*launch)(Backend *b, double seconds);
   gyro_status (*finish)(Backend *b, Progress *progress, RowLog *rows);
   gyro_status (*reduce)(Backend *b, Histogram *histogram);
+  /* Adds its sums to these, and begins its own again from 0. */
+  gyro_status (*collect)(Backend *b, Word *sums);
   void (*release)(Backend *b);
 } BackendOps;
 

@@ -10,6 +10,9 @@
 #include <string.h>
 
 enum { BATCH_BYTES = 64 << 20 };
+/* Each thread has sums of its own while they all fit in so many words, and a gap after them, so
+ * that no two write to one cache line. */
+enum { MOST_OWN_WORDS = 1 << 24, GAP_WORDS = 16 };
 static const double LONGEST_LAUNCH = 0.05;
 
 typedef struct {
@@ -19,6 +22,8 @@ typedef struct {
   int threads;
   Workers *workers;
   Spool records, live, rows, strips;
+  Words sums;
+  int sum_copies;
   const double *tables;
   int64_t count;
   Pace pace;
@@ -28,8 +33,9 @@ typedef struct {
 typedef struct {
   const Job *job;
   CpuEntry *entry;
-  int groups;
+  int groups, threads_begun;
   long long next;
+  int64_t sums_apart; /* from one thread's to the next one's */
 } Queue;
 
 static long long *live_list(const Cpu *cpu) { return (long long *)cpu->live.data; }
@@ -47,6 +53,9 @@ static gyro_status allocate(Backend *b, int64_t count) {
   if (cpu->program.rows_a_step)
     TRY(spool_reserve(&cpu->rows, (size_t)((ROW_LIMIT + 2 * in_flight * cpu->program.rows_a_step) *
                                            cpu->program.row_width)));
+  const int64_t own_words = cpu->program.sum_words + GAP_WORDS;
+  cpu->sum_copies = cpu->threads * own_words <= MOST_OWN_WORDS ? cpu->threads : 1;
+  if (cpu->program.sum_words) TRY(words_clear(&cpu->sums, cpu->sum_copies * own_words));
   const TableReader reader = {cpu->kernel.lanes, cpu->program.in_single};
   TRY(strips_arrange(&cpu->program.tables, reader, &cpu->strips, &cpu->tables));
   cpu->program.view.records = cpu->records.data;
@@ -126,7 +135,10 @@ static long long take(void *context) {
 
 static void drain(void *context) {
   Queue *queue = context;
-  queue->entry(queue->job, queue->groups, take, queue);
+  Job job = *queue->job;
+  if (job.sums && !job.shares_sums)
+    job.sums += queue->sums_apart * __atomic_fetch_add(&queue->threads_begun, 1, __ATOMIC_RELAXED);
+  queue->entry(&job, queue->groups, take, queue);
 }
 
 static void run_slice(Cpu *cpu, Counters *counters, double seconds) {
@@ -137,14 +149,16 @@ static void run_slice(Cpu *cpu, Counters *counters, double seconds) {
              .tables = cpu->tables,
              .counters = counters,
              .rows = cpu->rows.data,
-             .row_limit = ROW_LIMIT};
+             .row_limit = ROW_LIMIT,
+             .sums = words_of(&cpu->sums),
+             .shares_sums = cpu->sum_copies < cpu->threads};
   pace_plan(&cpu->pace, seconds, live_list(cpu), &job);
   /* A few particles are spread over the threads before any thread takes a second group. */
   const int64_t vectors = (job.count + cpu->kernel.lanes - 1) / cpu->kernel.lanes;
   const int threads = (int)LESSER(vectors, cpu->threads),
             groups = (int)LESSER((vectors + threads - 1) / threads, cpu->kernel.groups);
   CpuEntry *entry = cpu->pace.pass == PASS_START ? cpu->kernel.start : cpu->kernel.advance;
-  Queue queue = {&job, entry, groups, 0};
+  Queue queue = {&job, entry, groups, .sums_apart = cpu->program.sum_words + GAP_WORDS};
   counters->steps = 0;
   const double started = clock_seconds();
   workers_run(cpu->workers, threads, drain, &queue);
@@ -175,6 +189,14 @@ static gyro_status reduce(Backend *b, Histogram *histogram) {
   return histogram_add_particles(histogram, &cpu->program.view, cpu->count);
 }
 
+static gyro_status collect(Backend *b, Word *sums) {
+  Cpu *cpu = (Cpu *)b;
+  const int64_t words = cpu->program.sum_words;
+  for (int copy = 0; copy < cpu->sum_copies; copy++)
+    words_add(sums, words_of(&cpu->sums) + copy * (words + GAP_WORDS), words);
+  return words_clear(&cpu->sums, cpu->sums.count);
+}
+
 static void release(Backend *b) {
   Cpu *cpu = (Cpu *)b;
   workers_release(cpu->workers);
@@ -183,6 +205,7 @@ static void release(Backend *b) {
   spool_release(&cpu->live);
   spool_release(&cpu->rows);
   spool_release(&cpu->strips);
+  spool_release(&cpu->sums.room);
   free(cpu);
 }
 
@@ -209,7 +232,7 @@ void cpu_describe(int threads, int lanes, char *text, size_t size) {
 gyro_status cpu_open(const Program *program, int threads, int lanes, const Notes *notes,
                      Backend **backend) {
   static const BackendOps OPS = {allocate, sample, write_values, read_values, begin,
-                                 launch,   finish, reduce,       release};
+                                 launch,   finish, reduce,       collect,     release};
   Cpu *cpu = memory_new(1, sizeof *cpu);
   *cpu = (Cpu){.base = {.ops = &OPS}, .program = *program, .threads = cpu_threads(threads)};
   *backend = &cpu->base;

@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-enum { RESIDENT_THREADS = 512, MOST_BUFFERS = 8, MOST_STACK_BYTES = 512 << 10 };
+enum { RESIDENT_THREADS = 512, MOST_BUFFERS = 9, MOST_STACK_BYTES = 512 << 10 };
 /* A watchdog allows two seconds or more, and a hard step may cost twenty times an easy one. */
 static const double LONGEST_WATCHED_LAUNCH = 0.025;
 
@@ -63,6 +63,11 @@ static gyro_status upload_tables(Cuda *cuda) {
   return GYRO_OK;
 }
 
+static gyro_status clear_sums(const Cuda *cuda) {
+  CUDA(cuda->device, cudaMemset, cuda->job.sums, 0, (size_t)cuda->program.sum_words * sizeof(Word));
+  return GYRO_OK;
+}
+
 static gyro_status allocate(Backend *b, int64_t count) {
   Cuda *cuda = (Cuda *)b;
   const Program *program = &cuda->program;
@@ -85,6 +90,9 @@ static gyro_status allocate(Backend *b, int64_t count) {
     TRY(new_buffer(cuda, rows * program->row_width, sizeof(double), (void **)&job->rows));
   CUDA(cuda->device, cudaMemcpy, points, program->points,
        (size_t)program->point_values * sizeof(double), cudaMemcpyHostToDevice);
+  if (program->sum_words)
+    TRY(new_buffer(cuda, program->sum_words, sizeof(Word), (void **)&job->sums));
+  if (program->sum_words) TRY(clear_sums(cuda));
   if (program->tables.length) TRY(upload_tables(cuda));
   job->points = cuda->program.view.points = points;
   cuda->program.view.records = job->records;
@@ -194,6 +202,15 @@ static gyro_status reduce(Backend *b, Histogram *histogram) {
   return copy(cuda, room, cuda->bins, count * histogram->bins.width, cudaMemcpyDeviceToHost);
 }
 
+static gyro_status collect(Backend *b, Word *sums) {
+  const Cuda *cuda = (Cuda *)b;
+  SCOPED_SPOOL own = {0};
+  TRY(spool_reserve(&own, (size_t)cuda->program.sum_words));
+  TRY(copy(cuda, own.data, cuda->job.sums, cuda->program.sum_words, cudaMemcpyDeviceToHost));
+  words_add(sums, (const Word *)own.data, cuda->program.sum_words);
+  return clear_sums(cuda);
+}
+
 /* Errors here cannot harm a result that has been read, and must not hide an earlier one. */
 static void release(Backend *b) {
   Cuda *cuda = (Cuda *)b;
@@ -235,9 +252,9 @@ static gyro_status measure_capacity(Cuda *cuda) {
   const Program *program = &cuda->program;
   size_t free_bytes, total_bytes;
   CUDA(cuda->device, cudaMemGetInfo, &free_bytes, &total_bytes);
-  const double room =
-      0.8 * (double)free_bytes -
-      8.0 * (double)(program->point_values + strips_length(&program->tables, reader_of(program)));
+  const double room = 0.8 * (double)free_bytes -
+                      8.0 * (double)(program->point_values + program->sum_words +
+                                     strips_length(&program->tables, reader_of(program)));
   const double particle = 8.0 * (program->record_width + 1) + 3.0 * sizeof(Bin),
                row = program->rows_a_step ? 8.0 * program->row_width : 0;
   const double few = room / (particle + (64 + program->rows_a_step) * row),
@@ -250,7 +267,7 @@ static gyro_status measure_capacity(Cuda *cuda) {
 
 gyro_status cuda_open(const Program *program, int device, const Notes *notes, Backend **backend) {
   static const BackendOps OPS = {allocate, sample, write_values, read_values, begin,
-                                 launch,   finish, reduce,       release};
+                                 launch,   finish, reduce,       collect,     release};
   Cuda *cuda = memory_new(1, sizeof *cuda);
   *cuda = (Cuda){.base = {.ops = &OPS}, .program = *program, .device = device};
   *backend = &cuda->base;

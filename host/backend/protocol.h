@@ -12,6 +12,7 @@ typedef enum {
   ASK_BEGIN,
   ASK_WORK,
   ASK_REDUCE,
+  ASK_COLLECT,
   ASK_RELEASE,
   ASK_DISMISS
 } Ask;

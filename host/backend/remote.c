@@ -83,6 +83,13 @@ static gyro_status reduce(Backend *b, Histogram *histogram) {
   return GYRO_OK;
 }
 
+static gyro_status collect(Backend *b, Word *sums) {
+  const Remote *r = (Remote *)b;
+  TRY(exchange(b, (Request){.ask = ASK_COLLECT}, NULL));
+  words_add(sums, (const Word *)r->payload.data, (int64_t)(r->reply.payload / sizeof(Word)));
+  return GYRO_OK;
+}
+
 static void release(Backend *b) {
   Remote *r = (Remote *)b;
   if (r->awaited) receive(r);
@@ -96,7 +103,7 @@ Backend *remote_open(const Team *team, int rank, const Placement *placement,
                      const Program *program) {
   /* Starts are drawn by rank 0's own back end. */
   static const BackendOps OPS = {allocate, NULL,   write_values, read_values, begin,
-                                 launch,   finish, reduce,       release};
+                                 launch,   finish, reduce,       collect,     release};
   SCOPED_TEXT payload = {0};
   text_add_bytes(&payload, &(Opening){*placement, *program}, sizeof(Opening));
   text_add_bytes(&payload, program->points, (size_t)program->point_values * sizeof(double));

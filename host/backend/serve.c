@@ -13,6 +13,7 @@ typedef struct {
   RowLog rows;
   Histogram histogram;
   Spool values;
+  Words sums;
   const void *payload; /* of the reply */
   Reply reply;
 } Server;
@@ -30,6 +31,7 @@ static gyro_status open_backend(Server *s) {
   opening.program.tables.values = opening.program.points + opening.program.point_values;
   opening.program.source =
       (const char *)(opening.program.tables.values + opening.program.tables.length);
+  s->sums.count = opening.program.sum_words;
   s->rows.width = opening.program.row_width;
   int count; /* a rank takes one device */
   const gyro_status status =
@@ -69,6 +71,10 @@ static gyro_status handle(Server *s, const Request *request) {
     TRY(b->ops->reduce(b, &s->histogram));
     answer(s, histogram_bins(&s->histogram), (size_t)s->histogram.bins.count * sizeof(Bin));
     return GYRO_OK;
+  case ASK_COLLECT:
+    TRY(words_clear(&s->sums, s->sums.count));
+    answer(s, words_of(&s->sums), (size_t)s->sums.count * sizeof(Word));
+    return b->ops->collect(b, words_of(&s->sums));
   default:
     b->ops->release(b);
     s->backend = NULL;
@@ -101,4 +107,5 @@ void gyro_serve(int local_rank, gyro_send_fn *send, gyro_receive_fn *receive, vo
   spool_release(&s.rows.values);
   spool_release(&s.histogram.bins.values);
   spool_release(&s.values);
+  spool_release(&s.sums.room);
 }

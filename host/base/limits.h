@@ -10,6 +10,9 @@ enum {
   MAX_MEMORY = MAX_ORDER * MAX_STATE, /* numbers that a method keeps for a particle */
   MAX_PARAMETERS = 256,
   MAX_OBSERVABLES = 64,
+  MAX_MEANS = 64,
+  MAX_BINS = 1 << 22,      /* of a histogram, at all its times and sweep points */
+  MAX_SUM_WORDS = 1 << 26, /* of the means and the histogram */
   MAX_ACTION_TURNS = 64,
   MAX_TABLES = 64,
   MAX_TABLE_NODES = 20000000,

@@ -51,6 +51,10 @@ static const Comparison COMPARISONS[] = {
      0,
      {"system", "figure-eight", "step-error", "1e-8", "start", "x=uniform(1.6,1.9)", "particles",
       "37", "time", "6", "record-at", "1,2.5", "section", "y"}},
+    {"figure-eight: weights, means, histogram",
+     0,
+     {EIGHT, "start", "weight=x", "mean", "y", "histogram", "x=linspace(-2,2,9)", "sample-at",
+      "0,1,2.55"}},
     {"figure-eight: lorentz in single precision", 0, {EIGHT, IN_SINGLE}},
     {"figure-eight: galerkin in single precision", 0, {EIGHT, "method", "galerkin", IN_SINGLE}},
     {"figure-eight: gauss in single precision", 0, {EIGHT, "method", "gauss", IN_SINGLE}},
@@ -112,8 +116,8 @@ static double largest_difference(const gyro_results *a, const gyro_results *b, c
 }
 
 static bool check_against_cpu(int device, const Comparison *comparison) {
-  static const char *const TABLES[] = {"starts",     "particles", "summary",
-                                       "trajectory", "section",   "hits"};
+  static const char *const TABLES[] = {"starts",  "particles", "summary", "trajectory",
+                                       "section", "hits",      "means",   "histogram"};
   gyro_results *cpu = NULL, *gpu = NULL;
   const bool ran =
       run_on(THE_CPU, comparison, &cpu) == GYRO_OK && run_on(device, comparison, &gpu) == GYRO_OK;

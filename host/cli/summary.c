@@ -219,6 +219,11 @@ void print_summary(const gyro_results *results, const char *output) {
   else if (watched && !breakdown)
     printf("Breakdown is not estimated: that takes %s of %.0f steps.\n",
            from_start ? "a window" : "two windows", window);
+  static const char *const SUMMED[] = {"means", "histogram"};
+  for (int i = 0; i < 2; i++)
+    if (gyro_results_rows(results, SUMMED[i]) > 0)
+      printf("'gyromap export %s %s' prints the %s.\n", output ? output : "FILE.h5", SUMMED[i],
+             SUMMED[i]);
   if (output)
     printf("Results are in %s.\n", output);
   else

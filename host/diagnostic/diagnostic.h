@@ -35,12 +35,16 @@ typedef struct {
   X(ENERGY)                                                                                        \
   X(OBSERVABLES)                                                                                   \
   X(ACTION)                                                                                        \
-  X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) X(TIMETABLE) X(SECTIONS) X(ROUNDING)
+  X(BREAKDOWN)                                                                                     \
+  X(FREQUENCIES)                                                                                   \
+  X(AUDIT)                                                                                         \
+  X(TRAJECTORY)                                                                                    \
+  X(STOPS) X(TIMETABLE) X(SECTIONS) X(ROUNDING) X(SAMPLES) X(SAMPLES_WITHIN) X(RESIDENCE) X(SUMS)
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 
 /* What is read outside its own description. */
 extern const Quantity ENERGY_ERROR, ENERGY_NOISE, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE,
-    FIRST_VALUE, BREAKDOWN_STEP, WEIGHTED_DRIFT, STEP_ANGLE, STOPPED_BY;
+    FIRST_VALUE, BREAKDOWN_STEP, WEIGHTED_DRIFT, STEP_ANGLE, STOPPED_BY, RELATIVE_WEIGHT;
 extern const RowTable HITS, TRAJECTORY;

@@ -58,7 +58,7 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
       (double)shape->point_count * (double)LESSER(rules->record_particles, rules->per_point);
   const double rows = recorded * (rules->record_every && isfinite(rules->target)
                                       ? floor(rules->target / (double)rules->record_every) + 1
-                                      : (double)rules->listed_times);
+                                      : (double)rules->recorded_times.count);
   const double state_bytes = 8 * particles * shape->layout.width,
                row_bytes = 8 * rows * shape_row_width(shape);
   struct statvfs disk;
@@ -74,9 +74,9 @@ gyro_status output_check_room(const Output *o, const Shape *shape) {
   if (needed <= room) return GYRO_OK;
   if (row_bytes > state_bytes)
     error_set("%.3g trajectory rows are more than can be stored (%s)", rows,
-              o->keeps_additions    ? "extend the run by less"
-              : rules->listed_times ? "list fewer times or lower --record-particles"
-                                    : "raise --record-every or lower --record-particles");
+              o->keeps_additions            ? "extend the run by less"
+              : rules->recorded_times.count ? "list fewer times or lower --record-particles"
+                                            : "raise --record-every or lower --record-particles");
   else
     error_set("%.3g particles are more than can be stored", particles);
   return REFUSE("%s: they need %.3g GB, and %s has %.3g GB", gyro_error(), 1e-9 * needed,

@@ -145,6 +145,10 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   if (r->version > 2) TRY(get_names(r, "angles", MAX_DIMENSION, &s->angles));
   if (r->version > 2) TRY(get_names(r, "chart", s->state.count < 2 ? 0 : 2, &s->chart));
   if (r->version > 7) TRY(get_names(r, "hidden", s->state.count, &s->hidden));
+  if (r->version > 8 && gyro_results_attribute(r->results, "sum_words")) {
+    TRY(get_names(r, "summed_means", MAX_MEANS, &s->means));
+    TRY(get_names(r, "summed_axes", MOST_HISTOGRAM_AXES, &s->axes));
+  }
   if (s->chart.count == 1) return DAMAGED(r, "the attribute 'chart' is no pair");
   s->driven = driven;
   TRY(get_integer(r, "particles_per_point", 1, MAX_PARTICLES, &s->rules.per_point));
@@ -229,6 +233,10 @@ static gyro_status check_indices(const Reader *r) {
     for (int64_t i = 0; i < log->count; i++)
       if (!is_whole_below(log->values.data[i * log->width + ROW_PARTICLE], (double)particles))
         return DAMAGED(r, "a recorded row belongs to no particle");
+  for (const RowLog *log = results->sum_tables; log < results->sum_tables + SUM_TABLES; log++)
+    for (int64_t i = 0; i < log->count; i++)
+      if (!is_whole_below(log->values.data[i * log->width], (double)results->shape.point_count))
+        return DAMAGED(r, "a mean or a bin belongs to no sweep point");
   return GYRO_OK;
 }
 
@@ -247,6 +255,35 @@ static gyro_status read_splines(const Reader *r) {
                  0
              ? DAMAGED(r, "/splines fails its checksum")
              : GYRO_OK;
+}
+
+static gyro_status read_sums(const Reader *r) {
+  long long count;
+  hsize_t size[2];
+  if (!shape_has_sums(&r->results->shape)) return GYRO_OK;
+  TRY(get_integer(r, "sum_words", 1, MAX_SUM_WORDS, &count));
+  if (!get_size(r, "sums", 2, size) || size[0] > (hsize_t)count || size[1] != 2)
+    return DAMAGED(r, "/sums is missing or has the wrong size");
+  SCOPED_SPOOL room = {0};
+  TRY(spool_reserve(&room, 2 * size[0] + 1));
+  TRY(words_clear(&r->results->sums, count));
+  HANDLE dataset = H5Dopen2(r->file, "sums", H5P_DEFAULT);
+  if (H5Dread(dataset, H5T_NATIVE_ULLONG, H5S_ALL, H5S_ALL, H5P_DEFAULT, room.data) < 0)
+    return DAMAGED(r, "/sums fails its checksum");
+  for (const Word *pair = (Word *)room.data; pair < (Word *)room.data + 2 * size[0]; pair += 2) {
+    if (pair[0] >= (Word)count) return DAMAGED(r, "/sums has a word beyond its end");
+    words_of(&r->results->sums)[pair[0]] = pair[1];
+  }
+  return GYRO_OK;
+}
+
+static gyro_status make_room_for_rows(const Reader *r, const char *table, const char *key,
+                                      RowLog *log) {
+  const char *name = arena_format(r->arena, "/%s/%s", table, key);
+  hsize_t rows;
+  double *room;
+  if (!get_size(r, name, 1, &rows)) return DAMAGED(r, "%s is missing", name);
+  return row_log_extend(log, (int64_t)rows, &room);
 }
 
 /* Before format 4, where a particle met its stop was not kept. Nor, in format 1, which it was. */
@@ -268,14 +305,12 @@ static gyro_status list_earlier_hits(gyro_results *results) {
 static gyro_status read_tables(const Reader *r) {
   gyro_results *results = r->results;
   const Layout *layout = &results->shape.layout;
-  for (int i = 0; i < layout->row_table_count; i++) {
-    if (layout->row_tables[i]->since > r->version) continue;
-    const char *name = arena_format(r->arena, "/%s/particle", layout->row_tables[i]->name);
-    hsize_t rows;
-    double *room;
-    if (!get_size(r, name, 1, &rows)) return DAMAGED(r, "%s is missing", name);
-    TRY(row_log_extend(&results->rows[i], (int64_t)rows, &room));
-  }
+  for (int i = 0; i < layout->row_table_count; i++)
+    if (layout->row_tables[i]->since <= r->version)
+      TRY(make_room_for_rows(r, layout->row_tables[i]->name, "particle", &results->rows[i]));
+  for (int i = 0; i < SUM_TABLES && shape_has_sums(&results->shape); i++)
+    TRY(make_room_for_rows(r, i == MEANS_TABLE ? "means" : "histogram", "point",
+                           &results->sum_tables[i]));
   HANDLE points = H5Dopen2(r->file, "points", H5P_DEFAULT);
   if (H5Dread(points, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, results->points.data) < 0)
     return DAMAGED(r, "/points fails its checksum");
@@ -309,6 +344,7 @@ gyro_status results_read(gyro_results *results, const char *path, const char *fo
   if (!folder && (double)bytes > memory_available() / 2) folder = temporary_folder();
   TRY(results_allocate(results, &shape, folder));
   TRY(read_splines(&r));
+  TRY(read_sums(&r));
   TRY(read_tables(&r));
   TRY(results_tally(results));
   return results_complete(results);

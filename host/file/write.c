@@ -73,19 +73,34 @@ static bool write_table(hid_t file, const gyro_results *r, const Table *table, d
   return true;
 }
 
-static bool write_array(hid_t file, const char *name, int rank, const hsize_t *size,
-                        const double *values) {
-  const hid_t dataset = create_dataset(file, name, H5T_IEEE_F64LE, rank, size);
-  const bool written =
-      H5Dwrite(dataset, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
+static bool write_array(hid_t file, const char *name, hid_t type, int rank, const hsize_t *size,
+                        const void *values) {
+  const hid_t dataset =
+      create_dataset(file, name, type == H5T_NATIVE_DOUBLE ? H5T_IEEE_F64LE : type, rank, size);
+  const bool written = H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0;
   return dataset >= 0 && H5Dclose(dataset) >= 0 && written;
 }
 
 static bool write_inputs(hid_t file, const gyro_results *r) {
   const hsize_t size[] = {(hsize_t)r->shape.point_count, (hsize_t)r->shape.input_count},
                 length = (hsize_t)r->splines.count;
-  return write_array(file, "points", 2, size, r->points.data) &&
-         (!length || write_array(file, "splines", 1, &length, r->splines.values.data));
+  return write_array(file, "points", H5T_NATIVE_DOUBLE, 2, size, r->points.data) &&
+         (!length ||
+          write_array(file, "splines", H5T_NATIVE_DOUBLE, 1, &length, r->splines.values.data));
+}
+
+/* Most words are 0, so a row has the place and the value of one that is not. */
+static bool write_sums(hid_t file, const gyro_results *r) {
+  if (!r->sums.count) return true;
+  SCOPED_SPOOL room = {0};
+  const Word *words = words_of(&r->sums);
+  hsize_t size[] = {0, 2};
+  for (int64_t i = 0; i < r->sums.count; i++) size[0] += words[i] != 0;
+  if (spool_reserve(&room, 2 * size[0] + 1) != GYRO_OK) return false;
+  Word *pair = (Word *)room.data;
+  for (int64_t i = 0; i < r->sums.count; i++)
+    if (words[i]) *pair++ = (Word)i, *pair++ = words[i];
+  return write_array(file, "sums", H5T_NATIVE_ULLONG, 2, size, room.data);
 }
 
 static bool keep_additions(const gyro_results *r, const char *earlier, hid_t file) {
@@ -114,7 +129,7 @@ gyro_status results_write(gyro_results *r, const char *path, const char *earlier
   forgo_locks(access);
   errno = 0;
   const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, access);
-  bool written = file >= 0 && write_inputs(file, r);
+  bool written = file >= 0 && write_inputs(file, r) && write_sums(file, r);
   for (int i = 0; written && i < r->attribute_count; i++)
     written = r->attributes[i].as_read || write_attribute(file, &r->attributes[i]);
   for (int id = 0; written && id < r->table_count; id++)

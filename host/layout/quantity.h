@@ -39,13 +39,17 @@ typedef struct Quantity {
   Extent extent;
   Use use;
   CellType type;
-  bool is_result;         /* it is in the table `particles`, and not in `checkpoint` */
-  bool is_in_rows;        /* and is also a last column of every table of rows */
-  double initial;         /* before step 0, and in a file that is too old to have it */
-  int since;              /* the format version that brought it, if that is not 1 */
-  bool is_of_new_setting; /* which came with it, so an older file has no use for it */
+  bool is_result;          /* it is in the table `particles`, and not in `checkpoint` */
+  bool is_in_rows;         /* and is also a last column of every table of rows */
+  double initial;          /* before step 0, and in a file that is too old to have it */
+  int since;               /* the format version that brought it, if that is not 1 */
+  bool is_of_new_setting;  /* which came with it, so an older file has no use for it */
+  bool outlasts_rewinding; /* it keeps its value when the last steps are taken back */
   Tallied tallied;
 } Quantity;
+
+/* What a quantity needs to have come with the ensemble's statistics, in format 9. */
+#define OF_THE_ENSEMBLE .since = 9, .is_of_new_setting = true
 
 /* `at` is one of job.h's ROW_ offsets, and ROW_STATE for the observables too. Once a row is filed
  * under its table, ROW_LABEL holds the table's own number. */

@@ -26,8 +26,7 @@ static const Quantity SCALES = {"scales", "%s", .extent = PER_SCALE, .use = USED
 static const Quantity MEMORY = {"memory", "memory_%s", .extent = PER_MEMORY, .use = USED_AS_ORBIT};
 
 const Quantity UNDEFINED = {"undefined", .since = 2};
-const Quantity WEIGHT = {"weight", .use = USED_AT_HOME, .is_result = true, .since = 9,
-                         .is_of_new_setting = true};
+const Quantity WEIGHT = {"weight", .use = USED_AT_HOME, .is_result = true, OF_THE_ENSEMBLE};
 
 void layout_begin(Shape *s) {
   static const Quantity *const ALWAYS[] = {[AT_PARTICLE] = &PARTICLE,

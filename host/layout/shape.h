@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-enum { MOST_QUANTITIES = 320, NOT_HELD = -1 };
+enum { MOST_QUANTITIES = 400, NOT_HELD = -1 };
 
 typedef struct {
   const Quantity *quantity;
@@ -25,12 +25,13 @@ typedef struct {
 
 typedef struct {
   Names state, observables, own_parameters, inputs, swept;
-  Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */
-  Names hidden;    /* the state variables that a time scale adds, which only the checkpoint shows */
-  Names angles;    /* the state variables that have a period */
-  Names scales;    /* their columns, or none */
-  int memory;      /* numbers that the method keeps from step to step */
-  int input_count; /* with the inverse of a constant omega, which has no names */
+  Names chart;  /* the two coordinates that are stepped, where the state shows a polar pair */
+  Names hidden; /* the state variables that a time scale adds, which only the checkpoint shows */
+  Names angles; /* the state variables that have a period */
+  Names scales; /* their columns, or none */
+  Names means, axes; /* what is summed over the ensemble; the second are the histogram's */
+  int memory;        /* numbers that the method keeps from step to step */
+  int input_count;   /* with the inverse of a constant omega, which has no names */
   int first_position, positions;
   int stops;
   bool driven;
@@ -74,6 +75,10 @@ static inline bool shape_has_own_clock(const Shape *s) {
 }
 static inline bool shape_is_weighted(const Shape *s) {
   return shape_offset(s, &WEIGHT) != NOT_HELD;
+}
+static inline bool shape_has_sums(const Shape *s) { return s->means.count + s->axes.count > 0; }
+static inline int64_t shape_sum_words(const Shape *s) {
+  return s->rules.sums.bank_words * (1 + shape_has_own_clock(s));
 }
 static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
 static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }

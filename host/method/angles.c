@@ -186,3 +186,11 @@ gyro_status wind_section(const Model *m, LocatedText text, Expr *section, Expr *
   *section = written;
   return wind(m, m->angle_count, text, section, laps);
 }
+
+Expr period_of_angle(const Model *m, Expr formula) {
+  for (int i = 0; i < m->angle_count; i++)
+    if (same_expr(formula, angle_of(m, i))) return m->periods[i];
+  const bool is_polar = formula.varying && is_polar_angle(m->space.g->nodes[formula.varying].op) &&
+                        same_expr(formula, node_value(m->space.g, formula.varying));
+  return number(is_polar ? 2 * M_PI : 0);
+}

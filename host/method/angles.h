@@ -11,3 +11,5 @@ void use_whole_angles(const Model *model, int count, Expr *formulas);
  * is given that within half a turn of 0, and sets *wraps. */
 gyro_status wind_section(const Model *model, LocatedText text, Expr *section, Expr *laps,
                          bool *wraps);
+/* 0 unless the formula is just an angle. */
+Expr period_of_angle(const Model *model, Expr formula);

@@ -188,7 +188,8 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   add_work_of_switching(m);
   model_add_function(m, "resolved_flow", 1, m->flowing, m->resolved_flow);
   model_sign(m, (Signature){{whole_state(m)}, whole_state(m), .also_in_double = true});
-  const bool steps_call_flow = m->in_single || options->stop_count + options->section_count > 0;
+  const bool steps_call_flow =
+      m->in_single || options->steps_call_flow || options->stop_count + options->section_count > 0;
   m->first_rare = m->function_count - !steps_call_flow;
   model_add_function(m, "fast_at_rest", 1, m->fast_count + 1, m->fast_at_rest);
   if (m->system->scales_time) { /* the last step calls all those */

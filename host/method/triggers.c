@@ -46,8 +46,7 @@ static gyro_status add_sections(Model *m, const Method *method, int count, const
   return GYRO_OK;
 }
 
-/* A variable that the method rotates by a fixed angle has values at the ends of steps alone. */
-static bool reads_unresolved(const Model *m, Expr formula) {
+bool reads_unresolved(const Model *m, Expr formula) {
   for (int i = m->first_fast; i < m->first_fast + m->fast_count; i++)
     if ((i >= m->flowing || is_zero(m->resolved_flow[i])) &&
         depends_on(m->space.g, variable(m->space.g, GROUP_A, i), 1, &formula))

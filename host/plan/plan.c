@@ -1,5 +1,7 @@
 #include "plan/plan.h"
 
+#include "base/sort.h"
+
 #include <stdlib.h>
 
 void plan_release(Plan *plan) {
@@ -11,6 +13,37 @@ void plan_release(Plan *plan) {
   equilibrium_release(&plan->field);
   arena_release(&plan->completed.arena);
   arena_release(&plan->arena);
+}
+
+Listing plan_list(Plan *plan, const double *numbers, int64_t count) {
+  const Listing list = {plan->listed_count, count};
+  for (int64_t i = 0; i < count; i++)
+    APPEND(&plan->arena, plan->listed, plan->listed_count, numbers[i]);
+  return list;
+}
+
+gyro_status plan_list_times(Plan *plan, LocatedText text, Listing *times) {
+  int64_t count, distinct = 0;
+  double *values;
+  TRY(read_sweep_values(&plan->arena, text, &count, &values));
+  sort_ascending(values, count);
+  for (int64_t i = 0; i < count; i++)
+    if (!i || values[i] != values[i - 1]) values[distinct++] = values[i];
+  *times = plan_list(plan, values, distinct);
+  return GYRO_OK;
+}
+
+bool plan_passes_within_steps(const Plan *plan, Listing times) {
+  if (plan_has_own_clock(plan)) return times.count > 0;
+  for (int64_t point = 0; point < plan->sweep.count; point++) {
+    const double *in = plan_point(plan, point), start = time_value(&plan->times.start, in);
+    for (const double *time = plan_listed(plan, times);
+         time < plan_listed(plan, times) + times.count; time++) {
+      const double steps = (*time - start) / in[INPUT_DT];
+      if (steps > 0 && steps < 0x1p53 && falls_within_step(start, *time, in[INPUT_DT])) return true;
+    }
+  }
+  return false;
 }
 
 void plan_inputs(const Plan *plan, const gyro_results *r, int64_t particle, double *inputs) {

@@ -14,7 +14,7 @@ typedef struct {
   gyro_study completed;
   const struct ParticleModel *particle; /* or NULL, where the system takes no field file */
   Equilibrium field;
-  bool chooses_step;
+  bool chooses_step, samples_within_steps;
   System system;
   Geometry geometry;
   const Method *method;
@@ -23,7 +23,10 @@ typedef struct {
   Model model;
   KernelOptions options;
   Times times;
-  double *listed_times; /* of --record-at, which rise */
+  double *listed; /* the numbers of each Listing in the rules */
+  int64_t listed_count;
+  LocatedText *summed;              /* the name of each mean, and then of each axis */
+  const char *summed_fast_variable; /* one of those that has no value within a step, or NULL */
   Sweep sweep;
   Starts starts;
   Shape shape;
@@ -32,6 +35,16 @@ typedef struct {
 } Plan;
 
 void plan_release(Plan *plan);
+
+/* Adds rising numbers to those that the back ends are given. */
+Listing plan_list(Plan *plan, const double *numbers, int64_t count);
+/* Reads times, which are sorted and listed once each. */
+gyro_status plan_list_times(Plan *plan, LocatedText text, Listing *times);
+static inline const double *plan_listed(const Plan *plan, Listing list) {
+  return plan->listed + list.first;
+}
+/* Whether some particle may pass one of them within a step. */
+bool plan_passes_within_steps(const Plan *plan, Listing times);
 
 static inline const double *plan_point(const Plan *plan, int64_t point) {
   return plan->sweep.points.data + point * plan->shape.input_count;

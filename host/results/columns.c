@@ -1,6 +1,7 @@
 #include "results/columns.h"
 
 #include "base/text.h"
+#include "results/sum_tables.h"
 #include "results/summary.h"
 
 #include <math.h>
@@ -329,6 +330,47 @@ static void bind_loss(gyro_results *r) {
   add_curve(&b, (const char *[]){"stopped", "loss", "loss_low", "loss_high"});
 }
 
+/* The column gives way to an earlier one of its name. */
+static void add_anew(const Binder *b, const char *format, const char *name, CellType type,
+                     int index) {
+  name = arena_format(&b->results->arena, format, name);
+  for (int c = 0; c < b->table->column_count; c++)
+    if (text_equal(b->table->columns[c].name, name))
+      name = arena_format(&b->results->arena, "%s_", name), c = -1;
+  add_column(b, (Column){name, type, values_at(b, index), .may_be_empty = true});
+}
+
+static Binder bind_sums(gyro_results *r, int table, const char *name) {
+  const RowLog *log = &r->sum_tables[table];
+  const Binder b = by_row(r, TABLE_MEANS + table, name, &log->values, log->count, log->width);
+  b.table->since = 9;
+  add(&b, "point", CELL_INTEGER, SUMMED_POINT);
+  add_swept(&b);
+  add_anew(&b, "%s", "time", CELL_REAL, SUMMED_TIME);
+  return b;
+}
+
+static void bind_means(gyro_results *r) {
+  const Binder b = bind_sums(r, MEANS_TABLE, "means");
+  for (int i = 0; i < 2 * r->shape.means.count; i++)
+    add_anew(&b, i % 2 ? "%s_variance" : "%s_mean", r->shape.means.items[i / 2], CELL_REAL,
+             FIRST_MEAN + i);
+  add_anew(&b, "%s", "weight", CELL_REAL, SUMMED_WEIGHT);
+  add_anew(&b, "%s", "particles", CELL_INTEGER, SUMMED_PARTICLES);
+  add_anew(&b, "%s", "effective_particles", CELL_REAL, SUMMED_EFFECTIVE);
+}
+
+static void bind_histogram(gyro_results *r) {
+  const Binder b = bind_sums(r, HISTOGRAM_TABLE, "histogram");
+  const Names axes = r->shape.axes;
+  for (int i = 0; i < axes.count; i++)
+    add_anew(&b, "%s", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i);
+  add_anew(&b, "%s", "weight", CELL_REAL, SUMMED_WEIGHT);
+  add_anew(&b, "%s", "outside", CELL_REAL, WEIGHT_OUTSIDE);
+  for (int i = 0; i < axes.count; i++)
+    add_anew(&b, "%s_width", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i + 1);
+}
+
 /* The settings and parameters that all particles of a sweep point share. */
 static void bind_points(gyro_results *r) {
   const Shape *s = &r->shape;
@@ -352,6 +394,8 @@ void columns_bind(gyro_results *r) {
   bind_summary(r);
   bind_survival(r);
   bind_loss(r);
+  bind_means(r);
+  bind_histogram(r);
   for (int i = 0; i < r->shape.layout.row_table_count; i++) bind_rows(r, i);
   r->table_count = FIRST_ROW_TABLE + r->shape.layout.row_table_count;
 }

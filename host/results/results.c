@@ -3,6 +3,7 @@
 #include "base/guard.h"
 #include "base/text.h"
 #include "results/columns.h"
+#include "results/sum_tables.h"
 #include "results/summary.h"
 
 #include <inttypes.h>
@@ -33,11 +34,14 @@ gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *fo
   r->shape = *shape;
   Names *lists[] = {&r->shape.state,  &r->shape.observables, &r->shape.own_parameters,
                     &r->shape.inputs, &r->shape.swept,       &r->shape.scales,
-                    &r->shape.angles, &r->shape.chart,       &r->shape.hidden};
+                    &r->shape.angles, &r->shape.chart,       &r->shape.hidden,
+                    &r->shape.means,  &r->shape.axes};
   for (int i = 0; i < COUNT_OF(lists); i++) take_copy(&r->arena, lists[i]);
   r->records.folder = folder ? arena_copy(&r->arena, folder) : NULL;
   for (int i = 0; i < shape->layout.row_table_count; i++)
     r->rows[i] = (RowLog){.values = {.folder = r->records.folder}, .width = shape_row_width(shape)};
+  r->sum_tables[MEANS_TABLE].width = FIRST_MEAN + 2 * shape->means.count;
+  r->sum_tables[HISTOGRAM_TABLE].width = FIRST_AXIS + 2 * shape->axes.count;
   TRY(spool_reserve(&r->points, (size_t)(shape->point_count * shape->input_count)));
   return spool_reserve(&r->records, (size_t)(shape_particles(shape) * shape->layout.width));
 }
@@ -45,9 +49,10 @@ gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *fo
 void gyro_results_release(gyro_results *r) {
   if (!r) return;
   Spool *spools[] = {&r->points,  &r->splines.values, &r->records, &r->histogram.bins.values,
-                     &r->summary, &r->survival,       &r->loss};
+                     &r->summary, &r->survival,       &r->loss,    &r->sums.room};
   for (int i = 0; i < COUNT_OF(spools); i++) spool_release(spools[i]);
   for (int i = 0; i < COUNT_OF(r->rows); i++) spool_release(&r->rows[i].values);
+  for (int i = 0; i < SUM_TABLES; i++) spool_release(&r->sum_tables[i].values);
   arena_release(&r->arena);
   free(r);
 }

@@ -4,6 +4,7 @@
 #include "results/table.h"
 #include "table/tables.h"
 #include "tally/histogram.h"
+#include "tally/words.h"
 
 /* The layout's tables of rows follow these. */
 enum {
@@ -13,8 +14,13 @@ enum {
   TABLE_SUMMARY,
   TABLE_SURVIVAL,
   TABLE_LOSS,
+  TABLE_MEANS,
+  TABLE_HISTOGRAM,
   FIRST_ROW_TABLE
 };
+
+/* Those from TABLE_MEANS on. */
+enum { MEANS_TABLE, HISTOGRAM_TABLE, SUM_TABLES };
 
 typedef struct {
   const char *name, *text;
@@ -31,6 +37,8 @@ struct gyro_results {
   Tables splines; /* the system's tables */
   RowLog rows[MOST_ROW_TABLES];
   Histogram histogram;
+  Words sums;
+  RowLog sum_tables[SUM_TABLES]; /* see sum_tables.h */
   Spool summary, survival, loss;
   int64_t survival_rows, loss_rows;
   Table tables[FIRST_ROW_TABLE + MOST_ROW_TABLES];

@@ -1,4 +1,5 @@
 /* The part of runner.h that fills the ensemble. */
+#include "diagnostic/diagnostic.h"
 #include "results/weights.h"
 #include "run/runner.h"
 #include "run/timing.h"
@@ -152,7 +153,15 @@ static gyro_status draw_batch(Run *run, BackendPool *leader, Undefined *undefine
     else
       TRY(backend->ops->sample(backend, &draw, leader->first, leader->count));
   }
-  if (plan_computes_starts(&run->plan)) TRY(compute_formulas(run, leader, undefined));
+  return plan_computes_starts(&run->plan) ? compute_formulas(run, leader, undefined) : GYRO_OK;
+}
+
+static gyro_status start_batch(Run *run, BackendPool *leader) {
+  Backend *backend = leader->members[0];
+  const int weights = shape_offset(&run->plan.shape, &RELATIVE_WEIGHT);
+  if (weights != NOT_HELD)
+    TRY(backend->ops->write(backend, weights, 0, leader->count,
+                            results_at(run->results, weights) + leader->first));
   if (run->plan.options.timed) TRY(set_clocks(run, leader));
   TRY(pool_begin(leader, PASS_START));
   for (Progress progress = {.live = 1}; progress.live;) {
@@ -168,9 +177,14 @@ static gyro_status check_weights(Run *run, const BackendPool *leader) {
   const Starts *starts = &run->plan.starts;
   const Strided weights = results_quantity(run->results, &WEIGHT, 0),
                 undefined = results_quantity(run->results, &UNDEFINED, 0);
+  Backend *backend = leader->members[0];
+  TRY(backend->ops->read(backend, shape_offset(&run->plan.shape, &WEIGHT), 0, leader->count,
+                         weights.data + leader->first));
   for (int64_t i = leader->first; i < leader->first + leader->count; i++) {
     const double weight = strided_at(weights, i);
-    if (is_a_weight(weight) || strided_at(undefined, i) == UNDEFINED_START) continue;
+    if (is_a_weight(weight) ||
+        (plan_computes_starts(&run->plan) && strided_at(undefined, i) == UNDEFINED_START))
+      continue;
     const bool is_listed = starts->sources[starts->derived.weight].column >= 0;
     return REFUSE("%s %lld%s has the weight %g, and a weight must be finite and not negative",
                   is_listed ? "row" : "particle",
@@ -180,17 +194,38 @@ static gyro_status check_weights(Run *run, const BackendPool *leader) {
   return GYRO_OK;
 }
 
+static void set_relative_weights(gyro_results *r) {
+  const Strided weights = results_quantity(r, &WEIGHT, 0);
+  double *relative = results_quantity(r, &RELATIVE_WEIGHT, 0).data, unit = 1;
+  for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
+    if (i % r->shape.rules.per_point == 0) unit = weight_unit(r, i / r->shape.rules.per_point);
+    relative[i] = relative_weight(strided_at(weights, i), unit);
+  }
+}
+
 static void leader_release(BackendPool *leader) { spool_release(&leader->rows.values); }
 
-gyro_status run_draw_starts(Run *run) {
+static gyro_status draw_all(Run *run, bool starts_them, Undefined **undefined) {
   const int64_t particles = shape_particles(&run->plan.shape);
   SCOPED(leader_release) BackendPool leader = pool_leader(&run->pool);
-  Undefined *undefined = NEW(&run->plan.arena, Undefined, run->plan.starts.derived.count);
+  *undefined = NEW(&run->plan.arena, Undefined, run->plan.starts.derived.count);
   for (; leader.first < particles; leader.first += leader.count) {
     leader.count = LESSER(particles - leader.first, leader.capacity);
-    TRY(draw_batch(run, &leader, undefined));
+    TRY(draw_batch(run, &leader, *undefined));
     if (run->plan.starts.is_weighted) TRY(check_weights(run, &leader));
+    if (starts_them) TRY(start_batch(run, &leader));
   }
+  return pool_collect(&leader, run->results);
+}
+
+/* The first sample needs the unit of the weights, so those are drawn once beforehand. */
+gyro_status run_draw_starts(Run *run) {
+  Undefined *undefined;
+  if (shape_offset(&run->plan.shape, &RELATIVE_WEIGHT) != NOT_HELD) {
+    TRY(draw_all(run, false, &undefined));
+    set_relative_weights(run->results);
+  }
+  TRY(draw_all(run, true, &undefined));
   spool_release(&run->plan.starts.table.values);
   return report_undefined(run, undefined);
 }

@@ -25,7 +25,8 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   const bool no_output = !study_find(study, SET_OUTPUT), no_fast = !plan->model.fast_count;
   const bool no_invariant = plan->model.watches == WATCHES_NONE,
              no_action = !model_takes_action(&plan->model),
-             sees_nothing = !plan->options.statistics && !diagnostics_rows_a_step(plan),
+             sees_nothing = !plan->options.statistics && !diagnostics_rows_a_step(plan) &&
+                            !shape_has_sums(&plan->shape),
              is_brief = rules->target < plan_first_judged_window(plan) * (double)rules->window;
   const char *windows =
       arena_format(&plan->arena, "%s of steps; raise --steps or lower --window",
@@ -68,10 +69,11 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_ON_BREAKDOWN, is_brief, "finding a breakdown takes", windows},
       {SET_OBSERVE, sees_nothing, "--statistics is", "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
+      {SET_SAMPLE_AT, !shape_has_sums(&plan->shape), "there is no", "--mean or --histogram"},
       {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},
       {SET_RECORD_PARTICLES,
-       rules->record_particles && !rules->record_every && !rules->listed_times, "--record-every is",
-       "0"},
+       rules->record_particles && !rules->record_every && !rules->recorded_times.count,
+       "--record-every is", "0"},
       {SET_RECORD_EVERY, !rules->record_particles, "--record-particles is", "0"},
       {SET_FORCE, no_output, "there is no", "--output"},
       {SET_CHECKPOINT_EVERY, no_output, "there is no", "--output"},

@@ -5,6 +5,7 @@
 #include "method/catalogue.h"
 #include "particle/catalogue.h"
 #include "results/columns.h"
+#include "run/sum_rules.h"
 #include "run/timing.h"
 
 #include <string.h>
@@ -126,6 +127,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(read_rules(plan, study));
   TRY(timing_read_rules(plan, study));
   TRY(read_options(plan, study));
+  TRY(sum_rules_read(plan, study));
   if (plan->method->partner_format) system_rename_partners(system, plan->method->partner_format);
   for (const Entry *e = NULL; (e = study_next(study, SET_OBSERVE, e));)
     TRY(system_add_observable(system, e->name, e->value));
@@ -231,6 +233,7 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   if (plan->particle) TRY(plan->particle->settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
   TRY(timing_plan(plan, study, NULL));
+  TRY(sum_rules_lay_out(plan));
   TRY(generate(plan, NULL));
   return check_at_starts(&plan->model, &plan->sweep, &plan->times, &plan->starts);
 }
@@ -276,6 +279,11 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
       shape->point_count == stored->shape.point_count &&
       shape->hidden.count == stored->shape.hidden.count &&
       plan_has_own_clock(plan) == shape_has_own_clock(&stored->shape);
+  plan->starts.is_weighted = shape_is_weighted(&stored->shape);
+  TRY(sum_rules_lay_out(plan));
+  consistent &= shape->means.count == stored->shape.means.count &&
+                shape->axes.count == stored->shape.axes.count &&
+                shape->rules.sums.bank_words * (1 + plan_has_own_clock(plan)) == stored->sums.count;
   for (int i = 0; i < shape->own_parameters.count; i++)
     consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
   if (!consistent) return REFUSE("the file is damaged: its tables do not match its study");

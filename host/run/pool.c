@@ -148,3 +148,9 @@ gyro_status pool_reduce(BackendPool *pool, Histogram *histogram) {
     TRY(pool->members[i]->ops->reduce(pool->members[i], histogram));
   return GYRO_OK;
 }
+
+gyro_status pool_collect(BackendPool *pool, gyro_results *results) {
+  for (int i = 0; i < pool->size && results->sums.count; i++)
+    TRY(pool->members[i]->ops->collect(pool->members[i], words_of(&results->sums)));
+  return GYRO_OK;
+}

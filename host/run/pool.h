@@ -30,3 +30,5 @@ gyro_status pool_begin(BackendPool *pool, Pass pass);
 /* Works for about `seconds`, and files any recorded rows. */
 gyro_status pool_work(BackendPool *pool, double seconds, gyro_results *results, Progress *progress);
 gyro_status pool_reduce(BackendPool *pool, Histogram *histogram);
+/* Moves what the back ends have added since the last time into the results' sums. */
+gyro_status pool_collect(BackendPool *pool, gyro_results *results);

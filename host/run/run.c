@@ -37,14 +37,12 @@ static gyro_status read_checkpoint_interval(Run *run) {
              : REFUSE_AT(text, "the time between checkpoints cannot be negative");
 }
 
-/* The back ends take the times of --record-at after the sweep's points. */
-static void add_listed_times(Plan *plan, Program *program) {
-  const size_t count = (size_t)plan->shape.rules.listed_times,
-               before = (size_t)program->point_values;
+static void add_listed_numbers(Plan *plan, Program *program) {
+  const size_t count = (size_t)plan->listed_count, before = (size_t)program->point_values;
   if (!count) return;
   double *joined = NEW(&plan->arena, double, before + count);
   memcpy(joined, program->points, before * sizeof(double));
-  memcpy(joined + before, plan->listed_times, count * sizeof(double));
+  memcpy(joined + before, plan->listed, count * sizeof(double));
   program->points = joined;
   program->point_values += (int64_t)count;
 }
@@ -60,12 +58,13 @@ static gyro_status open_pool(Run *run) {
                                 .length = run->results->splines.count,
                                 .count = system->table_names.count},
                      .view = shape_view(shape),
+                     .sum_words = shape_sum_words(shape),
                      .record_width = shape->layout.width,
                      .row_width = shape_row_width(shape),
                      .rows_a_step = diagnostics_rows_a_step(&run->plan)};
   for (int table = 0; table < program.tables.count; table++)
     program.tables.forms[table] = tables_form(&system->tables, table, system->table_forms[table]);
-  add_listed_times(&run->plan, &program);
+  add_listed_numbers(&run->plan, &program);
   Placement placement;
   TRY(plan_placement(run->study, &placement));
   if (run->avoids_gpu) placement.wanted = WANT_CPU;
@@ -99,6 +98,11 @@ static void set_attributes(Run *run) {
   results_set_text(r, "angles", names_join(&r->arena, shape->angles));
   results_set_text(r, "hidden", names_join(&r->arena, shape->hidden));
   results_set_text(r, "chart", names_join(&r->arena, shape->chart));
+  if (shape_has_sums(shape)) {
+    results_set_text(r, "summed_means", names_join(&r->arena, shape->means));
+    results_set_text(r, "summed_axes", names_join(&r->arena, shape->axes));
+    results_set_integer(r, "sum_words", r->sums.count);
+  }
   static const char *const CLOCKS[] = {[COUNTED_CLOCK] = "counted",
                                        [TIMED_CLOCK] = "timed",
                                        [SCALED_CLOCK] = "scaled",
@@ -144,6 +148,8 @@ static gyro_status on_back_ends(Run *run, gyro_status (*work)(Run *run)) {
 
 static gyro_status draw_starts(Run *run) {
   if (!run->pool.size) TRY(open_pool(run));
+  if (shape_has_sums(&run->plan.shape))
+    TRY(words_clear(&run->results->sums, shape_sum_words(&run->plan.shape)));
   return run_draw_starts(run);
 }
 

@@ -1,6 +1,7 @@
 #include "run/runner.h"
 
 #include "base/clock.h"
+#include "results/sum_tables.h"
 
 #define TIMED(total, call)                                                                         \
   do {                                                                                             \
@@ -34,6 +35,8 @@ static gyro_status save(Run *run) {
   set_measure(run->results, "fp64_peak", run->pool.members[0]->peak_rate * run->pool.size);
   if (plan_has_own_clock(&run->plan) && run->plan.shape.rules.runs_to_time)
     results_set_integer(run->results, "steps", most_steps(run->results));
+  TRY(pool_collect(&run->pool, run->results));
+  TRY(tabulate_sums(run->results, run->plan.listed));
   TRY(results_complete(run->results));
   TRY(output_save(&run->output, run->results));
   run->last_saved = clock_seconds();

@@ -1,6 +1,5 @@
 #include "run/timing.h"
 
-#include "base/sort.h"
 #include "method/drive.h"
 
 /* Below these, a step's error is that of its rounding. */
@@ -12,13 +11,9 @@ static gyro_status read_listed_times(Plan *plan, const gyro_study *study) {
   if (!text.text) return GYRO_OK;
   if (study_find(study, SET_RECORD_EVERY))
     return REFUSE_AT(text, "give either --record-at or --record-every, not both");
-  int64_t count;
-  TRY(read_sweep_values(&plan->arena, text, &count, &plan->listed_times));
-  double *times = plan->listed_times;
-  sort_ascending(times, count);
+  TRY(plan_list_times(plan, text, &rules->recorded_times));
   rules->record_every = 0;
-  for (int64_t i = 0; i < count && rules->record_particles; i++)
-    if (!i || times[i] != times[i - 1]) times[rules->listed_times++] = times[i];
+  if (!rules->record_particles) rules->recorded_times.count = 0;
   return GYRO_OK;
 }
 
@@ -136,19 +131,24 @@ static bool is_past_last_step(const double *row, const void *results) {
   return row[ROW_STEP] > results_at(results, AT_STEPS)[(int64_t)row[ROW_PARTICLE]];
 }
 
-/* Takes back each last step that was cut short, with the rows that it wrote. */
+/* Takes back each last step that was cut short, with the rows and sums that it wrote. */
 static void rewind_last_steps(gyro_results *r) {
   const Shape *s = &r->shape;
   const int copy = shape_offset(s, &REWIND_COPY);
   double *rewind = values_of(r, &REWIND);
+  SCOPED_ARENA arena = {0};
+  bool *is_kept = NEW(&arena, bool, shape_extent(s, PER_CHANGING));
+  for (int k = 0; k < shape_extent(s, PER_CHANGING); k++)
+    is_kept[k] = shape_place(s, shape_changing(s, k))->quantity->outlasts_rewinding;
   for (int64_t i = 0; i < shape_particles(s); i++) {
     if (rewind[i] == COPY_IS_FRESH) rewind[i] = END_IS_FAR;
     if (rewind[i] != STEP_WAS_CUT) continue;
     for (int k = 0; k < shape_extent(s, PER_CHANGING); k++)
-      results_at(r, shape_changing(s, k))[i] = results_at(r, copy + k)[i];
+      if (!is_kept[k]) results_at(r, shape_changing(s, k))[i] = results_at(r, copy + k)[i];
   }
   for (RowLog *log = r->rows; log < r->rows + s->layout.row_table_count; log++)
     row_log_drop(log, is_past_last_step, r);
+  for (int64_t i = s->rules.sums.bank_words; i < r->sums.count; i++) words_of(&r->sums)[i] = 0;
 }
 
 static gyro_status move_ends(Plan *plan, gyro_results *r, bool *has_moved) {

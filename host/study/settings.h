@@ -59,6 +59,10 @@
   X(RECORD_AT, "record-at", "TIMES", "or the state at these times, as a list or a linspace") \
   X(RECORD_PARTICLES, "record-particles", "N", \
     "of the first N particles of each sweep point [all]") \
+  X(MEAN, "mean", "NAME", "its mean and variance over the ensemble; repeatable", \
+    .takes = TAKES_MANY) \
+  X(HISTOGRAM, "histogram", "'NAME=EDGES; ...'", "of the ensemble, in one to four dimensions") \
+  X(SAMPLE_AT, "sample-at", "TIMES", "when those are taken [summed over the run]") \
   X(OUTPUT, "output", "FILE.h5", "the results file, which is also the checkpoint", \
     .is_path = true, .leaves_results = true) \
   X(FORCE, "force", "", "allows overwriting the output", .fallback = "no", \

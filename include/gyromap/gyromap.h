@@ -103,7 +103,7 @@ GYRO_API void gyro_serve(int local_rank, gyro_send_fn *send, gyro_receive_fn *re
 /* ---- Results ---- */
 
 /* Tables: "particles", "starts", "summary", "survival", "loss", "trajectory", "section",
- * "hits" and "points". */
+ * "hits", "means", "histogram" and "points". */
 GYRO_API gyro_status gyro_results_open(const char *path, gyro_results **results);
 GYRO_API void gyro_results_release(gyro_results *results);
 /* -1 if there is no such table. */

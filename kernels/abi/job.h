@@ -76,7 +76,22 @@ enum {
   ROW_INVARIANT,
   ROW_STATE
 };
-enum { MOST_ROW_TABLES = 16 };
+enum { MOST_ROW_TABLES = 32 };
+
+/* Numbers that rise. They follow the sweep's points, from Rules.first_listed on. */
+typedef struct {
+  long long first, count;
+} Listing;
+
+/* How the ensemble's sums lie in their words: see abi/sums.h. */
+typedef unsigned long long Word;
+enum { MOST_HISTOGRAM_AXES = 4 };
+typedef struct {
+  Listing times; /* of --sample-at; with none, the sums are over the run */
+  Listing edges[MOST_HISTOGRAM_AXES];
+  long long fraction_words, amount_words; /* of an amount: after its point, and in all */
+  long long row_words, bank_words;
+} SumRules;
 
 typedef struct {
   long long per_point; /* particles at each sweep point */
@@ -85,7 +100,9 @@ typedef struct {
   long long ends_exactly;     /* by --time with --steps: the last step's time is the end time */
   long long own_clock;        /* steps cover different times, by --step-error or time_scale */
   long long gives_first_step; /* by dt, under --step-error */
-  long long first_listed, listed_times; /* of --record-at, which rise, and follow the points */
+  long long first_listed;
+  Listing recorded_times; /* of --record-at */
+  SumRules sums;
   double target;          /* steps in all; to a time, the most that a particle takes, or infinity */
   double end_time;        /* where the record holds none */
   double longest_step;    /* or infinity */
@@ -114,6 +131,8 @@ typedef struct {
   /* A particle pauses after a step in which it wrote a row past row_limit. */
   double *rows;
   unsigned long long row_limit;
+  Word *sums;
+  long long shares_sums; /* with other threads */
 } Job;
 
 /* Threads do not cooperate, so a block is one warp, and a small ensemble still reaches every SM. */

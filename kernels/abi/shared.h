@@ -13,13 +13,22 @@
 #define SPARED_STEPS 1e-9
 #define SPARED_SHARE 0x1p-51
 
+SHARED double spared_steps(double start, double steps, double dt) {
+  const double before = start / dt,
+               rounding = (steps + (before < 0 ? -before : before)) * SPARED_SHARE;
+  return rounding > SPARED_STEPS ? rounding : SPARED_STEPS;
+}
+
 /* The fewest steps that lead from one time to another. */
 SHARED double steps_to_reach(double start, double time, double dt) {
-  const double steps = (time - start) / dt, before = start / dt,
-               rounding = (steps + (before < 0 ? -before : before)) * SPARED_SHARE,
-               spared = rounding > SPARED_STEPS ? rounding : SPARED_STEPS;
-  const double whole = (double)(long long)steps;
-  return steps - whole > spared ? whole + 1 : whole;
+  const double steps = (time - start) / dt, whole = (double)(long long)steps;
+  return steps - whole > spared_steps(start, steps, dt) ? whole + 1 : whole;
+}
+
+/* Whether even steps pass a time, and none ends at it. */
+SHARED int falls_within_step(double start, double time, double dt) {
+  const double steps = (time - start) / dt;
+  return steps_to_reach(start, time, dt) - steps > spared_steps(start, steps, dt);
 }
 
 /* The steps in all of a particle with these inputs, whose clock runs between these times. */

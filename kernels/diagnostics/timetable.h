@@ -1,34 +1,13 @@
 /* A row at each time of --record-at, for the first particles of each sweep point. It is taken from
- * the step's interpolant, so the orbit is the same without it.
- *
- * A time is due at a reading of the clock, which only rises: the steps, or where those differ in
- * length, the time in the run's direction. */
+ * the step's interpolant, so the orbit is the same without it. */
 #ifndef GYROMAP_TIMETABLE_H
 #define GYROMAP_TIMETABLE_H
 #include "diagnostics/diagnostic.h"
+#include "particle/listed_times.h"
 #include "triggers/crossings.h"
 
-/* In the order in which a run meets them. */
-FUNCTION double listed_time(const Job *job, double dt, double number) {
-  const long long index = (long long)number, count = job->rules.listed_times;
-  return job->points[job->rules.first_listed + (dt < 0 ? count - 1 - index : index)];
-}
-
 FUNCTION real due_time(Record *record, const Job *job, mask where, real dt) {
-  real time = splat(0);
-  EACH_LANE (lane) {
-    if (HOLDS(where, lane))
-      LANE(time, lane) =
-          listed_time(job, LANE(dt, lane), LANE(QUANTITY_IN(record, TIMES_PASSED), lane));
-  }
-  return time;
-}
-
-FUNCTION double reading_at(const Job *job, double start, double dt, double number) {
-  if (number == (double)job->rules.listed_times) return UNBOUNDED;
-  const double time = listed_time(job, dt, number);
-  if (OWN_CLOCK) return dt < 0 ? -time : time;
-  return (time - start) / dt < 0x1p53 ? steps_to_reach(start, time, dt) : UNBOUNDED;
+  return due_times(job, job->rules.recorded_times, where, dt, QUANTITY_IN(record, TIMES_PASSED));
 }
 
 FUNCTION void pass_times(Record *record, const Job *job, mask where, real start, real dt,
@@ -36,35 +15,21 @@ FUNCTION void pass_times(Record *record, const Job *job, mask where, real start,
   real reading = splat(0);
   EACH_LANE (lane) {
     if (HOLDS(where, lane))
-      LANE(reading, lane) = reading_at(job, LANE(start, lane), LANE(dt, lane), LANE(passed, lane));
+      LANE(reading, lane) = reading_at(job, job->rules.recorded_times, LANE(start, lane),
+                                       LANE(dt, lane), LANE(passed, lane));
   }
   assign(where, &QUANTITY_IN(record, TIMES_PASSED), passed);
   assign(where, &QUANTITY_IN(record, NEXT_READING), reading);
 }
 
-FUNCTION real reading_of(real steps, real time, real dt) {
-  return OWN_CLOCK ? special_orientation(dt) * time : steps;
-}
-
-FUNCTION double times_before(const Job *job, double start, double dt) {
-  long long low = 0, high = job->rules.listed_times;
-  while (low < high) {
-    const long long middle = (low + high) / 2;
-    if ((listed_time(job, dt, (double)middle) - start) / dt < 0)
-      low = middle + 1;
-    else
-      high = middle;
-  }
-  return (double)low;
-}
-
 FUNCTION void timetable_start(Particles *p, const Job *job, mask where, const real *seen) {
   const real start = start_time(p->in), dt = p->in[INPUT_DT];
-  real passed = splat((double)job->rules.listed_times);
+  real passed = splat((double)job->rules.recorded_times.count);
   EACH_LANE (lane) {
     if (HOLDS(where, lane) && (long long)LANE(QUANTITY(p, PARTICLE), lane) % job->rules.per_point <
                                   job->rules.record_particles)
-      LANE(passed, lane) = times_before(job, LANE(start, lane), LANE(dt, lane));
+      LANE(passed, lane) =
+          times_before(job, job->rules.recorded_times, LANE(start, lane), LANE(dt, lane));
   }
   for (;;) {
     pass_times(RECORD_POINTER(p), job, where, start, dt, passed);
@@ -82,8 +47,7 @@ FUNCTION void timetable_start(Particles *p, const Job *job, mask where, const re
 }
 
 FUNCTION mask timetable_watch(const Particles *p) {
-  return at_most(QUANTITY(p, NEXT_READING),
-                 reading_of(QUANTITY(p, STEPS) + 1.0, next_time(p), p->setting[SETTING_DT]));
+  return at_most(QUANTITY(p, NEXT_READING), next_reading(p));
 }
 
 /* Within a step, the work is what the energy has changed by. */

@@ -4,6 +4,7 @@
 
 #ifdef __CUDACC__
 #define LANES 1
+#define THREADS_SHARE_ALL 1
 #define FUNCTION static __device__ __forceinline__
 #define SEPARATE_FUNCTION static __device__ __noinline__
 #define COLD_FUNCTION FUNCTION /* a call would move the particle from registers to memory */
@@ -18,8 +19,11 @@
 #define INFERRED auto
 #define BUILTIN(name) name
 #define COUNT(counter, more) atomicAdd(counter, more)
+#define BITS_OF(number) ((unsigned long long)__double_as_longlong(number))
+#define HIGH_PRODUCT(a, b) __umul64hi(a, b)
 #else
 #include <stdbool.h>
+#define THREADS_SHARE_ALL 0 /* so that none has sums of its own */
 #define FUNCTION static inline __attribute__((always_inline))
 #define SEPARATE_FUNCTION static __attribute__((noinline))
 #define COLD_FUNCTION SEPARATE_FUNCTION
@@ -34,6 +38,13 @@
 #define INFERRED __auto_type
 #define BUILTIN(name) __builtin_##name
 #define COUNT(counter, more) __atomic_fetch_add(counter, more, __ATOMIC_RELAXED)
+#define BITS_OF(number)                                                                            \
+  (((union {                                                                                       \
+     double value;                                                                                 \
+     unsigned long long bits;                                                                      \
+   }){number})                                                                                     \
+       .bits)
+#define HIGH_PRODUCT(a, b) ((unsigned long long)((__uint128_t)(a) * (b) >> 64))
 #endif
 
 /* The host sets it for --precision single. */

@@ -29,13 +29,15 @@ TABLES = (
     "section",
     "points",
     "hits",
+    "means",
+    "histogram",
 )
 ATTRIBUTES = """
     format format_version version study system system_name method order method_memory steps
     end_time window particles_per_point driven watches_breakdown state observables own_parameters
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
-    invariant first_judged_window hidden clock
+    invariant first_judged_window hidden clock summed_means summed_axes sum_words
 """
 UNREAD: Any = None
 
@@ -113,6 +115,8 @@ class Results:
     attributes: dict[str, str]
     warnings: list[str]
     hits: Table
+    means: Table
+    histogram: Table
     _handle: "_Handle | None" = None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -19,13 +19,14 @@ from ._units import GUIDING_CENTRE, is_span, plain, unit_of
 from ._watch import watch
 
 LINE_END = r"\r\n?|\n"
-REPEATABLE = ("stop", "section")
+REPEATABLE = ("stop", "section", "mean")
 IN_SYSTEM_UNITS = (
     "dt",
     "time",
     "start_time",
     "longest_step",
     "record_at",
+    "sample_at",
     "hbar",
     "tau",
     "start_offset",
@@ -82,6 +83,11 @@ class Study:
         elif name == "observe":
             for observable, formula in named(value, name):
                 self.set(name, f"{observable}={as_text(formula, observable)}")
+        elif name == "histogram" and not isinstance(value, str):
+            axes = [
+                f"{axis}={as_list(self.plain(axis, e), axis)}" for axis, e in named(value, name)
+            ]
+            self.set(name, "; ".join(axes))
         elif name == "tables":
             for table, arrays in named(value, name):
                 set_table(self.pointer, table, arrays, self.doubts)
@@ -120,6 +126,7 @@ def run(
               each particle
     param:    by name, a number, or a list to sweep
     observe:  by name, the formula of one more observable
+    histogram: by name, the edges of each axis's bins
     tables:   by name, (nodes of each axis..., values), in place of that table's file
     progress: called with the share that is done, in place of the bar
     quiet:    hides the bar and the notes, but no warning

@@ -13,7 +13,7 @@ from ._errors import InputError
 # Of guiding-centre. Any other system is in its author's units, which gyromap does not know.
 GUIDING_CENTRE = {
     **dict.fromkeys(["R", "Z"], "m"),
-    **dict.fromkeys(["time", "dt", "start_time", "longest_step", "record_at"], "s"),
+    **dict.fromkeys(["time", "dt", "start_time", "longest_step", "record_at", "sample_at"], "s"),
     "vpar": "m/s",
     "mu": "J/T",
     "mass": "kg",

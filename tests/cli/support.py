@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BIN = ROOT / "build" / "bin"
 TABLES = ["starts", "particles", "summary", "survival", "loss", "trajectory", "section", "hits"]
+TABLES += ["means", "histogram"]
 SMALL = "--system figure-eight --hbar 0.05 --backend cpu"
 MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca btl self,vader"
 MIXED = (

@@ -99,6 +99,7 @@ def test_ranks_give_the_bits_of_one_process(ranks):
 )
 def test_ranks_carry_each_particle_s_clock(steps):
     study = f"run {steps} --particles 23 --section y --record-at linspace(0,30,7)"
+    study += " --start weight=uniform(0,1) --mean x --histogram x=-3,0,3;y=-3,0,3"
     run(f"{MPIRUN} -n 2 {BIN}/gyromap {study} --time 12 --batch 9 -o run.h5")
     run(f"{MPIRUN} -n 2 {BIN}/gyromap resume run.h5 --time 30")
     run(f"gyromap {study} --time 30 -o alone.h5")

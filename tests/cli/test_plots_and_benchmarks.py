@@ -202,3 +202,20 @@ def test_pictures_and_the_summary_follow_the_weights(monkeypatch):
     Path("ends.csv").write_text(run("gyromap export w.h5 particles").stdout)
     again = gyromap.run(system=ROTOR.split()[1], method="rk4", dt=1, steps=0, initial="ends.csv")
     assert again.summary["weight"][0] == 20
+
+
+def test_means_and_histograms_from_python_and_their_pictures(monkeypatch):
+    p, weight = np.linspace(2.1, 3, 50), np.linspace(1, 2, 50)
+    study = {"system": ROTOR.split()[1], "method": "rk4", "dt": 0.05, "time": 3, "quiet": True}
+    study |= {"start": {"p": p, "weight": weight}, "sample_at": [0, 1, 3], "mean": ["phi", "p"]}
+    edges = {"p": np.geomspace(0.1, 4, 8), "phi": np.linspace(-np.pi, np.pi, 5)}
+    results = gyromap.run(**study, histogram=edges, output="sums.h5")
+    ends = results.particles
+    wanted = np.histogram2d(ends["p"], ends["phi"], list(edges.values()), weights=weight)[0]
+    assert np.allclose(results.histogram["weight"].reshape(3, 7, 4)[2], wanted, rtol=1e-14)
+    panels = drawn(monkeypatch, "sums.h5").axes
+    assert [axes.get_title() for axes in panels[:3]] == ["time = 0", "time = 1", "time = 3"]
+    stairs = results.plot("a.png", kind="histogram", show="p").axes[0].patches[2].get_data()
+    assert np.allclose(stairs.values * np.diff(edges["p"]), wanted.sum(axis=1))
+    line = drawn(monkeypatch, "sums.h5", "--kind", "means").axes[1].lines[0].get_ydata()
+    assert np.allclose(line[[0, 2]], [np.average(v, weights=weight) for v in (p, ends["p"])])

@@ -10,7 +10,7 @@
 
 enum {
   MOST_QUEUED = 16,
-  PARAMETER_BYTES = 256,
+  PARAMETER_BYTES = 512, /* of the 4096 that any GPU takes */
   RESIDENT_THREADS = 512,
   SHARED_BYTES = 48 << 10,
   MOST_STACK_BYTES = 512 << 10

@@ -34,9 +34,11 @@ def parse_arguments() -> Namespace:
     add("files", nargs="+", type=Path, metavar="FILE", help="several give orbits side by side")
     add("-o", "--output", type=Path, help="a .png, .pdf or .svg file [the first FILE, as .png]")
     add("--kind", choices=figures.KINDS, help="[what suits the file]")
-    add("--axes", type=names, metavar="X,Y", help="the plane of orbits, a section or a map")
+    add(
+        "--axes", type=names, metavar="X,Y", help="the plane of orbits, a section, map or histogram"
+    )
     add("--column", metavar="NAME", help="the column of particles or summary that a map shows")
-    add("--show", type=names, metavar="A,B", help="columns, or radius, to draw against time")
+    add("--show", type=names, metavar="A,B", help="what to draw against time, or a histogram along")
     add("--against", metavar="SETTING", help="the swept setting of a scan or a fit [the first]")
     options = parser.parse_args()
     options.output = options.output or options.files[0].with_suffix(".png")

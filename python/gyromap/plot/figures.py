@@ -8,6 +8,7 @@ from .losses import plot_loss
 from .maps import MOST_MAPS, is_fine_sweep, plot_map
 from .options import Options
 from .orbits import plot_errors, plot_orbits, plot_section
+from .sums import plot_histogram, plot_means
 from .view import CannotPlotError, RunView
 
 OF_ONE_RUN = {
@@ -18,11 +19,17 @@ OF_ONE_RUN = {
     "survival": plot_survival,
     "errors": plot_errors,
     "fit": plot_fit,
+    "means": plot_means,
+    "histogram": plot_histogram,
 }
 KINDS = ["orbits", *OF_ONE_RUN]
 
 
 def suitable_kind(results: RunView) -> str:
+    if results.summed("axes"):
+        return "histogram"
+    if results.summed("means") and results.rows("means") > 1:
+        return "means"
     if results.rows("section"):
         return "section"
     if results.rows("trajectory"):

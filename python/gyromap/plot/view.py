@@ -61,6 +61,10 @@ class RunView:
     def names(self, name: str) -> list[str]:
         return [part for part in self.text(name).split(", ") if part]
 
+    def summed(self, what: str) -> list[str]:
+        """The names of the `means`, or of the histogram's `axes`."""
+        return self.names(f"summed_{what}") if self.version > 8 else []
+
     def rows(self, table: str) -> int:
         return len(next(iter(self.tables[table].values())))
 

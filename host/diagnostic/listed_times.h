@@ -1,0 +1,9 @@
+/* For the diagnostics that use kernels/particle/listed_times.h. */
+#pragma once
+#include "plan/plan.h"
+
+/* If one of the first `particles` of a sweep point has started after a time, or finished before
+ * one. The quantity counts the times that it has passed. */
+void warn_about_missed_times(const Plan *plan, const gyro_results *results, const char *flag,
+                             Listing times, const Quantity *count, int64_t particles,
+                             const Notes *notes);
