@@ -11,6 +11,16 @@ static bool is_wanted(const Plan *plan) {
   return plan->options.statistics && plan->shape.observables.count;
 }
 
+static void review(const Plan *plan, const Notes *notes) {
+  const Model *m = &plan->model;
+  const Names names = plan->shape.integrals;
+  for (int i = 0; i < names.count; i++)
+    if (uses_operation(m->space.g, is_switch, 1, &m->turn_rates[m->first_integral + i]))
+      inform(notes,
+             "the integral '%s' is only of first order in a step in which its integrand jumps",
+             names.items[i]);
+}
+
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
   const Names names = plan->shape.observables;
   for (int k = 0; k < names.count; k++) {
@@ -29,5 +39,6 @@ const Diagnostic OBSERVABLES_DIAGNOSTIC = {
     .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_END] = true},
     .is_wanted = is_wanted,
     .quantities = {&LARGEST_CHANGE, &FIRST_VALUE, &LAST_VALUE},
+    .review = review,
     .report = report,
 };

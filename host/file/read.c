@@ -145,6 +145,8 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   if (r->version > 2) TRY(get_names(r, "angles", MAX_DIMENSION, &s->angles));
   if (r->version > 2) TRY(get_names(r, "chart", s->state.count < 2 ? 0 : 2, &s->chart));
   if (r->version > 7) TRY(get_names(r, "hidden", s->state.count, &s->hidden));
+  if (r->version > 8 && gyro_results_attribute(r->results, "orbit_integrals"))
+    TRY(get_names(r, "orbit_integrals", s->observables.count, &s->integrals));
   if (r->version > 8 && gyro_results_attribute(r->results, "sum_words")) {
     TRY(get_names(r, "summed_means", MAX_MEANS, &s->means));
     TRY(get_names(r, "summed_axes", MOST_HISTOGRAM_AXES, &s->axes));

@@ -9,9 +9,19 @@
 enum { TURNS_EXPONENT = 7 };
 enum { LEAST_UNIT_EXPONENT = -1000 }; /* whose inverse is still a double */
 
-static const Expr *turn_magnitudes(Arena *arena) {
+static const Expr *turn_magnitudes(Arena *arena, Graph *g, const UnitsGiven *given,
+                                   const Expr *of_state) {
   Expr *magnitudes = NEW(arena, Expr, MAX_STATE);
   for (int i = 0; i < MAX_STATE; i++) magnitudes[i] = number(TURNS_EXPONENT);
+  if (!given->integrals) return magnitudes;
+  Magnitudes m = {
+      g, given->table_address,
+      .of_variables = {
+          [GROUP_A] = of_state, [GROUP_B] = magnitudes, [GROUP_TIME] = &given->time_magnitude}};
+  magnitudes_find(arena, &m, given->integrals, given->integral_guides);
+  for (int i = 0; i < given->integrals; i++)
+    magnitudes[given->first_integral + i] =
+        apply(g, OP_MAX, magnitude_of(&m, given->integral_guides[i]), number(LEAST_UNIT_EXPONENT));
   return magnitudes;
 }
 
@@ -20,7 +30,7 @@ Expr *magnitudes_of_kinds(Arena *arena, Graph *g, const UnitsGiven *given, const
   for (int i = 0; i < given->variables; i++) found[i] = call(g, OP_EXPONENT, sizes[i]);
   Magnitudes m = {g, given->table_address,
                   .of_variables = {[GROUP_A] = found,
-                                   [GROUP_B] = turn_magnitudes(arena),
+                                   [GROUP_B] = turn_magnitudes(arena, g, given, found),
                                    [GROUP_TIME] = &given->time_magnitude}};
   magnitudes_find(arena, &m, given->guided, given->guides);
   for (int i = 0; i < given->guided; i++)
@@ -78,7 +88,8 @@ static void find_magnitudes(const Rewrite *r, Work *w) {
       magnitudes[i] = of_kinds[s->takes[array].items[i].of];
     w->magnitudes.of_variables[GROUP_A + array] = magnitudes;
   }
-  if (s->takes_turns) w->magnitudes.of_variables[GROUP_B] = turn_magnitudes(r->arena);
+  if (s->takes_turns)
+    w->magnitudes.of_variables[GROUP_B] = turn_magnitudes(r->arena, r->g, r->given, of_kinds);
   w->magnitudes.of_variables[GROUP_TIME] = &r->given->time_magnitude;
   magnitudes_find(r->arena, &w->magnitudes, w->function->count, w->outputs);
 }

@@ -7,9 +7,11 @@
 typedef struct {
   Expr table_address;
   Expr time_magnitude;
-  int variables, guided;  /* the kinds: those of the state, and then the others */
-  const Expr *guides;     /* for each of the others, a formula of the state of its size */
-  bool sizes_are_related; /* so that no variable is tiny beside the rest: see rough.h */
+  int variables, guided;         /* the kinds: those of the state, and then the others */
+  const Expr *guides;            /* for each of the others, a formula of the state of its size */
+  int first_integral, integrals; /* among the turns */
+  const Expr *integral_guides;   /* formulas of the state, as large as each may get */
+  bool sizes_are_related;        /* so that no variable is tiny beside the rest: see rough.h */
   ZeroInputs zero_inputs;
 } UnitsGiven;
 

@@ -14,7 +14,7 @@ typedef enum {
   ONE_IF_POLAR,
   PER_VARIABLE,
   PER_OBSERVABLE,
-  PER_ANGLE, /* a polar angle is the last */
+  PER_TURN, /* each angle, any polar angle, and then each integral */
   PER_OWN_PARAMETER,
   PER_SCALE,
   PER_MEMORY,

@@ -13,7 +13,7 @@ static const Quantity STEPS = {"steps",
 
 static const Quantity STATE = {"state", .extent = PER_VARIABLE, .use = USED_AS_ORBIT,
                                .is_result = true};
-static const Quantity TURNS = {"turns", .extent = PER_ANGLE, .use = USED_AS_ORBIT,
+static const Quantity TURNS = {"turns", .extent = PER_TURN, .use = USED_AS_ORBIT,
                                .is_result = true};
 /* These two have no columns but those of the table `starts`. */
 static const Quantity START = {"start", "", .extent = PER_VARIABLE, .use = USED_AS_ORBIT};
@@ -96,7 +96,7 @@ int shape_extent(const Shape *s, Extent extent) {
   case ONE_IF_POLAR: return shape_is_polar(s);
   case PER_VARIABLE: return s->state.count;
   case PER_OBSERVABLE: return s->observables.count;
-  case PER_ANGLE: return s->angles.count + shape_is_polar(s);
+  case PER_TURN: return s->angles.count + shape_is_polar(s) + s->integrals.count;
   case PER_OWN_PARAMETER: return s->own_parameters.count;
   case PER_SCALE: return s->scales.count;
   case PER_MEMORY: return s->memory;

@@ -25,10 +25,11 @@ typedef struct {
 
 typedef struct {
   Names state, observables, own_parameters, inputs, swept;
-  Names chart;  /* the two coordinates that are stepped, where the state shows a polar pair */
-  Names hidden; /* the state variables that a time scale adds, which only the checkpoint shows */
-  Names angles; /* the state variables that have a period */
-  Names scales; /* their columns, or none */
+  Names chart;     /* the two coordinates that are stepped, where the state shows a polar pair */
+  Names hidden;    /* the state variables that a time scale adds, which only the checkpoint shows */
+  Names angles;    /* the state variables that have a period */
+  Names scales;    /* their columns, or none */
+  Names integrals; /* the observables whose values follow the turns */
   Names means, axes; /* what is summed over the ensemble; the second are the histogram's */
   int memory;        /* numbers that the method keeps from step to step */
   int input_count;   /* with the inverse of a constant omega, which has no names */
@@ -86,7 +87,7 @@ static inline int shape_row_turns(const Shape *s) {
   return ROW_STATE + s->state.count + s->observables.count;
 }
 static inline int shape_row_extras(const Shape *s) {
-  return shape_row_turns(s) + shape_extent(s, PER_ANGLE);
+  return shape_row_turns(s) + shape_extent(s, PER_TURN);
 }
 static inline int shape_row_width(const Shape *s) {
   return shape_row_extras(s) + shape_row_extra(s, NULL);

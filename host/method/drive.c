@@ -54,7 +54,7 @@ Expr fastest_phase(const Model *m, unsigned groups, Binding flow, int count, con
   for (int i = 1; i < g->count; i++)
     if (used[i] && is_trigonometric(g->nodes[i].op) && g->nodes[i].groups & groups)
       APPEND(m->space.arena, phases, phase_count, g->nodes[i].a);
-  derivative_along(g, flow, model_time_step(m), phase_count, phases, phases);
+  model_change_in_step(m, flow, phase_count, phases, phases);
   for (int i = 0; i < phase_count; i++)
     fastest = apply(g, OP_MAX, fastest, call(g, OP_ABS, phases[i]));
   return fastest;

@@ -143,3 +143,14 @@ void model_begin(Model *m, System *s, const Geometry *geometry, bool lean_flow) 
   m->generator = scaled_hamiltonian(m, m->energy);
   m->resolved_flow = m->flow = hamiltonian_flow(m, m->dt);
 }
+
+void model_change_in_step(const Model *m, Binding flow, int count, const Expr *formulas,
+                          Expr *changes) {
+  const int integrals = m->turn_rates ? m->system->integrals.count : 0;
+  Expr *gained = NEW(m->space.arena, Expr, count);
+  if (integrals)
+    derivative_along(m->space.g, (Binding){GROUP_B, m->first_integral + integrals, m->turn_rates},
+                     NO_BINDING, count, formulas, gained);
+  derivative_along(m->space.g, flow, model_time_step(m), count, formulas, changes);
+  for (int i = 0; i < count && integrals; i++) changes[i] = add(m->space.g, changes[i], gained[i]);
+}

@@ -65,6 +65,8 @@ typedef struct {
   LocatedText watched_text;     /* as the user gave it; otherwise its text is NULL */
   int angle_count, *angles;     /* the state variables that have a period */
   Expr *periods;
+  int first_integral; /* among the turns */
+  Expr *turn_rates;   /* where there are integrals: what each turn and integral gains in a step */
   int *section_winds, *stop_polygons, *has_phase; /* see kernels/particle/contract.h */
   bool *section_wraps;        /* it cannot follow the polar angle through its turns */
   bool *section_of_time;      /* alone */
@@ -110,6 +112,9 @@ static inline bool model_takes_action(const Model *m) {
 static inline Binding model_time_step(const Model *m) {
   return (Binding){GROUP_TIME, 1, &m->time_step};
 }
+/* By how much formulas change in a step, along a flow, in time, and through the integrals. */
+void model_change_in_step(const Model *model, Binding flow, int count, const Expr *formulas,
+                          Expr *changes);
 /* Of a fast-slow system. */
 Expr model_epsilon(const Model *model);
 /* epsilon (|P|^2/2 + V + `square` W), for a fast-slow system with these momenta. */

@@ -69,12 +69,16 @@ void add_node_table(Model *m, const char *name, int count) {
   for (int j = 0; j < count; j++) nodes[j] = (double)(0.5 + gauss_node(count, j).offset);
 }
 
+void add_gauss_tables(Model *m, const char *nodes, const char *weights, int count) {
+  add_node_table(m, nodes, count);
+  double *values = model_add_table(m, weights, count);
+  for (int j = 0; j < count; j++) values[j] = (double)gauss_node(count, j).weight;
+}
+
 void add_dense(Model *m) {
   model_add_constant(m, "ORDER", m->order);
   model_add_function(m, "slope", 1, m->flowing, m->flow);
-  add_node_table(m, "DENSE_NODE", m->order);
-  double *weights = model_add_table(m, "DENSE_WEIGHT", m->order);
-  for (int j = 0; j < m->order; j++) weights[j] = (double)gauss_node(m->order, j).weight;
+  add_gauss_tables(m, "DENSE_NODE", "DENSE_WEIGHT", m->order);
 }
 
 void add_iteration(Model *m) {

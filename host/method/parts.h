@@ -34,3 +34,5 @@ void add_iteration(Model *model);
 /* For kernels/solvers/stages.h. It ends the solve, whose stages each take about this many
  * operations. */
 void add_stages(Model *model, int operations);
+/* The nodes and the weights of a Gauss rule on [0, 1], as tables of these names. */
+void add_gauss_tables(Model *model, const char *nodes, const char *weights, int count);

@@ -11,7 +11,14 @@ static UnitsGiven units_given(const Model *m, int guided, const Expr *guides, co
   Graph *g = m->space.g;
   /* A method's guides give all coordinates of a block one size in its metric. */
   const bool is_one_block = m->geometry->block_count == 1 || m->geometry->given;
+  const int integrals = m->turn_rates ? m->system->integrals.count : 0;
+  Expr *integral_guides = NEW(m->space.arena, Expr, integrals);
+  for (int i = 0; i < integrals; i++)
+    integral_guides[i] = scale(1 << STEPS_EXPONENT, m->turn_rates[m->first_integral + i]);
   return (UnitsGiven){
+      .first_integral = m->first_integral,
+      .integrals = integrals,
+      .integral_guides = integral_guides,
       .table_address = model_input(m, geometry_reach(m->geometry) + 1),
       .time_magnitude = add(
           g, call(g, OP_EXPONENT, m->system->scales_time ? sizes[m->system->clock_index] : m->dt),

@@ -4,6 +4,7 @@
 #include "method/action.h"
 #include "method/angles.h"
 #include "method/drive.h"
+#include "method/integrals.h"
 #include "method/invariant.h"
 #include "method/kinds.h"
 #include "method/phasors.h"
@@ -45,8 +46,11 @@ static gyro_status add_observation(Model *m, const Method *method, const KernelO
       [SEEN_INVARIANT] = m->has_invariant ? m->invariant : number(NAN)};
   Expr *observables = seen + SEEN_OBSERVABLES;
   system_define(s, "energy", m->energy);
+  name_integrals(m);
   TRY(choose_invariant(m, method, options->invariant));
+  TRY(check_has_no_integral(m, "an invariant", m->watched_text, m->watched));
   TRY(system_read_rest(s, observables));
+  TRY(add_integrands(m, method));
   for (int i = 0; i < s->observables.count; i++)
     TRY(check_state_used(m, method,
                          s->definitions[names_find(s->defined, s->observables.items[i])].formula,
@@ -135,6 +139,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"HAS_METRIC", method->has_metric},
       {"METRIC_ENTRIES", m->geometry->metric_entries},
       {"OBSERVABLES", m->system->observables.count},
+      {"INTEGRALS", m->system->integrals.count},
       {"INPUTS", m->geometry->input_count},
       {"OWN_PARAMETERS", options->own_parameter_count},
       {"DRIVEN", m->system->driven},
@@ -212,7 +217,8 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   add_phasors(m, method);
   if (m->watches == WATCHES_FORMULA) add_invariant_formula(m);
   if (m->adapts) add_flow_rounding(m);
-  return read_fast_frequency(m);
+  TRY(read_fast_frequency(m));
+  return check_has_no_integral(m, "'fast_frequency'", m->system->fast_frequency, m->fast_frequency);
 }
 
 gyro_status source_write(Model *m, const Method *method, const KernelOptions *options,

@@ -39,7 +39,8 @@ static gyro_status add_sections(Model *m, const Method *method, int count, const
     TRY(check_state_used(m, method, texts[i], sections[i]));
     TRY(wind_section(m, texts[i], &sections[i], &laps[i], &m->section_wraps[i]));
     m->section_winds[i] = !is_zero(laps[i]);
-    m->section_of_time[i] = !reads_group(m->space.g, GROUP_A, 1, &sections[i]);
+    m->section_of_time[i] = !reads_group(m->space.g, GROUP_A, 1, &sections[i]) &&
+                            !reads_group(m->space.g, GROUP_B, 1, &sections[i]);
   }
   model_add_written(m, "sections", 2, count, sections);
   model_add_written(m, "section_laps", 1, count, laps);
@@ -73,10 +74,10 @@ static void add_trends(Model *m, int stops, int count, const Expr *formulas) {
     if (i < stops && is_distance(g, formulas[i], &wall)) {
       m->stop_polygons[i] = 1 + wall.table;
       trend[TREND_POINT] = wall.arguments[0], trend[TREND_POINT + 1] = wall.arguments[1];
-      derivative_along(g, flow, model_time_step(m), 2, wall.arguments, trend + TREND_VELOCITY);
+      model_change_in_step(m, flow, 2, wall.arguments, trend + TREND_VELOCITY);
       continue;
     }
-    derivative_along(g, flow, model_time_step(m), 1, formulas + i, trend + TREND_SLOPE);
+    model_change_in_step(m, flow, 1, formulas + i, trend + TREND_SLOPE);
     trend[TREND_PHASE] = fastest_phase(m, ~0U, flow, 1, formulas + i);
     m->has_phase[i] = !is_zero(trend[TREND_PHASE]);
   }

@@ -121,7 +121,6 @@ static const char *part_name(const Binder *b, Extent extent, int k) {
   switch (extent) {
   case PER_VARIABLE: return s->state.items[k];
   case PER_OBSERVABLE: return s->observables.items[k];
-  case PER_ANGLE: return k < s->angles.count ? s->angles.items[k] : s->state.items[1];
   case PER_OWN_PARAMETER: return s->own_parameters.items[k];
   case PER_SCALE: return s->scales.items[k];
   default: return arena_format(&b->results->arena, "%d", k);
@@ -234,6 +233,10 @@ static void bind_checkpoint(gyro_results *r) {
     else
       add_quantity(&b, q, place->offset);
   }
+  const Names integrals = r->shape.integrals;
+  for (int i = 0; i < integrals.count; i++)
+    add(&b, arena_format(&r->arena, "integral_of_%s", integrals.items[i]), CELL_REAL,
+        layout->turns + shape_extent(&r->shape, PER_TURN) - integrals.count + i);
   for (int i = 0; i < r->shape.state.count; i++) {
     if (!is_hidden(&r->shape, i)) continue;
     add(&b, r->shape.state.items[i], CELL_REAL, layout->state + i);

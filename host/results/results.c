@@ -35,7 +35,7 @@ gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *fo
   Names *lists[] = {&r->shape.state,  &r->shape.observables, &r->shape.own_parameters,
                     &r->shape.inputs, &r->shape.swept,       &r->shape.scales,
                     &r->shape.angles, &r->shape.chart,       &r->shape.hidden,
-                    &r->shape.means,  &r->shape.axes};
+                    &r->shape.means,  &r->shape.axes,        &r->shape.integrals};
   for (int i = 0; i < COUNT_OF(lists); i++) take_copy(&r->arena, lists[i]);
   r->records.folder = folder ? arena_copy(&r->arena, folder) : NULL;
   for (int i = 0; i < shape->layout.row_table_count; i++)

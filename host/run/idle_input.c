@@ -68,6 +68,7 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_ON_BREAKDOWN, !plan->options.statistics, "--statistics is", "off"},
       {SET_ON_BREAKDOWN, is_brief, "finding a breakdown takes", windows},
       {SET_OBSERVE, sees_nothing, "--statistics is", "off"},
+      {SET_INTEGRAL, sees_nothing, "--statistics is", "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
       {SET_SAMPLE_AT, !shape_has_sums(&plan->shape), "there is no", "--mean or --histogram"},
       {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},

@@ -129,6 +129,8 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(read_options(plan, study));
   TRY(sum_rules_read(plan, study));
   if (plan->method->partner_format) system_rename_partners(system, plan->method->partner_format);
+  for (const Entry *e = NULL; (e = study_next(study, SET_INTEGRAL, e));)
+    TRY(system_add_integral(system, e->name, e->value));
   for (const Entry *e = NULL; (e = study_next(study, SET_OBSERVE, e));)
     TRY(system_add_observable(system, e->name, e->value));
   TRY(geometry_derive(system, plan->method->has_metric, scaling_of(plan, stored), &plan->geometry));
@@ -149,6 +151,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   for (int i = 0; i < shape->state.count; i++)
     if (system_hides(system, i)) names_add(&plan->arena, &shape->hidden, shape->state.items[i]);
   shape->observables = system->observables;
+  shape->integrals = system->integrals;
   shape->inputs = sweep_input_names(&plan->arena, study, system);
   shape->input_count = plan->geometry.input_count;
   shape->first_position = system->kind->oscillator.count;
@@ -281,7 +284,8 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
       plan_has_own_clock(plan) == shape_has_own_clock(&stored->shape);
   plan->starts.is_weighted = shape_is_weighted(&stored->shape);
   TRY(sum_rules_lay_out(plan));
-  consistent &= shape->means.count == stored->shape.means.count &&
+  consistent &= shape->integrals.count == stored->shape.integrals.count &&
+                shape->means.count == stored->shape.means.count &&
                 shape->axes.count == stored->shape.axes.count &&
                 shape->rules.sums.bank_words * (1 + plan_has_own_clock(plan)) == stored->sums.count;
   for (int i = 0; i < shape->own_parameters.count; i++)

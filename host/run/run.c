@@ -98,6 +98,8 @@ static void set_attributes(Run *run) {
   results_set_text(r, "angles", names_join(&r->arena, shape->angles));
   results_set_text(r, "hidden", names_join(&r->arena, shape->hidden));
   results_set_text(r, "chart", names_join(&r->arena, shape->chart));
+  if (shape->integrals.count)
+    results_set_text(r, "orbit_integrals", names_join(&r->arena, shape->integrals));
   if (shape_has_sums(shape)) {
     results_set_text(r, "summed_means", names_join(&r->arena, shape->means));
     results_set_text(r, "summed_axes", names_join(&r->arena, shape->axes));

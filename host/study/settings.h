@@ -49,6 +49,8 @@
   X(STATISTICS, "statistics", "on|off", "energy error, observables and breakdown", \
     .fallback = "on") \
   X(OBSERVE, "observe", "NAME=FORMULA", "one more observable; repeatable", .takes = TAKES_NAMED) \
+  X(INTEGRAL, "integral", "NAME=FORMULA", \
+    "an observable that is its integral over time; repeatable", .takes = TAKES_NAMED) \
   X(ACTION, "action", "N", "takes the invariant to all orders, from N fast turns each way") \
   X(STOP, "stop", "'A > B'", "ends a particle when this holds; repeatable", .takes = TAKES_MANY) \
   X(SECTION, "section", "FORMULA", "records where this passes through zero; repeatable", \

@@ -83,6 +83,15 @@ gyro_status system_add_observable(System *s, LocatedText name, LocatedText formu
   return GYRO_OK;
 }
 
+gyro_status system_add_integral(System *s, LocatedText name, LocatedText integrand) {
+  int count = s->integrals.count;
+  APPEND(&s->arena, s->integrands, count, integrand);
+  names_add(&s->arena, &s->integrals, name.text);
+  TRY(system_declare(s, &s->defined, name, name.text));
+  system_set_last_definition(s, (Definition){.formula = integrand, .progress = READ});
+  return system_add_observable(s, name, name);
+}
+
 void system_define(System *s, const char *name, Expr value) {
   if (names_find(s->scope.known, name) >= 0) return;
   names_add(&s->arena, &s->scope.known, name);

@@ -67,6 +67,8 @@ typedef struct {
   Names parameters;
   double *defaults;
   Names observables;
+  Names integrals; /* among those */
+  LocatedText *integrands;
   Names table_names;
   TableSource *table_sources;
   TableForm *table_forms;
@@ -113,6 +115,8 @@ gyro_status system_read_scales(System *system, Expr *scales);
 gyro_status system_read_periods(System *system, Expr *periods);
 /* As under [observables]. NAME=NAME makes one of a definition. */
 gyro_status system_add_observable(System *system, LocatedText name, LocatedText formula);
+/* An observable whose value method/integrals.h gives. */
+gyro_status system_add_integral(System *system, LocatedText name, LocatedText integrand);
 /* Gives a name a meaning in formulas parsed from now on, unless the file already did. */
 void system_define(System *system, const char *name, Expr value);
 /* Whether the formulas of [system] do. */

@@ -47,6 +47,15 @@ FUNCTION void middle_of_step(const Particles *p, real *point, real *turns) {
   EACH (i, STATE) point[i] = 0.5 * (p->state[i] + point[i]);
   EACH (i, FLOWING) point[i] += first_lever * first[i] - last_lever * last[i];
   wrap_angles(p->u, p->state, p->turns, point, turns);
+#if INTEGRALS
+  real first_rates[INTEGRALS], last_rates[INTEGRALS];
+  integrands(p->u, time_now(p), p->state, p->turns, first_rates);
+  integrands(p->u, next_time(p), p->next, p->next_turns, last_rates);
+  EACH (i, INTEGRALS)
+    turns[FIRST_INTEGRAL + i] =
+        0.5 * (p->turns[FIRST_INTEGRAL + i] + p->next_turns[FIRST_INTEGRAL + i]) +
+        (first_lever * first_rates[i] - last_lever * last_rates[i]);
+#endif
 }
 #endif
 

@@ -82,6 +82,18 @@ FUNCTION void look_past_end(Diagnosis *q, Particles *p) {
   }
 }
 
+/* What the failed step has found for the integrals is no use. */
+FUNCTION void integrate_halted_step(Particles *p, real span) {
+#if INTEGRALS
+  Path path;
+  segment_begin(&path.segment, p, span);
+  path.is_begun = false;
+  begin_interpolant(&path);
+  EACH (i, INTEGRALS)
+    p->next_turns[FIRST_INTEGRAL + i] = p->turns[FIRST_INTEGRAL + i] + path.integrals.whole[i];
+#endif
+}
+
 /* The failed step counts as taken, and ends at the first point that was found beyond the stop. */
 FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *job) {
   if (!CAN_HALT || !any(q->halted)) return;
@@ -89,6 +101,7 @@ FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *jo
 #if ADAPTS
   p->next_time = choose(q->halted, time_on(p, q->time), p->next_time);
 #endif
+  integrate_halted_step(p, q->time);
   examine_step(p, q->halted, job, q->time);
 #if OWN_CLOCK
   assign(q->halted, &QUANTITY(p, TIME), p->next_time);

@@ -4,6 +4,7 @@
  *   (q, p - 2 hbar q W(M)) rotates by theta0 into (q-bar, p-bar). */
 #ifndef GYROMAP_FAST_SLOW_H
 #define GYROMAP_FAST_SLOW_H
+#include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/hermite.h"
 #include "solvers/newton.h"
@@ -43,6 +44,7 @@ FUNCTION void step_finish(Stepper *s) {
     real_store(&p->next[2 + i], moved_by(p->u, 2 + i, Q[i], s->xi[i]));
     real_store(&p->next[2 + UNKNOWNS + i], real_fma(-hbar, slope_and_W[i], P[i]));
   }
+  integrate_between_ends(p);
 }
 
 /* The inverse rotates before it kicks. */

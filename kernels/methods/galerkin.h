@@ -5,7 +5,7 @@
  * Q = q + sum a_k (P_{k+1} - P_{k-1}), with P_{-1} = -P_0, so that W = sum 2 (2k + 1) a_k P_k. */
 #ifndef GYROMAP_GALERKIN_H
 #define GYROMAP_GALERKIN_H
-#include "particle/angles.h"
+#include "particle/integrals.h"
 #include "solvers/dense.h"
 #include "solvers/iteration.h"
 #include "solvers/legendre.h"
@@ -314,6 +314,14 @@ FUNCTION void add_path_work(Stepper *s) {
   moments_of(1, rates, &p->work);
 }
 
+FUNCTION void add_path_integrands(Stepper *s) {
+  coarse points[NODES * POSITIONS], velocities[NODES * POSITIONS];
+  trace_path(s, points, velocities);
+  EACH_TERM (j, NODES)
+    add_stage_integrands(&s->particles, j == 0, WEIGHT[j < PAIRS ? j : NODES - 1 - j], NODE[j],
+                         POSITIONS, points + j * POSITIONS);
+}
+
 /* ---- The rotation ---- */
 
 FUNCTION void move(Stepper *s, const coarse *displacement) {
@@ -359,6 +367,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     solve_path(s);
     if (COUNTS_WORK) add_path_work(s);
+    if (INTEGRALS) add_path_integrands(s);
     EACH (i, POSITIONS)
       s->displacement[i] = coarse_times(2, in_hand(s, PATH)[i]), s->xi[i] = coarse_splat(0);
     move(s, s->displacement);

@@ -6,6 +6,7 @@
  * iterated one after another, from the last step's polynomial. */
 #ifndef GYROMAP_GAUSS_H
 #define GYROMAP_GAUSS_H
+#include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/dense.h"
 #include "solvers/iteration.h"
@@ -147,17 +148,18 @@ FUNCTION void step_solve(Stepper *all, int groups) {
   }
 }
 
-FUNCTION void add_stage_work(Stepper *s) {
+FUNCTION void add_quadratures(Stepper *s) {
   EACH_TERM (stage, STAGES) {
     coarse point[STATE];
     stage_point(s, SHARE, stage, point);
     add_work(&s->particles, stage == 0, WEIGHT[stage], NODE[stage], point);
+    add_stage_integrands(&s->particles, stage == 0, WEIGHT[stage], NODE[stage], STATE, point);
   }
 }
 
 FUNCTION void step_finish(Stepper *s) {
   Particles *p = &s->particles;
-  if (COUNTS_WORK) add_stage_work(s);
+  if (COUNTS_WORK || INTEGRALS) add_quadratures(s);
   EACH (i, STATE) {
     s->increment[i] = stage_of(s, 0)[i];
     EACH_TERM (stage, STAGES - 1) s->increment[i] += stage_of(s, stage + 1)[i];

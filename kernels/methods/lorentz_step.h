@@ -6,6 +6,7 @@
  * host/method/lorentz.c derives the right-hand sides from Sigma. */
 #ifndef GYROMAP_LORENTZ_STEP_H
 #define GYROMAP_LORENTZ_STEP_H
+#include "particle/integrals.h"
 #include "solvers/newton.h"
 #if SINGLE_UNIFORMS
 #include "solvers/single_newton.h"
@@ -72,6 +73,7 @@ FUNCTION void step_finish(Stepper *s) {
 #endif
   EACH (i, UNKNOWNS)
     real_store(&p->next[UNKNOWNS + i], from_unit(p->u, UNKNOWNS + i, next[UNKNOWNS + i]));
+  integrate_between_ends(p);
   if (!COUNTS_WORK) return;
   step_work(p->u, step_time(p, 0.5), eta, s->xi, &p->work);
   if (!MEASURES_DEFECT) return;

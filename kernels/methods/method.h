@@ -34,7 +34,8 @@ FUNCTION void step_prepare(Stepper *s, real time, const coarse *state);
  * leading uniforms, the settings, the scales the memory and the state, but of the record only
  * the clock, through step_time(). */
 FUNCTION void step_solve(Stepper *all, int groups);
-/* Sets particles.next. By now particles.work is set too, if COUNTS_WORK. */
+/* Sets particles.next. By now particles.work is set too, if COUNTS_WORK, and so are the gains of
+ * particle/integrals.h. */
 FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
 FUNCTION const coarse *step_displacement(const Stepper *s);

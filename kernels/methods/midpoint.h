@@ -1,6 +1,7 @@
 /* The implicit midpoint rule for z' = f(z): xi = dt f(z + xi/2). */
 #ifndef GYROMAP_MIDPOINT_H
 #define GYROMAP_MIDPOINT_H
+#include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/hermite.h"
 #include "solvers/newton.h"
@@ -19,6 +20,7 @@ FUNCTION void step_finish(Stepper *s) {
   coarse middle[STATE];
   midpoint_of(s, middle);
   add_work(&s->particles, true, 1, 0.5, middle);
+  add_stage_integrands(&s->particles, true, 1, 0.5, STATE, middle);
   EACH (i, STATE)
     real_store(&s->particles.next[i], moved_by(s->particles.u, i, s->particles.state[i], s->xi[i]));
 }

@@ -1,6 +1,7 @@
 /* The classical Runge-Kutta method for z' = f(z). */
 #ifndef GYROMAP_RK4_H
 #define GYROMAP_RK4_H
+#include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/hermite.h" /* whose slope() is dt f */
 
@@ -31,6 +32,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
       coarse k[STATE];
       COARSE(slope)(p->u, step_time(p, fraction), s->point, k);
       add_work(p, stage == 0, weight / 6, fraction, s->point);
+      add_stage_integrands(p, stage == 0, weight / 6, fraction, STATE, s->point);
       EACH (i, STATE) {
         s->sum[i] = coarse_fma(coarse_splat(weight), k[i], s->sum[i]);
         if (stage < 3)

@@ -2,6 +2,7 @@
  * each variable has lost to rounding. */
 #ifndef GYROMAP_RK8_H
 #define GYROMAP_RK8_H
+#include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/dense.h"
 #include "solvers/mean.h"
@@ -65,6 +66,7 @@ FUNCTION void add_to_integrals(Particles *p, int stage, double fraction, const c
   if (stage == STAGES || weight_of(stage) == 0) return;
   add_work(p, stage == 0, weight_of(stage), fraction, point);
   add_to_mean(p, stage == 0, weight_of(stage), fraction, point);
+  add_stage_integrands(p, stage == 0, weight_of(stage), fraction, STATE, point);
 }
 
 FUNCTION void take_stage(Stepper *s, int stage) {

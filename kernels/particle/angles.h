@@ -26,7 +26,8 @@ FUNCTION real polar_turn(const real *from, const real *to) {
       choose(both(except(was_below, is_below), less(sense, splat(0))), splat(-1), splat(0)));
 }
 
-/* For a state that was reached, without wrapping, from one that has `turns`. */
+/* For a state that was reached, without wrapping, from one that has `turns`. The integrals stay as
+ * they were there. */
 FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, real *state,
                           real *new_turns) {
   real period[2 * ANGLES + 1];
@@ -35,6 +36,7 @@ FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, re
     real_store(&new_turns[i], turns[i] + real_floor(real_fma(state[angle_index(i)],
                                                              period[ANGLES + i], splat(0.5))));
   recount_turns(u, turns, new_turns, state);
+  EACH (i, INTEGRALS) new_turns[FIRST_INTEGRAL + i] = turns[FIRST_INTEGRAL + i];
   if (!POLAR) return;
   real_store(&state[POLAR], state[POLAR] + 0.0); /* to atan2(), -0 is below the cut */
   real_store(&new_turns[ANGLES], turns[ANGLES] + polar_turn(from, state));
@@ -42,6 +44,10 @@ FUNCTION void wrap_angles(const real *u, const real *from, const real *turns, re
 
 FUNCTION void wrap_next(Particles *p) {
   wrap_angles(p->u, p->state, p->turns, p->next, p->next_turns);
+#if INTEGRALS
+  EACH (i, INTEGRALS)
+    p->next_turns[FIRST_INTEGRAL + i] += ADAPTS ? step_span(p) * p->gain[i] : p->gain[i];
+#endif
 #if SCALES_TIME
   /* The time that has passed moves to the clock, as an angle's turns do to their count. */
   real_store(&p->elapsed, p->next[CLOCK_INDEX]);

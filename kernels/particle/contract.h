@@ -53,8 +53,9 @@ CONSTANT(FIRST_FAST, FIRST_FAST + FAST_VARIABLES <= STATE);
 CONSTANT(UNKNOWNS, UNKNOWNS > 0 && UNKNOWNS <= STATE); /* variables that a step works on together */
 CONSTANT(MEMORY, true); /* numbers that the method keeps from step to step, besides the state */
 CONSTANT(OBSERVABLES, true);
-CONSTANT(ANGLES, ANGLES <= POSITIONS); /* positions that have a period */
-LIST(angle_index, ANGLES);             /* in the state */
+CONSTANT(INTEGRALS, INTEGRALS <= OBSERVABLES); /* along the orbit; they follow the turns */
+CONSTANT(ANGLES, ANGLES <= POSITIONS);         /* positions that have a period */
+LIST(angle_index, ANGLES);                     /* in the state */
 SWITCH(POLAR); /* the first two coordinates have a polar angle, whose turns are counted too */
 CONSTANT(BLOCKS, 2 * BLOCKS <= POSITIONS); /* of coordinates that omega couples */
 CONSTANT(SCALES, SCALES == 0 || SCALES == POSITIONS);

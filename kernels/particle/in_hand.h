@@ -35,7 +35,8 @@
 #endif
 
 enum {
-  TURNS = ANGLES + POLAR,
+  FIRST_INTEGRAL = ANGLES + POLAR,
+  TURNS = FIRST_INTEGRAL + INTEGRALS, /* what has built up along the orbit, and formulas may read */
   TRIGGERS = STOPS + SECTIONS,
   SEEN_WATCHED = WATCHES_A_FORMULA ? SEEN_OBSERVABLES + OBSERVABLES : SEEN_INVARIANT,
   SEEN_COUNT = SEEN_OBSERVABLES + OBSERVABLES + WATCHES_A_FORMULA
@@ -94,6 +95,9 @@ typedef struct {
 #elif SCALES_TIME
   real elapsed; /* in the step */
   mask has_stalled;
+#endif
+#if INTEGRALS
+  real gain[INTEGRALS]; /* in the step, for a span of 1 */
 #endif
   coarse work; /* done in the step */
   mask live, solved, failed, rare_event_due;

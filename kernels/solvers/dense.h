@@ -4,6 +4,7 @@
 #ifndef GYROMAP_DENSE_H
 #define GYROMAP_DENSE_H
 #include "particle/segment.h"
+#include "solvers/deviation.h"
 #include "solvers/stages.h"
 
 CONSTANT(ORDER, ORDER >= 2 && ORDER % 2 == 0);
@@ -20,25 +21,9 @@ STAGE_FUNCTION void stage_slope(const real *u, real time, const coarse *point, c
 /* Each sweep gains an order. Half as many again serve the longest steps that are trusted. */
 enum { DENSE_SWEEPS = 3 * ORDER / 2, COEFFICIENTS = (ORDER - 1) * FLOWING };
 
-/* The deviation from the chord, as coefficients of P_{k+1} - P_{k-1} for k from 1. Those
- * polynomials vanish at both ends. */
 typedef struct {
   real coefficients[COEFFICIENTS];
 } Interpolant;
-
-FUNCTION real legendre_after(int k, real x, real value, real before) {
-  return real_fms((2.0 * k + 1) / (k + 1) * x, value, (double)k / (k + 1) * before);
-}
-
-FUNCTION void add_deviation(const real *coefficients, real fraction, real *point) {
-  const real x = 2.0 * fraction - 1.0;
-  real before = splat(1), value = x;
-  EACH_TERM (k, ORDER - 1) {
-    const real after = legendre_after(k + 1, x, value, before);
-    EACH (i, FLOWING) point[i] = real_fma(after - before, coefficients[k * FLOWING + i], point[i]);
-    before = value, value = after;
-  }
-}
 
 SEPARATE_FUNCTION void fit_deviation(const real *u, real time, real duration, const real *from,
                                      const real *to, real span, real *coefficients) {
@@ -47,18 +32,13 @@ SEPARATE_FUNCTION void fit_deviation(const real *u, real time, real duration, co
     real better[COEFFICIENTS];
     EACH_OF_MANY (i, COEFFICIENTS) better[i] = splat(0);
     EACH_ROLLED (j, ORDER) {
-      const real fraction = splat(DENSE_NODE[j]), x = 2.0 * fraction - 1.0;
-      real point[FLOWING], flow[FLOWING], before = splat(1), value = x;
+      const real fraction = splat(DENSE_NODE[j]);
+      real point[FLOWING], flow[FLOWING];
       EACH (i, FLOWING) point[i] = real_fma(fraction, to[i] - from[i], from[i]);
-      add_deviation(coefficients, fraction, point);
+      add_deviation(ORDER - 1, FLOWING, coefficients, fraction, point);
       slope(u, real_fma(fraction, duration, time), point, flow);
       EACH (i, FLOWING) flow[i] = 0.5 * DENSE_WEIGHT[j] * real_fms(span, flow[i], to[i] - from[i]);
-      EACH_TERM (k, ORDER - 1) {
-        EACH (i, FLOWING)
-          better[k * FLOWING + i] = real_fma(value, flow[i], better[k * FLOWING + i]);
-        const real after = legendre_after(k + 1, x, value, before);
-        before = value, value = after;
-      }
+      add_node_to_deviation(ORDER - 1, FLOWING, fraction, flow, better);
     }
     /* The curve to a stop may leave the flow's domain. It then keeps its last coefficients. */
     real sum = splat(0);
@@ -75,7 +55,7 @@ FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s) {
 FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,
                           real *point) {
   point_on_chord(s, fraction, point);
-  add_deviation(interpolant->coefficients, fraction, point);
+  add_deviation(ORDER - 1, FLOWING, interpolant->coefficients, fraction, point);
 }
 
 #endif

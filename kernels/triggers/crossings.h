@@ -4,6 +4,7 @@
 #define GYROMAP_CROSSINGS_H
 #include "methods/method.h"
 #include "particle/rows.h"
+#include "triggers/partial_integrals.h"
 #include "triggers/triggers.h"
 
 /* As shares of a step. At worst every fourth iteration halves a bracket. */
@@ -15,6 +16,9 @@ enum { MOST_PIECES = 512, MOST_CROSSING_ITERATIONS = 4 * 52 };
 typedef struct {
   Segment segment;
   Interpolant interpolant;
+#if INTEGRALS
+  PartialIntegrals integrals;
+#endif
   Sample first, last;
   real until; /* the fraction at which a stop has ended the orbit, or infinity */
   const Job *job;
@@ -22,7 +26,11 @@ typedef struct {
 } Path;
 
 SEPARATE_FUNCTION void begin_interpolant(Path *path) {
-  if (!path->is_begun) interpolant_begin(&path->interpolant, &path->segment);
+  if (path->is_begun) return;
+  interpolant_begin(&path->interpolant, &path->segment);
+#if INTEGRALS
+  fit_integrals(&path->integrals, &path->interpolant, &path->segment);
+#endif
   path->is_begun = true;
 }
 
@@ -39,6 +47,9 @@ SEPARATE_FUNCTION real point_at_fraction(Path *path, real fraction, real *point,
   begin_interpolant(path);
   interpolate(&path->interpolant, s, fraction, point);
   wrap_angles(s->u, s->from, s->turns, point, turns);
+#if INTEGRALS
+  integrals_at(&path->integrals, s, fraction, turns);
+#endif
 #if SCALES_TIME
   const real elapsed = point[CLOCK_INDEX];
   point[CLOCK_INDEX] = splat(0);

@@ -80,7 +80,7 @@ class Study:
         elif name == "param":
             for parameter, values in named(value, name):
                 self.set(name, f"{parameter}={as_list(self.plain(parameter, values), parameter)}")
-        elif name == "observe":
+        elif name in ("observe", "integral"):
             for observable, formula in named(value, name):
                 self.set(name, f"{observable}={as_text(formula, observable)}")
         elif name == "histogram" and not isinstance(value, str):
@@ -126,6 +126,7 @@ def run(
               each particle
     param:    by name, a number, or a list to sweep
     observe:  by name, the formula of one more observable
+    integral: by name, a formula whose integral over time is one more observable
     histogram: by name, the edges of each axis's bins
     tables:   by name, (nodes of each axis..., values), in place of that table's file
     progress: called with the share that is done, in place of the bar

@@ -37,7 +37,7 @@ STUDIES = {
     "--system figure-eight --dt 0.1 --precision single": 16,
     f"{ROTOR} --step-error 1e-9 --time 9 --invariant p --section phi --stop p>3 --record-at 1": 4,
     f"--system {ROOT}/tests/systems/scaled.ini --dt 0.1 --time 9 --invariant r --mean r": 1,
-    f"{ROTOR} --method rk4 --start weight=p --histogram p=0,1 --sample-at 0.15": 4,
+    f"{ROTOR} --method rk4 --start weight=p --histogram p=0,1 --sample-at 0.15 --integral I=p": 4,
 }
 
 
