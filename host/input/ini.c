@@ -16,6 +16,14 @@ typedef struct {
 
 static bool is_quote(char c) { return c == '"' || c == '\''; }
 
+/* As in: histogram = x=0,1 ; y=0,1 */
+static bool may_part_axes(const char *text, const char *mark) {
+  const char *key = text + strspn(text, " \t"), *value = strpbrk(key, "=:"),
+             *axis = value ? strchr(value + 1, '=') : NULL;
+  return strncasecmp(key, "histogram", strlen("histogram")) == 0 && axis && axis < mark &&
+         strchr(mark, '=');
+}
+
 static gyro_status cut_comment(LocatedText line, char *text) {
   char quote = 0, last = '=';
   for (char *c = text; *c; c++) {
@@ -28,6 +36,9 @@ static gyro_status cut_comment(LocatedText line, char *text) {
           !c[strspn(c, "0123456789.,;eE+- \t")])
         return REFUSE_AT(located_from(line, c), "this ';' could start a comment or part a list; "
                                                 "write '#' or ','");
+      if (*c == ';' && may_part_axes(text, c))
+        return REFUSE_AT(located_from(line, c), "this ';' could start a comment or part two axes; "
+                                                "write '#', or no space before it");
       *c = '\0';
       break;
     }

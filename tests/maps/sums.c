@@ -148,4 +148,8 @@ Test(sums, mistakes_are_refused) {
       {"histogram=x=0,1 sample-at=linspace(0,1,1e6)", "the most is 512"}};
   for (int i = 0; i < COUNT_OF(cases); i++)
     expect_error(GYRO_BAD_INPUT, TEXT(COASTING "time=1 %s", cases[i][0]), cases[i][1]);
+  write_file("a.ini", "histogram = x=0,1 ; p=0,1\n");
+  gyro_study *study = study_of("");
+  cr_expect_eq(gyro_study_read(study, "a.ini"), GYRO_BAD_INPUT);
+  expect_holds(gyro_error(), "could start a comment or part two axes");
 }
