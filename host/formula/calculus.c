@@ -269,7 +269,8 @@ static Expr operand_error(Graph *g, const Traversal *walk, int node, bool second
   return multiply(g, size_of(g, slope), walk->results[operand.varying]);
 }
 
-void rounding_bounds(Graph *g, bool of_variables, int count, const Expr *in, Expr *out) {
+void rounding_bounds(Graph *g, bool of_variables, Expr single_tables, int count, const Expr *in,
+                     Expr *out) {
   SCOPED_ARENA scratch = {0};
   Traversal walk = traversal_new(&scratch, g, count, in);
   for (int i = 1; i < walk.count; i++) {
@@ -277,6 +278,8 @@ void rounding_bounds(Graph *g, bool of_variables, int count, const Expr *in, Exp
     if (!visits(g, &walk, i) || g->nodes[i].op == OP_VARIABLE) continue;
     const Expr own = size_of(g, node_value(g, i)), by_a = operand_error(g, &walk, i, false);
     walk.results[i] = add(g, own, add(g, by_a, operand_error(g, &walk, i, true)));
+    if (g->nodes[i].op == OP_TABLE && !is_zero(single_tables))
+      walk.results[i] = add(g, walk.results[i], lookup_rounding_in_single(g, single_tables, i));
   }
   for (int k = 0; k < count; k++)
     out[k] = multiply(g, size_of(g, (Expr){in[k].number, in[k].uniform, 0}),
@@ -285,7 +288,7 @@ void rounding_bounds(Graph *g, bool of_variables, int count, const Expr *in, Exp
 
 Expr rounding_size(Graph *g, Expr scalar) {
   Expr bound;
-  rounding_bounds(g, false, 1, &scalar, &bound);
+  rounding_bounds(g, false, number(0), 1, &scalar, &bound);
   return bound;
 }
 

@@ -27,8 +27,10 @@ bool antiderivative(Graph *g, Expr in, int index, Expr *out);
 
 /* A bound on the rounding error of computing `scalar`, in units of the rounding unit. */
 Expr rounding_size(Graph *g, Expr scalar);
-/* The same for several formulas, and if `of_variables`, with what rounding those does to them. */
-void rounding_bounds(Graph *g, bool of_variables, int count, const Expr *in, Expr *out);
+/* The same for several formulas, and if `of_variables`, with what rounding those does to them.
+ * `single_tables` is the tables' address if they are read as floats, and otherwise 0. */
+void rounding_bounds(Graph *g, bool of_variables, Expr single_tables, int count, const Expr *in,
+                     Expr *out);
 
 /* Builds `in` again, with other values for the varying nodes for which `replace` returns true. */
 typedef bool Replacer(Graph *g, int node, void *context, Expr *replacement);

@@ -22,6 +22,9 @@ static inline int lookup_order(const Lookup *l) {
 }
 /* Its header gives the same formulas for all such tables, which are so still looked up together. */
 int first_with_same_axes(const Graph *g, int table);
+/* What floats round a TABLE node by, in rounding units. A derivative is a difference of
+ * coefficients over a cell, so it is rounded as those are, however small it is itself. */
+Expr lookup_rounding_in_single(Graph *g, Expr table_address, int node);
 /* Of a LINK node, by its second operand. */
 Expr link_slope(Graph *g, int node);
 /* Whether a formula is a multiple of one call of a table, and nothing more. */

@@ -82,7 +82,8 @@ static void add_settings(Model *m) {
 
 static void add_flow_rounding(Model *m) {
   Expr bounds[MAX_STATE];
-  rounding_bounds(m->space.g, true, m->flowing, m->flow, bounds);
+  const Expr tables = m->in_single ? model_input(m, geometry_reach(m->geometry) + 1) : number(0);
+  rounding_bounds(m->space.g, true, tables, m->flowing, m->flow, bounds);
   model_add_written(m, "flow_rounding", 1, m->flowing, bounds);
 }
 
@@ -200,7 +201,7 @@ gyro_status source_derive(Model *m, const Method *method, const KernelOptions *o
   if (m->system->scales_time) { /* the last step calls all those */
     model_add_written(m, "time_rate", 1, 1, &m->time_rate);
     Expr rounding;
-    rounding_bounds(m->space.g, true, 1, &m->time_rate, &rounding);
+    rounding_bounds(m->space.g, true, number(0), 1, &m->time_rate, &rounding);
     model_add_written(m, "time_rate_rounding", 1, 1, &rounding);
     m->first_rare = m->function_count;
     model_add_written(m, "first_level", 1, 1, &m->first_level);

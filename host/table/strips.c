@@ -107,6 +107,7 @@ static SingleHeader single_header_of(const StoredTables *stored, int table, Exte
   if (least < fabs(mean) / 2) mean = 0; /* small values would lose their digits to it */
   header.value_exponent = largest > 0 ? logb(largest) : 0;
   header.mean = (float)ldexp(mean, (int)-header.value_exponent);
+  header.whole_mean = mean;
   return header;
 }
 

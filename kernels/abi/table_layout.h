@@ -61,7 +61,8 @@ typedef struct {
   int first_line; /* of the strips, in cache lines from the array's start */
   float mean;
   SingleAxis axes[MOST_AXES];
-  float unused[7];
+  float unused[5];
+  double whole_mean;                                /* in the table's own unit */
   double value_exponent, axis_exponents[MOST_AXES]; /* of the units */
 } SingleHeader;
 enum { SINGLE_HEADER = sizeof(SingleHeader) / sizeof(double) };

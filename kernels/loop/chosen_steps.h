@@ -24,7 +24,8 @@ GENERATED(flow_rounding, 1, FLOWING);
 #define SUDDEN_SHARE 0x1p-44
 #define SHORT_SPAN 0x1p-20
 /* Rounding is looked at once in so many steps, among which a rejected one counts more. Where it
- * matters, it is allowed for in as many. */
+ * matters, it is allowed for in as many. In single precision it often does, so the first step is
+ * looked at too. */
 #define ROUNDING_PERIOD 1024
 #define WEIGHT_OF_REJECTION 16
 /* A step grows only if its error is well under what is allowed. */
@@ -65,6 +66,7 @@ FUNCTION real first_time_scale(Particles *p, const Rules *rules) {
 
 FUNCTION void start_clock(Particles *p, const Job *job) {
   QUANTITY(p, REWIND) = splat(COPY_IS_WANTED);
+  if (SINGLE_PRECISION) QUANTITY(p, ROUNDING_STEPS) = splat(-ROUNDING_PERIOD - 1);
   const real given = p->in[INPUT_DT],
              unit = special_orientation(given) *
                     power_of_two_below(first_time_scale(p, &job->rules) * given);

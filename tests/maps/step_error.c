@@ -209,6 +209,19 @@ Test(step_error, a_guiding_centre_follows_the_drift_equations) {
   cr_expect_eq(PARTICLE(r, "time", 0), 1e-4);
 }
 
+/* A table's derivative is rounded as its coefficients are, and no step is short enough for less. */
+Test(step_error, a_table_s_rounding_does_not_stall_single_precision) {
+  SCOPED_TEXT table = {0};
+  text_add(&table, "x,V\n");
+  for (int i = -1000; i <= 1000; i++) text_add(&table, "%g,%.17g\n", 0.002 * i, 1 + 2e-6 * i * i);
+  write_file("V.csv", table.data);
+  write_file("a.ini", "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = p^2/2 + V(x)\n"
+                      "[tables]\nV = V.csv, x\n[start]\nx = 1\np = 0\n");
+  const gyro_results *r = RUN("system=a.ini precision=single step-error=1e-7 time=20");
+  cr_expect_lt(PARTICLE(r, "steps", 0), 100);
+  EXPECT_NEAR(PARTICLE(r, "x", 0), cos(20), 2e-3);
+}
+
 Test(step_error, bad_input_is_named) {
   expect_error(GYRO_BAD_INPUT, ELLIPSE "step-error=1e-9 method=gauss time=1",
                "is for the method 'rk8'");
