@@ -6,8 +6,9 @@
 /* kernels/diagnostics/diagnostic.h says what each is. */
 #define EACH_HOOK(X)                                                                               \
   X(ON_START)                                                                                      \
-  X(ON_STEP)                                                                                       \
-  X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW)
+  X(ON_LOAD)                                                                                       \
+  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) X(ON_CROSSING) X(ON_HALT)        \
+      X(ON_END) X(ON_ROW)
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
 

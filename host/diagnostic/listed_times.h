@@ -2,8 +2,7 @@
 #pragma once
 #include "plan/plan.h"
 
-/* If one of the first `particles` of a sweep point has started after a time, or finished before
- * one. The quantity counts the times that it has passed. */
+/* If one of the first `particles` of a sweep point has started after a time, or finished before it.
+ */
 void warn_about_missed_times(const Plan *plan, const gyro_results *results, const char *flag,
-                             Listing times, const Quantity *count, int64_t particles,
-                             const Notes *notes);
+                             Listing times, int64_t particles, const Notes *notes);

@@ -2,9 +2,6 @@
 #include "diagnostic/diagnostic.h"
 #include "diagnostic/listed_times.h"
 
-static const Quantity SAMPLES_PASSED = {"samples_passed", OF_THE_ENSEMBLE};
-static const Quantity NEXT_SAMPLE = {"next_sample", .use = USED_EVERY_STEP, OF_THE_ENSEMBLE};
-
 static bool is_wanted(const Plan *plan) { return plan->shape.rules.sums.times.count > 0; }
 
 static gyro_status derive(Plan *plan) {
@@ -13,15 +10,13 @@ static gyro_status derive(Plan *plan) {
 }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  warn_about_missed_times(plan, r, "--sample-at", r->shape.rules.sums.times, &SAMPLES_PASSED,
-                          INT64_MAX, notes);
+  warn_about_missed_times(plan, r, "--sample-at", r->shape.rules.sums.times, INT64_MAX, notes);
 }
 
 const Diagnostic SAMPLES_DIAGNOSTIC = {
     .name = "samples",
-    .hooks = {[ON_START] = true, [ON_STEP] = true},
+    .hooks = {[ON_START] = true, [ON_LOAD] = true, [ON_STEP] = true},
     .is_wanted = is_wanted,
-    .quantities = {&SAMPLES_PASSED, &NEXT_SAMPLE},
     .derive = derive,
     .report = report,
 };

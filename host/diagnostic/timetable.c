@@ -33,7 +33,7 @@ static void review(const Plan *plan, const Notes *notes) {
 }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  warn_about_missed_times(plan, r, "--record-at", r->shape.rules.recorded_times, &TIMES_PASSED,
+  warn_about_missed_times(plan, r, "--record-at", r->shape.rules.recorded_times,
                           r->shape.rules.record_particles, notes);
 }
 

@@ -3,6 +3,8 @@
  *
  *   ON_START      void NAME_start(Particles *p, const Job *job, mask where, const real *seen)
  *                 At step 0. `where` also has the lanes whose start has failed.
+ *   ON_LOAD       void NAME_load(Record *record, int lane, const Job *job, const Course *course)
+ *                 When a particle enters a lane. It sets its REMINDERs, which are not stored.
  *   ON_STEP       void NAME_step(Particles *p, const Job *job, Step *step)
  *                 After each step of the lanes p->live, while p->state is still the old state.
  *   ON_EVENT      double NAME_first_event(const Job *job, double particle, double steps)
@@ -29,6 +31,11 @@
 #ifndef GYROMAP_DIAGNOSTIC_H
 #define GYROMAP_DIAGNOSTIC_H
 #include "particle/particles.h"
+
+/* How far one particle has come. With its own clock, only the sign of dt tells. */
+typedef struct {
+  double start, dt, steps, time;
+} Course;
 
 typedef struct {
   real seen[SEEN_COUNT]; /* what observe() gives at p->next */

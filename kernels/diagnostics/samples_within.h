@@ -6,16 +6,16 @@
 #include "triggers/crossings.h"
 
 FUNCTION mask samples_within_watch(const Particles *p) {
-  return less(QUANTITY(p, NEXT_SAMPLE), next_reading(p));
+  return less(NEXT_SAMPLE(p->record), next_reading(p));
 }
 
 FUNCTION void samples_within_crossing(Path *path, mask where) {
   const Segment *s = &path->segment;
   const Job *job = path->job;
   const real reached = reading_of(s->step + 1.0, segment_end_time(s), s->dt);
-  while (any(where = both(where, less(QUANTITY(s, NEXT_SAMPLE), reached)))) {
+  while (any(where = both(where, less(NEXT_SAMPLE(s->record), reached)))) {
     const real time =
-                   due_times(job, job->rules.sums.times, where, s->dt, QUANTITY(s, SAMPLES_PASSED)),
+                   due_times(job, job->rules.sums.times, where, s->dt, SAMPLES_PASSED(s->record)),
                fraction = fraction_at_time(path, time);
     where = both(where, less(fraction, path->until));
     real point[STATE], turns[TURNS + 1];

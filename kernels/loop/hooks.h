@@ -15,6 +15,11 @@ FUNCTION void run_start_hooks(Particles *p, const Job *job, mask where, const re
   ON_START(CALL_START);
 }
 
+#define CALL_LOAD(name) name##_load(RECORD_POINTER(p), lane, job, course);
+FUNCTION void run_load_hooks(Particles *p, int lane, const Job *job, const Course *course) {
+  ON_LOAD(CALL_LOAD);
+}
+
 #define CALL_STEP(name) name##_step(p, job, step);
 FUNCTION void run_step_hooks(Particles *p, const Job *job, Step *step) { ON_STEP(CALL_STEP); }
 

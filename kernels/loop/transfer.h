@@ -21,6 +21,11 @@ FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
                target = target_at(home, job);
   LANE(DUE_STEP(p, last_step), lane) = last < target ? last : target;
   schedule_lane(p, lane, job, *at_home(home, AT_PARTICLE), steps);
+  Course course = {0, point_of(job, *at_home(home, AT_PARTICLE))[INPUT_DT], steps, 0};
+#if TIMED
+  course.start = *at_home(home, AT_START_TIME), course.time = *at_home(home, AT_TIME);
+#endif
+  run_load_hooks(p, lane, job, &course);
 }
 
 FUNCTION bool is_at_target(const Particles *p, int lane, Home home, const Job *job) {

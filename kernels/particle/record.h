@@ -5,6 +5,7 @@
  *   QUANTITY_AT(p, NAME, i)    one of several, such as one for each observable
  *   QUANTITY_IN(record, NAME)  a quantity, in a function that has the record alone
  *   DUE_STEP(p, name)          the step of a diagnostic's next event
+ *   REMINDER(record, name, i)  one of the numbers that a diagnostic derives when a lane is loaded
  *
  * `p` is anything with a member `record`. A quantity that the run lacks has no macro AT_NAME. */
 #ifndef GYROMAP_RECORD_H
@@ -12,10 +13,14 @@
 #include "particle/contract.h"
 
 #define AS_SCHEDULE(name) SCHEDULE_##name,
+enum { REMINDERS = 2 }; /* for each diagnostic that has any */
+#define AS_REMINDERS(name)                                                                         \
+  REMINDERS_OF_##name, LAST_REMINDER_OF_##name = REMINDERS_OF_##name + REMINDERS - 1,
 // clang-format off
 enum {
   SCHEDULE_last_step, /* of this launch */
   SCHEDULE_next_event, /* the least of all the others */
+  ON_LOAD(AS_REMINDERS)
   FIRST_EVENT_SCHEDULE, BEFORE_EVENT_SCHEDULES = FIRST_EVENT_SCHEDULE - 1,
   ON_EVENT(AS_SCHEDULE) ON_RARE_EVENT(AS_SCHEDULE) SCHEDULES
 };
@@ -90,6 +95,7 @@ typedef struct {
 #define QUANTITY_AT(p, name, i) IN_RECORD((p)->record, AT_##name + (i))
 #define QUANTITY_IN(record, name) IN_RECORD(record, AT_##name)
 #define DUE_STEP(p, name) IN_SCHEDULE((p)->record, SCHEDULE_##name)
+#define REMINDER(record, name, i) IN_SCHEDULE(record, REMINDERS_OF_##name + (i))
 
 /* The lanes leave the loop after this step, which is the one under way or the one just taken. */
 FUNCTION void leave_after(Record *record, mask where, real step) {

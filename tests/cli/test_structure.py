@@ -91,6 +91,7 @@ def test_each_header_of_the_kernels_compiles_by_itself():
 def test_a_diagnostic_lists_the_hooks_that_it_defines():
     suffixes = {
         "start": "START",
+        "load": "LOAD",
         "step": "STEP",
         "event": "EVENT",
         "alarm": "ALARM",
