@@ -11,19 +11,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-BatchView results_view(const gyro_results *r) {
-  BatchView view = shape_view(&r->shape);
-  view.records = r->records.data;
-  view.points = r->points.data;
-  view.stride = shape_particles(&r->shape);
-  return view;
-}
-
-Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k) {
-  const int offset = shape_offset(&r->shape, quantity);
-  return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
-}
-
 static void take_copy(Arena *arena, Names *names) {
   const Names given = *names;
   *names = (Names){0};

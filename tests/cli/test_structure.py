@@ -157,7 +157,8 @@ def test_the_contract_covers_the_generated_header(study):
     )
     macros = [re.sub("^single_(?=observ|resolved)|(?<!_at)_rest$", "", m) for m in macros]
     assert len(macros) > 50
-    assert set(macros) - set(stated) == {"METHOD_FILE", "FORMULA", "AT_POLAR_START"}
+    for_the_host = {"AT_POLAR_START"} | ({"AT_WEIGHT"} if "weight=" in study else set())
+    assert set(macros) - set(stated) == {"METHOD_FILE", "FORMULA", *for_the_host}
 
 
 @pytest.mark.parametrize(

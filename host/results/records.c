@@ -1,0 +1,15 @@
+/* The part of results.h that looks into the particles' records. */
+#include "results/results.h"
+
+BatchView results_view(const gyro_results *r) {
+  BatchView view = shape_view(&r->shape);
+  view.records = r->records.data;
+  view.points = r->points.data;
+  view.stride = shape_particles(&r->shape);
+  return view;
+}
+
+Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k) {
+  const int offset = shape_offset(&r->shape, quantity);
+  return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
+}
