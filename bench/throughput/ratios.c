@@ -127,14 +127,8 @@ static void print_precisions(const char *title, Workload w, const char *more, do
               (Side){gyromap_rate, workload_study(w, more), 0}, seconds);
 }
 
-static void print_cost_of_means(double steps, double seconds) {
-  const char *plain = STANDARD_WORKLOAD ONE_CORE " particles=20000";
-  print_ratio(
-      formatted("A variance at 101 times in %.0f steps : none", steps),
-      (Side){gyromap_rate,
-             study_from(formatted("%s mean=x sample-at=linspace(0,0.05*%g,101)", plain, steps)),
-             steps},
-      (Side){gyromap_rate, study_from(plain), steps}, seconds);
+static Side thousand_steps(const char *settings) {
+  return (Side){gyromap_rate, study_from(settings), 1000};
 }
 
 void report_ratios(double seconds) {
@@ -170,7 +164,9 @@ void report_ratios(double seconds) {
               gyromap(STANDARD_WORKLOAD ONE_CORE " statistics=off"), seconds);
   print_ratio("Statistics on : off, over ten windows", ten_windows("on"), ten_windows("off"),
               seconds);
-  print_cost_of_means(100 * ceil(timing.steps / 500), seconds);
+  print_ratio("A variance at 101 times in 1000 steps : none",
+              thousand_steps(STANDARD_WORKLOAD ONE_CORE " mean=x sample-at=linspace(0,50,101)"),
+              thousand_steps(standard), seconds);
   print_ratio("A histogram over the run : none",
               gyromap(STANDARD_WORKLOAD ONE_CORE " histogram=x=linspace(-3,3,101)"),
               gyromap(standard), seconds);
