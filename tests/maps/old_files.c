@@ -133,3 +133,17 @@ Test(old_files, format_eight_with_error_control) {
 Test(old_files, format_eight_with_a_time_scale) {
   expect_resumes_as_a_new_run(copy_in("format-8-scaled", "8"), "");
 }
+
+/* It has weights, an integral, and sums over the run, of which those of its last step are apart. */
+Test(old_files, format_nine) {
+  expect_resumes_as_a_new_run(copy_in("format-9", "9"), "");
+  const gyro_results *resumed = resume("old.h5", ""),
+                     *fresh = RUN("old.ini system=system.ini steps=300");
+  const char *columns[] = {"r_mean", "J_variance", "weight"};
+  for (int c = 0; c < COUNT_OF(columns); c++)
+    EXPECT_NEAR(cell(resumed, "means", columns[c], 0) / cell(fresh, "means", columns[c], 0), 1,
+                1e-7);
+  for (int bin = 0; bin < 3; bin++)
+    EXPECT_NEAR(cell(resumed, "histogram", "weight", bin), cell(fresh, "histogram", "weight", bin),
+                1e-6);
+}
