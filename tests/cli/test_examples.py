@@ -51,6 +51,17 @@ def test_the_first_lines_of_python_draw_their_pictures(page, pictures):
     assert {path.name for path in Path().glob("*.png")} == pictures
 
 
+def test_the_cloud_of_stars_spreads_and_keeps_its_count():
+    Path("docs").symlink_to(ROOT / "docs")
+    results = python_example("docs/ensembles.md")["results"]
+    assert {path.name for path in Path().glob("*.png")} == {"cloud.png", "means.png"}
+    variance = results.means["y_variance"]
+    assert variance[0] == pytest.approx(0.005**2, rel=0.1) and variance[-1] > 0.01
+    assert variance[-1] == pytest.approx(np.var(results.particles["y"]), rel=1e-12)
+    assert (results.histogram["weight"].reshape(101, -1).sum(axis=1) == 4000).all()
+    assert np.abs(results.particles["S_end"] / 800 - 1 / 16).max() < 0.01
+
+
 def test_both_checks_of_a_step_show_its_error():
     found = python_example("docs/choosing.md")
     assert 1e-12 < abs(found["rough"] - found["fine"]) < 1e-7
