@@ -4,11 +4,11 @@
 #include "plan/plan.h"
 
 /* kernels/diagnostics/diagnostic.h says what each is. */
-#define EACH_HOOK(X)                                                                               \
-  X(ON_START)                                                                                      \
-  X(ON_LOAD)                                                                                       \
-  X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) X(ON_CROSSING) X(ON_HALT)        \
-      X(ON_END) X(ON_ROW)
+// clang-format off
+#define EACH_HOOK(X) \
+  X(ON_START) X(ON_LOAD) X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) \
+  X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW)
+// clang-format on
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
 
@@ -32,15 +32,11 @@ typedef struct {
 } Diagnostic;
 
 /* Hooks are called in this order. */
-#define EACH_DIAGNOSTIC(X)                                                                         \
-  X(ENERGY)                                                                                        \
-  X(OBSERVABLES)                                                                                   \
-  X(ACTION)                                                                                        \
-  X(BREAKDOWN)                                                                                     \
-  X(FREQUENCIES)                                                                                   \
-  X(AUDIT)                                                                                         \
-  X(TRAJECTORY)                                                                                    \
-  X(STOPS) X(TIMETABLE) X(SECTIONS) X(ROUNDING) X(SAMPLES) X(SAMPLES_WITHIN) X(RESIDENCE) X(SUMS)
+// clang-format off
+#define EACH_DIAGNOSTIC(X) \
+  X(ENERGY) X(OBSERVABLES) X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) \
+  X(TIMETABLE) X(SECTIONS) X(ROUNDING) X(SAMPLES) X(SAMPLES_WITHIN) X(RESIDENCE) X(SUMS)
+// clang-format on
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
 EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)

@@ -2,7 +2,6 @@
 #pragma once
 #include "plan/plan.h"
 
-/* If one of the first `particles` of a sweep point has started after a time, or finished before it.
- */
+/* If a time lies outside the run of one of the first `particles` of a sweep point. */
 void warn_about_missed_times(const Plan *plan, const gyro_results *results, const char *flag,
                              Listing times, int64_t particles, const Notes *notes);

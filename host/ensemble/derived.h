@@ -19,7 +19,7 @@ typedef struct {
   int count;
   DerivedStart *formulas; /* once sorted, each follows those that it uses */
   Draw *draw;             /* of the text that is being read */
-  int weight;             /* its number as a start */
+  int weight;             /* its number as a start, or -1 */
 } DerivedStarts;
 
 gyro_status derived_begin(DerivedStarts *d, const System *system, int weight);

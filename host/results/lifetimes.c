@@ -31,8 +31,7 @@ static bool lifetime_of(const gyro_results *r, const Bin *bin, int first_judged,
   return !status_is_failure(bin->key[BIN_STATUS]) && bin->key[BIN_STEPS] >= earliest;
 }
 
-/* The weights of each sweep point are scaled to add up to its effective size, which is how much it
- * tells. */
+/* The weights of each sweep point are scaled to add up to its effective size. */
 static const Share *weigh_all_bins(Arena *arena, const gyro_results *r) {
   const Bin *bins = histogram_bins(&r->histogram);
   Share *shares = NEW(arena, Share, r->histogram.bins.count);

@@ -116,8 +116,7 @@ typedef struct {
   double share, log_survival;
 } Influence;
 
-/* The variance from particles that are no longer at risk, as a quadratic in the share's next rise.
- */
+/* The variance from those that are no longer at risk, as a quadratic in the share's next rise. */
 typedef struct {
   double now, linear, quadratic;
 } SettledVariance;

@@ -39,7 +39,7 @@ SEPARATE_FUNCTION real point_at_end_time(Path *path, real *point, real *turns) {
   point_at_fraction(path, fraction, point, turns);
   fast_at_rest(s->u, end, point, rest[0]);
   fast_at_rest(s->u, s->end_time, s->end, rest[1]);
-  EACH (i, ROTATES ? FAST_VARIABLES : 0)
+  EACH (i, ROTATES * FAST_VARIABLES)
     point[FIRST_FAST + i] = rest[0][i] + (s->end[FIRST_FAST + i] - rest[1][i]);
   return fraction;
 }

@@ -42,7 +42,7 @@ static void derived_release(DerivedStarts *starts) { system_release(&starts->sys
 static gyro_status read_starts(const System *system, LocatedText text) {
   SCOPED(derived_release) DerivedStarts starts = {0};
   Draw draw;
-  TRY(derived_begin(&starts, system));
+  TRY(derived_begin(&starts, system, -1));
   TRY(derived_read(&starts, 0, text, &draw));
   TRY(derived_read(&starts, 1, system->starts[1], &draw));
   TRY(derived_sort(&starts));

@@ -107,7 +107,7 @@ Test(sums, bits_do_not_depend_on_threads_batches_or_restarts) {
 
 /* With so many bins and threads, the threads share one set of sums. */
 Test(sums, threads_that_share_them_lose_nothing) {
-  if (!affordable(1, 0)) cr_skip_test("it is about a CPU's threads");
+  if (affordable(1, 0) == 0) cr_skip_test("it is about a CPU's threads");
   const char *study =
       COASTING DRAWN "particles=9000 time=9 histogram=x=linspace(-9,9,20001);p=-9,9";
   const gyro_results *shared = RUN("%s threads=128", study), *own = RUN("%s threads=1", study);

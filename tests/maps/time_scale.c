@@ -64,8 +64,7 @@ Test(time_scale, the_energy_of_a_symplectic_method_does_not_drift) {
   }
 }
 
-/* Of four orbits from the corners of a small square on one energy surface: omega on its diagonals.
- */
+/* Omega on the diagonals of a small square of four orbits, which lie on one energy surface. */
 static double lagrange_bracket(const gyro_results *r, const char *table) {
   const char *pairs[][2] = {{"x", "px"}, {"y", "py"}};
   double sum = 0;

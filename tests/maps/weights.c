@@ -34,7 +34,7 @@ Test(weights, a_loss_is_the_share_of_the_weight_with_limits_for_the_effective_si
 }
 
 Test(weights, a_whole_weight_is_as_many_copies) {
-  if (!affordable(1, 0)) cr_skip_test("it takes many steps");
+  if (affordable(1, 0) == 0) cr_skip_test("it takes many steps");
   SCOPED_TEXT weighted = {0};
   SCOPED_TEXT copied = {0};
   text_add(&weighted, "x,weight\n"), text_add(&copied, "x\n");

@@ -95,9 +95,7 @@ class Histogram:
         edges = {name: self.edges_of(name) for name in names}
         shape = results.rows("summary"), -1, *(len(edges[name]) - 1 for name in names)
         weight = results.own_column("histogram", "weight").reshape(shape)
-        self.times = results.own_column("histogram", "time").reshape(weight.shape[:2] + (-1,))[
-            0, :, 0
-        ]
+        self.times = results.own_column("histogram", "time")[: weight[0].size : weight[0, 0].size]
         self.edges = [edges[name] for name in shown]
         kept = [0, 1, *(2 + names.index(name) for name in shown)]
         sizes = np.prod(np.meshgrid(*map(np.diff, self.edges), indexing="ij"), axis=0)
