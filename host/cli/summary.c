@@ -63,9 +63,12 @@ static bool has_own_clock(const gyro_results *results) {
   return clock && (strcmp(clock, "scaled") == 0 || strcmp(clock, "controlled") == 0);
 }
 
+/* Asking for a column that is not there would replace the run's own message. */
 static bool is_weighted(const gyro_results *results) {
-  double size;
-  return gyro_results_read(results, "summary", "effective_particles", 0, 1, &size) == GYRO_OK;
+  const char *name;
+  for (int c = 0; (name = gyro_results_column(results, "summary", c)); c++)
+    if (strcmp(name, "effective_particles") == 0) return true;
+  return false;
 }
 
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
