@@ -55,10 +55,8 @@ static bool with_phases_wrapped(Graph *g, int node, void *context, Expr *replace
     if (!(l.form.periodic >> axis & 1U) ||
         !(g->nodes[l.arguments[axis].varying].groups & w->clocks))
       continue;
-    const int header = axis_header(first_with_same_axes(g, l.table), axis);
-    const Expr period =
-        divide(g, apply(g, OP_TABLE_ENTRY, w->table_address, number(header + AXIS_CELLS)),
-               apply(g, OP_TABLE_ENTRY, w->table_address, number(header + AXIS_PER_CELL)));
+    const Expr period = divide(g, axis_entry(g, w->table_address, l.table, axis, AXIS_CELLS),
+                               axis_entry(g, w->table_address, l.table, axis, AXIS_PER_CELL));
     l.arguments[axis] =
         multiply(g, period, call(g, OP_FRACTION, divide(g, l.arguments[axis], period)));
     wraps = true;

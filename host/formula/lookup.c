@@ -60,18 +60,26 @@ bool slope_by_argument(Graph *g, Expr call, Expr argument, Expr *slope) {
   return found == 1;
 }
 
+Expr axis_entry(Graph *g, Expr table_address, int table, int axis, int entry) {
+  const int index = axis_header(first_with_same_axes(g, table), axis) + entry;
+  return apply(g, OP_TABLE_ENTRY, table_address, number(index));
+}
+
+Expr single_header_entry(Graph *g, Expr table_address, int table, size_t offset) {
+  const int index = single_header(table) + (int)(offset / sizeof(double));
+  return apply(g, OP_TABLE_ENTRY, table_address, number(index));
+}
+
 Expr lookup_rounding_in_single(Graph *g, Expr table_address, int node) {
   const Lookup l = lookup_of(g, node);
   if (!has_single_strips(l.form) || !lookup_order(&l)) return number(0);
   Lookup value = l;
   Expr per_cells = number(1);
-  for (int axis = 0; axis < l.form.axes; axis++) {
-    const int entry = axis_header(first_with_same_axes(g, l.table), axis) + AXIS_PER_CELL;
+  for (int axis = 0; axis < l.form.axes; axis++)
     for (; value.orders[axis] > 0; value.orders[axis]--)
-      per_cells = multiply(g, per_cells, apply(g, OP_TABLE_ENTRY, table_address, number(entry)));
-  }
-  const int entry =
-      single_header(l.table) + (int)(offsetof(SingleHeader, whole_mean) / sizeof(double));
-  const Expr mean = apply(g, OP_TABLE_ENTRY, table_address, number(entry));
+      per_cells =
+          multiply(g, per_cells, axis_entry(g, table_address, l.table, axis, AXIS_PER_CELL));
+  const Expr mean =
+      single_header_entry(g, table_address, l.table, offsetof(SingleHeader, whole_mean));
   return call(g, OP_ABS, multiply(g, per_cells, subtract(g, lookup_build(g, &value), mean)));
 }

@@ -22,6 +22,10 @@ static inline int lookup_order(const Lookup *l) {
 }
 /* Its header gives the same formulas for all such tables, which are so still looked up together. */
 int first_with_same_axes(const Graph *g, int table);
+/* Entries of a table's headers: one of an axis, such as AXIS_CELLS, and the member of its
+ * SingleHeader at an offset. */
+Expr axis_entry(Graph *g, Expr table_address, int table, int axis, int entry);
+Expr single_header_entry(Graph *g, Expr table_address, int table, size_t offset);
 /* What floats round a TABLE node by, in rounding units. A derivative is a difference of
  * coefficients over a cell, so it is rounded as those are, however small it is itself. */
 Expr lookup_rounding_in_single(Graph *g, Expr table_address, int node);

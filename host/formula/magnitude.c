@@ -18,18 +18,15 @@ Expr magnitude_of(const Magnitudes *m, Expr e) {
              m->of_nodes[e.varying]);
 }
 
-static Expr header_entry(const Magnitudes *m, int table, size_t offset) {
-  const int index = single_header(table) + (int)(offset / sizeof(double));
-  return apply(m->g, OP_TABLE_ENTRY, m->table_address, number(index));
-}
-
 Expr table_axis_exponent(const Magnitudes *m, const Lookup *l, int axis) {
-  return header_entry(m, first_with_same_axes(m->g, l->table),
-                      offsetof(SingleHeader, axis_exponents) + (size_t)axis * sizeof(double));
+  return single_header_entry(m->g, m->table_address, first_with_same_axes(m->g, l->table),
+                             offsetof(SingleHeader, axis_exponents) +
+                                 (size_t)axis * sizeof(double));
 }
 
 Expr table_value_exponent(const Magnitudes *m, const Lookup *l) {
-  Expr exponent = header_entry(m, l->table, offsetof(SingleHeader, value_exponent));
+  Expr exponent =
+      single_header_entry(m->g, m->table_address, l->table, offsetof(SingleHeader, value_exponent));
   for (int axis = 0; axis < l->form.axes; axis++)
     exponent = add(m->g, exponent, scale(-l->orders[axis], table_axis_exponent(m, l, axis)));
   return exponent;

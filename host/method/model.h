@@ -108,6 +108,9 @@ void model_end_solve(Model *model, int operations);
 static inline bool model_takes_action(const Model *m) {
   return m->action_turns || m->watches == WATCHES_ACTION;
 }
+static inline Expr model_table_address(const Model *m) {
+  return model_input(m, geometry_reach(m->geometry) + 1);
+}
 /* One step in time, to differentiate along. */
 static inline Binding model_time_step(const Model *m) {
   return (Binding){GROUP_TIME, 1, &m->time_step};

@@ -19,7 +19,7 @@ static UnitsGiven units_given(const Model *m, int guided, const Expr *guides, co
       .first_integral = m->first_integral,
       .integrals = integrals,
       .integral_guides = integral_guides,
-      .table_address = model_input(m, geometry_reach(m->geometry) + 1),
+      .table_address = model_table_address(m),
       .time_magnitude = add(
           g, call(g, OP_EXPONENT, m->system->scales_time ? sizes[m->system->clock_index] : m->dt),
           number(STEPS_EXPONENT)),

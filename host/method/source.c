@@ -82,7 +82,7 @@ static void add_settings(Model *m) {
 
 static void add_flow_rounding(Model *m) {
   Expr bounds[MAX_STATE];
-  const Expr tables = m->in_single ? model_input(m, geometry_reach(m->geometry) + 1) : number(0);
+  const Expr tables = m->in_single ? model_table_address(m) : number(0);
   rounding_bounds(m->space.g, true, tables, m->flowing, m->flow, bounds);
   model_add_written(m, "flow_rounding", 1, m->flowing, bounds);
 }
@@ -232,7 +232,7 @@ gyro_status source_write(Model *m, const Method *method, const KernelOptions *op
                      .stepping = m->function_count - m->rare_count,
                      .inputs = geometry_reach(m->geometry) + 2,
                      .lifted_zero = model_input(m, m->geometry->input_count),
-                     .table_address = model_input(m, geometry_reach(m->geometry) + 1),
+                     .table_address = model_table_address(m),
                      .most_operations = MAX_KERNEL_OPERATIONS,
                      .flow = {"flow", 1, m->flowing, .outputs = m->flow},
                      .singles = m->singles};
