@@ -304,22 +304,18 @@ FUNCTION void solve_path(Stepper *s) {
   }
 }
 
-FUNCTION void add_path_work(Stepper *s) {
+FUNCTION void add_path_quadratures(Stepper *s) {
   Particles *p = &s->particles;
   coarse points[NODES * POSITIONS], velocities[NODES * POSITIONS], rates[NODES];
   trace_path(s, points, velocities);
   EACH_TERM (j, NODES)
+    add_stage_integrands(p, j == 0, WEIGHT[j < PAIRS ? j : NODES - 1 - j], NODE[j], POSITIONS,
+                         points + j * POSITIONS);
+  if (!COUNTS_WORK) return;
+  EACH_TERM (j, NODES)
     path_work(p->u, step_time(p, NODE[j]), points + j * POSITIONS, velocities + j * POSITIONS,
               rates + j);
   moments_of(1, rates, &p->work);
-}
-
-FUNCTION void add_path_integrands(Stepper *s) {
-  coarse points[NODES * POSITIONS], velocities[NODES * POSITIONS];
-  trace_path(s, points, velocities);
-  EACH_TERM (j, NODES)
-    add_stage_integrands(&s->particles, j == 0, WEIGHT[j < PAIRS ? j : NODES - 1 - j], NODE[j],
-                         POSITIONS, points + j * POSITIONS);
 }
 
 /* ---- The rotation ---- */
@@ -366,8 +362,7 @@ FUNCTION void correct_rotation(Stepper *s, real time, int number) {
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     solve_path(s);
-    if (COUNTS_WORK) add_path_work(s);
-    if (INTEGRALS) add_path_integrands(s);
+    if (COUNTS_WORK || INTEGRALS) add_path_quadratures(s);
     EACH (i, POSITIONS)
       s->displacement[i] = coarse_times(2, in_hand(s, PATH)[i]), s->xi[i] = coarse_splat(0);
     move(s, s->displacement);
