@@ -73,7 +73,7 @@ static void report_undefined(const gyro_results *r, const Notes *notes) {
 
 static void report_outside(const gyro_results *r, const Notes *notes) {
   const RowLog *rows = &r->sum_tables[HISTOGRAM_TABLE];
-  const int64_t bins = bins_a_row(&r->shape);
+  const int64_t bins = (int64_t)bins_a_row(&r->shape);
   double inside = 0, outside = 0;
   for (int64_t i = 0; i < rows->count; i++) {
     inside += rows->values.data[i * rows->width + SUMMED_WEIGHT];

@@ -227,7 +227,8 @@ static gyro_status check_indices(const Reader *r) {
                      "row %lld of /particles has an impossible number, status, stop or step count",
                      (long long)i);
   const Strided weights = results_quantity(results, &WEIGHT, 0);
-  for (int64_t i = 0; i < particles && shape_is_weighted(&results->shape); i++)
+  const int64_t weighted = shape_is_weighted(&results->shape) ? particles : 0;
+  for (int64_t i = 0; i < weighted; i++)
     if (!is_a_weight(strided_at(weights, i)) &&
         !status_is_failure(results_at(results, AT_STATUS)[i]))
       return DAMAGED(r, "row %lld of /particles has an impossible weight", (long long)i);

@@ -14,10 +14,10 @@ typedef struct {
   long double unit; /* of an amount */
 } SumRow;
 
-int64_t bins_a_row(const Shape *shape) {
-  int64_t bins = shape->axes.count > 0;
+double bins_a_row(const Shape *shape) {
+  double bins = shape->axes.count > 0;
   for (int axis = 0; axis < shape->axes.count; axis++)
-    bins *= shape->rules.sums.edges[axis].count - 1;
+    bins *= (double)(shape->rules.sums.edges[axis].count - 1);
   return bins;
 }
 
@@ -74,7 +74,7 @@ static gyro_status add_means(const SumRow *row, RowLog *table) {
 static gyro_status add_bins(const SumRow *row, RowLog *table) {
   const Shape *shape = row->shape;
   const SumRules *s = &shape->rules.sums;
-  const int64_t bins = bins_a_row(shape);
+  const int64_t bins = (int64_t)bins_a_row(shape);
   const double outside = weight_at(row, bin_at(s, shape->means.count, bins));
   double *out;
   TRY(row_log_extend(table, bins, &out));

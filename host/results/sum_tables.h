@@ -9,6 +9,7 @@ enum { SUMMED_PARTICLES = SUMMED_HEAD, SUMMED_EFFECTIVE, FIRST_MEAN };
 /* or the bin's centre and width on each axis. */
 enum { WEIGHT_OUTSIDE = SUMMED_HEAD, FIRST_AXIS };
 
-int64_t bins_a_row(const Shape *shape);
+/* Before it is checked, it may be beyond any integer. */
+double bins_a_row(const Shape *shape);
 /* `listed` holds the times and the edges. */
 gyro_status tabulate_sums(gyro_results *results, const double *listed);

@@ -1,5 +1,7 @@
 #include "run/sum_rules.h"
 
+#include "results/sum_tables.h"
+
 #include <string.h>
 
 /* An amount has a word for its whole part, and more where it can be other than 1. Six words reach
@@ -76,9 +78,8 @@ gyro_status sum_rules_lay_out(Plan *plan) {
   const int range = over_run && own_clock ? WORDS_OF_RANGE : 0;
   s->fraction_words = over_run + range + (plan->starts.is_weighted ? WORDS_OF_RANGE : 0);
   s->amount_words = s->fraction_words + 1 + (range ? range + 1 : 0);
-  const double rows = (double)shape->point_count * (double)rows_a_point(s);
-  double bins = shape->axes.count > 0;
-  for (int axis = 0; axis < shape->axes.count; axis++) bins *= (double)(s->edges[axis].count - 1);
+  const double rows = (double)shape->point_count * (double)rows_a_point(s),
+               bins = bins_a_row(shape);
   if (rows * bins > MAX_BINS)
     return REFUSE(
         "the histogram has %.15g bins, and %.15g over all its times and sweep points; the "

@@ -24,7 +24,7 @@ enum {
 };
 enum { SUM_OF_PARTICLES, SUM_OF_AMOUNTS };
 /* The parts of a mean. */
-enum { SUM_OF_UNDEFINED, SUM_OF_POSITIVE, SUM_OF_NEGATIVE, SUM_OF_SQUARES, MEAN_PARTS };
+enum { SUM_OF_UNDEFINED, SUM_OF_POSITIVE, SUM_OF_NEGATIVE, SUM_OF_SQUARES };
 
 SHARED long long squared_amounts_at(const SumRules *s) { return SUM_OF_AMOUNTS + s->amount_words; }
 

@@ -4,8 +4,8 @@
 #include "abi/sums.h"
 #include "simd/lanes.h"
 
-/* Its words, with the lowest first, times 2 to the power `place`. */
 enum { MOST_EXACT_WORDS = 3 };
+/* Its words, with the lowest first, times 2 to the power `place`. */
 typedef struct {
   Word words[MOST_EXACT_WORDS];
   int length, place;

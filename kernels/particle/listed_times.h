@@ -10,13 +10,10 @@ FUNCTION const double *listed_numbers(const Job *job, Listing list) {
   return job->points + job->rules.first_listed + list.first;
 }
 
-/* Of the time that a run meets after `passed` others. */
-FUNCTION long long listed_index(Listing times, double dt, double passed) {
-  return dt < 0 ? times.count - 1 - (long long)passed : (long long)passed;
-}
-
+/* The time that a run meets after `passed` others. */
 FUNCTION double listed_time(const Job *job, Listing times, double dt, double passed) {
-  return listed_numbers(job, times)[listed_index(times, dt, passed)];
+  const long long index = (long long)passed;
+  return listed_numbers(job, times)[dt < 0 ? times.count - 1 - index : index];
 }
 
 FUNCTION real due_times(const Job *job, Listing times, mask where, real dt, real passed) {

@@ -140,15 +140,15 @@ def draw_images(histogram: Histogram) -> Figure:
     points, times = histogram.density.shape[:2]
     if points > MOST_MAPS:
         raise CannotPlotError(f"{points} sweep points are over the {MOST_MAPS} maps of a figure")
-    moments: list[int | None] = [None]
+    shown: list[int | None] = [None]
     labels, edges = list(map(symbol, histogram.names)), histogram.edges
     if len(labels) == 1:
         middles = (histogram.times[1:] + histogram.times[:-1]) / 2
         labels = ["time", *labels]
         edges = [np.r_[histogram.times[0], middles, histogram.times[-1]], *edges]
     else:
-        moments = list(np.linspace(0, times - 1, min(times, max(6 // points, 1))).astype(int))
-    cases = list(product(range(points), moments))
+        shown = list(np.linspace(0, times - 1, min(times, max(6 // points, 1))).astype(int))
+    cases = list(product(range(points), shown))
     figure, grid = wrapped_panels(len(cases), *((5.6, 4.0) if len(cases) == 1 else (3.4, 3.0)))
     seen = histogram.density[histogram.density > 0]
     if not len(seen):
