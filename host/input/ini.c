@@ -20,8 +20,9 @@ static bool is_quote(char c) { return c == '"' || c == '\''; }
 static bool may_part_axes(const char *text, const char *mark) {
   const char *key = text + strspn(text, " \t"), *value = strpbrk(key, "=:"),
              *axis = value ? strchr(value + 1, '=') : NULL;
-  return strncasecmp(key, "histogram", strlen("histogram")) == 0 && axis && axis < mark &&
-         strchr(mark, '=');
+  const size_t length = strcspn(key, " \t=:");
+  return length == strlen("histogram") && strncasecmp(key, "histogram", length) == 0 && axis &&
+         axis < mark && strchr(mark, '=');
 }
 
 static gyro_status cut_comment(LocatedText line, char *text) {
