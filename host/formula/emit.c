@@ -246,7 +246,7 @@ static void count_uses(Emitter *e, const Library *library) {
   Expr *roots = NULL;
   int root_count = 0;
   for (const Function *f = library->functions; f < library->functions + library->count; f++)
-    for (int i = 0; i < f->count && (e->in_single || !f->as_written); i++)
+    for (int i = 0; i < f->count && !f->is_apart; i++)
       APPEND(&e->arena, roots, root_count, f->outputs[i]);
   bool *used = graph_reachable(&e->arena, e->g, root_count, roots);
   e->uses = NEW(&e->arena, int, e->g->count);

@@ -35,6 +35,7 @@ typedef struct {
   int count;
   const Expr *outputs;
   bool as_written;            /* it holds no derivative, so no zero is lifted (see awkward.h) */
+  bool is_apart;              /* it must not change how any other is rounded */
   const Signature *signature; /* or NULL */
 } Function;
 

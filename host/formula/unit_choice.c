@@ -4,6 +4,7 @@
 #include "formula/delicate.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Turns run from 0 to millions, and a float has room for this guess to be far off. */
 enum { TURNS_EXPONENT = 7 };
@@ -81,11 +82,13 @@ static void find_magnitudes(const Rewrite *r, Work *w) {
   const Expr *of_kinds = r->kind_magnitudes;
   w->magnitudes = (Magnitudes){.g = r->g,
                                .table_address = r->given->table_address,
-                               .roughness = w->function->as_written ? NULL : r->roughness};
+                               .roughness = w->function->is_apart ? NULL : r->roughness};
   for (int array = 0; array < COUNT_OF(s->takes); array++) {
     Expr *magnitudes = NEW(r->arena, Expr, s->takes[array].count);
-    for (int i = 0; i < s->takes[array].count; i++)
-      magnitudes[i] = of_kinds[s->takes[array].items[i].of];
+    for (int i = 0; i < s->takes[array].count; i++) {
+      const Kind kind = s->takes[array].items[i];
+      magnitudes[i] = add(r->g, of_kinds[kind.of], scale(kind.power, of_kinds[kind.by]));
+    }
     w->magnitudes.of_variables[GROUP_A + array] = magnitudes;
   }
   if (s->takes_turns)
@@ -176,7 +179,7 @@ static void choose_for_node(Rewrite *r, const Work *w, int index, Choice *c) {
 
 static bool are_same_kinds(Kinds a, Kinds b) {
   for (int i = 0; i < LESSER(a.count, b.count); i++)
-    if (a.items[i].of != b.items[i].of) return false;
+    if (memcmp(&a.items[i], &b.items[i], sizeof(Kind)) != 0) return false;
   return true;
 }
 
@@ -233,9 +236,9 @@ static void choose_all(Rewrite *r, const Rewrite *trial, const Expr *sizes, int 
         units_tie(&r->units, r->kinds[i], j == ONE ? (Unit){0} : r->kinds[j]);
   }
   r->units.keeps_held = r->roughness;
-  for (int as_written = 0; as_written < 2; as_written++) {
+  for (int is_apart = 0; is_apart < 2; is_apart++) {
     for (const Function *f = functions; f < functions + count; f++) {
-      if (!f->signature || f->as_written != as_written) continue;
+      if (!f->signature || f->is_apart != is_apart) continue;
       Work *w = &r->works[r->work_count++];
       w->function = f;
       find_needed(r, w);

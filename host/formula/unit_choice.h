@@ -45,7 +45,7 @@ typedef struct {
   int work_count;
 } Rewrite;
 
-/* For those functions that have a signature. Those that are as written come last, and change no
+/* For those functions that have a signature. Those that are apart come last, and change no
  * unit of the others. */
 Rewrite choose_all_units(Arena *arena, Graph *g, const UnitsGiven *given, const Expr *sizes,
                          int count, const Function *functions);

@@ -13,8 +13,13 @@ void model_add_function(Model *m, const char *name, int arguments, int count, co
          (Function){name, arguments, count, .outputs = copy});
 }
 
-void model_add_written(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
+void model_add_apart(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
   model_add_function(m, name, arguments, count, outputs);
+  m->functions[m->function_count - 1].is_apart = true;
+}
+
+void model_add_written(Model *m, const char *name, int arguments, int count, const Expr *outputs) {
+  model_add_apart(m, name, arguments, count, outputs);
   m->functions[m->function_count - 1].as_written = true;
 }
 

@@ -93,7 +93,9 @@ void model_begin(Model *model, System *system, const Geometry *geometry, bool le
 Expr model_input(const Model *model, int input);
 void model_add_function(Model *model, const char *name, int arguments, int count,
                         const Expr *outputs);
-/* The same, for a user's formulas that take no part in the step. */
+/* The same, for one that must leave the orbit's bits alone. */
+void model_add_apart(Model *model, const char *name, int arguments, int count, const Expr *outputs);
+/* Likewise, for a user's formulas, which hold no derivative. */
 void model_add_written(Model *model, const char *name, int arguments, int count,
                        const Expr *outputs);
 /* The function that was added last is the next that a step calls, or the first if it gives the

@@ -17,7 +17,7 @@ typedef struct {
 } KernelOptions;
 
 /* Adds the formulas that every kernel has, to a model that its method has derived. Functions that
- * are added later must be as written, or they would change how the step is rounded. */
+ * are added later must be apart, or they would change how the step is rounded. */
 gyro_status source_derive(Model *model, const Method *method, const KernelOptions *options);
 gyro_status source_write(Model *model, const Method *method, const KernelOptions *options,
                          Text *source);
