@@ -29,11 +29,12 @@ static const char **own_flag(Arguments *arguments, const char *name) {
 }
 
 /* The library lets a later value replace an earlier one, which on a command line is more often a
- * slip. Of --param, --start and --observe, each name counts by itself. */
+ * slip. Of a setting that takes NAME=VALUE, each name counts by itself. */
 static void warn_if_repeated(Arguments *arguments, const char *name, const char *value) {
-  if (strcmp(name, "stop") == 0 || strcmp(name, "section") == 0) return;
-  const bool named =
-      strcmp(name, "param") == 0 || strcmp(name, "start") == 0 || strcmp(name, "observe") == 0;
+  if (strcmp(name, "stop") == 0 || strcmp(name, "section") == 0 || strcmp(name, "mean") == 0)
+    return;
+  const bool named = strcmp(name, "param") == 0 || strcmp(name, "start") == 0 ||
+                     strcmp(name, "observe") == 0 || strcmp(name, "integral") == 0;
   const size_t key = named ? strcspn(value, "=") + 1 : 0;
   Flag *flag = arguments->flags, *end = flag + arguments->flag_count;
   while (flag < end && (strcmp(flag->name, name) != 0 || strncmp(flag->value, value, key) != 0))
@@ -58,7 +59,8 @@ static gyro_status set_flag(Arguments *arguments, gyro_study *study, const char 
 enum { WORD = 1, LONG_FLAG, QUIET }; /* what getopt_long() returns, besides letters */
 static const struct option SWITCHES[] = {{"help", no_argument, NULL, 'h'},
                                          {"quiet", no_argument, NULL, QUIET},
-                                         {"force", optional_argument, NULL, LONG_FLAG}};
+                                         {"force", optional_argument, NULL, LONG_FLAG},
+                                         {"chaos", optional_argument, NULL, LONG_FLAG}};
 enum { SWITCH_COUNT = sizeof SWITCHES / sizeof *SWITCHES };
 
 static bool is_long_flag(const char *word) { return strncmp(word, "--", 2) == 0; }

@@ -121,6 +121,14 @@ static int count_stops(const Reader *r) {
   return count;
 }
 
+static gyro_status get_memory(const Reader *r, const char *name, int since, int *count) {
+  long long found = 0;
+  if (r->version >= since && gyro_results_attribute(r->results, name))
+    TRY(get_integer(r, name, 0, MAX_MEMORY, &found));
+  *count = (int)found;
+  return GYRO_OK;
+}
+
 static gyro_status read_shape(const Reader *r, Shape *s) {
   TRY(get_names(r, "state", MAX_STATE, &s->state));
   TRY(get_names(r, "observables", MAX_OBSERVABLES, &s->observables));
@@ -136,10 +144,8 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   if (r->version > 1) TRY(get_names(r, "scales", MAX_DIMENSION, &s->scales));
   if (s->scales.count && s->scales.count != positions)
     return DAMAGED(r, "the attribute 'scales' does not match the positions");
-  long long memory = 0;
-  if (r->version > 1 && gyro_results_attribute(r->results, "method_memory"))
-    TRY(get_integer(r, "method_memory", 0, MAX_MEMORY, &memory));
-  s->memory = (int)memory;
+  TRY(get_memory(r, "method_memory", 2, &s->memory));
+  TRY(get_memory(r, "tangent_memory", 9, &s->tangent_memory));
   long long driven = 0;
   if (r->version > 2) TRY(get_integer(r, "driven", 0, 1, &driven));
   if (r->version > 2) TRY(get_names(r, "angles", MAX_DIMENSION, &s->angles));

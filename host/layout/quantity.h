@@ -18,6 +18,7 @@ typedef enum {
   PER_OWN_PARAMETER,
   PER_SCALE,
   PER_MEMORY,
+  PER_TANGENT_MEMORY,
   PER_CHANGING /* all that a step can change: see shape_changing() */
 } Extent;
 

@@ -100,6 +100,7 @@ int shape_extent(const Shape *s, Extent extent) {
   case PER_OWN_PARAMETER: return s->own_parameters.count;
   case PER_SCALE: return s->scales.count;
   case PER_MEMORY: return s->memory;
+  case PER_TANGENT_MEMORY: return s->tangent_memory;
   case PER_CHANGING: return s->layout.start - AT_STATUS + s->memory;
   default: return 1;
   }

@@ -30,9 +30,10 @@ typedef struct {
   Names angles;    /* the state variables that have a period */
   Names scales;    /* their columns, or none */
   Names integrals; /* the observables whose values follow the turns */
-  Names means, axes; /* what is summed over the ensemble; the second are the histogram's */
-  int memory;        /* numbers that the method keeps from step to step */
-  int input_count;   /* with the inverse of a constant omega, which has no names */
+  Names means, axes;  /* what is summed over the ensemble; the second are the histogram's */
+  int memory;         /* numbers that the method keeps from step to step */
+  int tangent_memory; /* and those that it keeps for a tangent */
+  int input_count;    /* with the inverse of a constant omega, which has no names */
   int first_position, positions;
   int stops;
   bool driven;

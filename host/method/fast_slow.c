@@ -2,6 +2,7 @@
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 /* The formulas of the midpoint (A) and xi (B). The slopes are what hbar times each takes off its
  * momentum, and then the like for the oscillator's. */
@@ -83,6 +84,12 @@ static void derive(Model *m) {
   add_hermite(m, 0);
 }
 
+static void derive_tangent(Model *m) {
+  const int lengths[3] = {m->state_count, m->unknowns};
+  add_change(m, "residual_change", mapping_of(m, "residual", lengths));
+  add_change(m, "forces_change", mapping_of(m, "forces", lengths));
+}
+
 const Method FAST_SLOW_METHOD = {
     .name = "fast-slow",
     .kernel_file = "methods/fast_slow.h",
@@ -92,4 +99,5 @@ const Method FAST_SLOW_METHOD = {
     .implicit = true,
     .order = 1,           /* the kick comes before the rotation, and not halfway through it */
     .largest_error = 0.1, /* its fast energy rightly swings by a share of order hbar */
-    .derive = derive};
+    .derive = derive,
+    .derive_tangent = derive_tangent};

@@ -8,6 +8,7 @@
 #include "method/gauss_rule.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 /* For those integrals. They are exact to round-off while the step resolves the field. */
 enum { SPARE_NODES = 8, ROTATION_NODES = 4 };
@@ -270,6 +271,20 @@ static void derive(Model *m) {
   if (m->in_single) guide_sizes(m);
 }
 
+static void derive_tangent(Model *m) {
+  enum { USUAL_ITERATIONS = 6, USUAL_ROTATIONS = 3 };
+  const int n = m->space.n;
+  m->tangent_memory = m->order / 2 * n;
+  add_linearised(m, "lagrangian", mapping_of(m, "lagrangian", (int[3]){n, n}), USUAL_ITERATIONS);
+  const Mapping rotation = mapping_of(m, "rotation", (int[3]){n, n, n});
+  add_linearised(m, "rotation", rotation, USUAL_ROTATIONS);
+  add_change(m, "gyration_change", mapping_cut(mapping_of(m, "gyration", (int[3]){n, n}), n));
+  const Kinds moves = kinds_of_state(m, 0, n), momenta = {n, rotation.gives.items + n};
+  add_change(m, "momentum_change",
+             mapping_in_kinds(m, "momentum_of", (int[3]){n, n},
+                              (Signature){{moves, moves}, .gives = momenta}));
+}
+
 /* p dq, with q = centre + rho and p = theta(q) - omega(q) rho. */
 static MapForm invariant_form(const Model *m) {
   const Space *s = &m->space;
@@ -299,4 +314,5 @@ const Method GALERKIN_METHOD = {
     .partner_format = "rho_%s",
     .largest_error = 0.01,
     .derive = derive,
+    .derive_tangent = derive_tangent,
     .invariant_form = invariant_form};

@@ -3,6 +3,7 @@
 #include "method/gauss_rule.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 /* The integral from the step's start to `end` of the polynomial that is 1/weight at one node, and 0
  * at the others. In Legendre polynomials, that is the sum of (2k + 1) P_k(node) P_k. */
@@ -42,6 +43,12 @@ static void derive(Model *m) {
   add_work_rate(m);
 }
 
+static void derive_tangent(Model *m) {
+  enum { USUAL_SWEEPS = 7 };
+  m->tangent_memory = m->order / 2 * m->flowing;
+  add_linearised(m, "slope", mapping_of(m, "slope", (int[3]){m->flowing}), USUAL_SWEEPS);
+}
+
 const Method GAUSS_METHOD = {.name = "gauss",
                              .kernel_file = "methods/gauss.h",
                              .summary = "Gauss-Legendre collocation, of order 2 to 12",
@@ -50,4 +57,5 @@ const Method GAUSS_METHOD = {.name = "gauss",
                              .lean_flow = true,
                              .order = 8,
                              .largest_error = 0.01,
-                             .derive = derive};
+                             .derive = derive,
+                             .derive_tangent = derive_tangent};

@@ -12,6 +12,7 @@
 #include "method/kinds.h"
 #include "method/methods.h"
 #include "method/single.h"
+#include "method/tangent.h"
 
 /* Beyond these counts the alternative is cheaper: a measured defect, a Gauss rule, and more
  * iterations with an approximate Jacobian. The last counts operations. */
@@ -373,6 +374,20 @@ static void derive(Model *m) {
   if (m->in_single) guide_sizes(m);
 }
 
+static void derive_tangent(Model *m) {
+  const int n = m->space.n, lengths[3] = {n, n};
+  const Mapping residual = mapping_of(m, "residual", lengths),
+                after = mapping_of(m, "momentum_after", lengths);
+  Expr *both = NEW(m->space.arena, Expr, 2 * n);
+  for (int i = 0; i < n; i++) both[i] = residual.outputs[i], both[n + i] = after.outputs[i];
+  add_jacobian(m, "step_jacobian",
+               (Mapping){after.takes, kinds_joined(m, after.gives, after.gives), both});
+  add_change(m, "momentum_change", mapping_cut(mapping_of(m, "depart", (int[3]){2 * n}), n));
+  add_change(m, "velocity_change", mapping_of(m, "velocity_of", lengths));
+  if (model_function(m, "contract_omega"))
+    add_change(m, "contract_omega_change", mapping_of(m, "contract_omega", lengths));
+}
+
 /* Over hbar^4, the action tends to the leading invariant. */
 static MapForm invariant_form(const Model *m) {
   const Space *s = &m->space;
@@ -394,4 +409,5 @@ const Method LORENTZ_METHOD = {.name = "lorentz",
                                .order = 2,
                                .largest_error = 0.01,
                                .derive = derive,
+                               .derive_tangent = derive_tangent,
                                .invariant_form = invariant_form};

@@ -29,6 +29,7 @@ typedef struct {
   double largest_error;       /* of the energy that is trusted, over the energies in play */
   /* Adds the constants and functions that its kernel file states, and fills in the model. */
   void (*derive)(Model *model);
+  void (*derive_tangent)(Model *model);          /* likewise, for --chaos: see tangent.h */
   MapForm (*invariant_form)(const Model *model); /* if it rotates, and is for a system with omega */
 } Method;
 

@@ -2,6 +2,7 @@
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 static void derive(Model *m) {
   const Space all = {m->space.g, m->space.arena, m->state_count};
@@ -16,10 +17,16 @@ static void derive(Model *m) {
   add_hermite(m, m->fast_count ? 0 : m->flowing);
 }
 
+static void derive_tangent(Model *m) {
+  add_change(m, "residual_change",
+             mapping_of(m, "residual", (int[3]){m->state_count, m->unknowns}));
+}
+
 const Method MIDPOINT_METHOD = {.name = "midpoint",
                                 .kernel_file = "methods/midpoint.h",
                                 .summary = "the implicit midpoint rule, a baseline",
                                 .implicit = true,
                                 .order = 2,
                                 .largest_error = 0.01,
-                                .derive = derive};
+                                .derive = derive,
+                                .derive_tangent = derive_tangent};

@@ -23,6 +23,12 @@ void model_add_written(Model *m, const char *name, int arguments, int count, con
   m->functions[m->function_count - 1].as_written = true;
 }
 
+const Function *model_function(const Model *m, const char *name) {
+  for (const Function *f = m->functions; f < m->functions + m->function_count; f++)
+    if (text_equal(f->name, name)) return f;
+  return NULL;
+}
+
 void model_add_call(Model *m, StepPart takes, StepPart gives) {
   const StepCall call = {m->functions[m->function_count - 1], takes, gives};
   APPEND(m->space.arena, m->calls, m->call_count, call);

@@ -46,9 +46,10 @@ typedef struct {
   int state_count;
   Expr energy, invariant;
   Expr generator,
-      first_level; /* the Hamiltonian that is stepped: H, or g (H - E); and the first E */
-  int unknowns;    /* how many of its variables a step works on together */
-  int memory;      /* how many numbers it keeps from step to step, besides the state */
+      first_level;    /* the Hamiltonian that is stepped: H, or g (H - E); and the first E */
+  int unknowns;       /* how many of its variables a step works on together */
+  int memory;         /* how many numbers it keeps from step to step, besides the state */
+  int tangent_memory; /* and how many for a tangent */
   int first_fast, fast_count; /* the part that oscillates about the slow manifold */
   const Expr *departure;      /* of a Hamiltonian system from that, which rotates by theta0 */
   const Expr *slow_flow;      /* and the multiple of its flow that is cheapest beside this */
@@ -98,6 +99,8 @@ void model_add_apart(Model *model, const char *name, int arguments, int count, c
 /* Likewise, for a user's formulas, which hold no derivative. */
 void model_add_written(Model *model, const char *name, int arguments, int count,
                        const Expr *outputs);
+/* Or NULL. */
+const Function *model_function(const Model *model, const char *name);
 /* The function that was added last is the next that a step calls, or the first if it gives the
  * carry. */
 void model_add_call(Model *model, StepPart takes, StepPart gives);

@@ -2,6 +2,7 @@
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 static void derive(Model *m) {
   add_hermite(m, m->flowing);
@@ -15,4 +16,5 @@ const Method RK4_METHOD = {.name = "rk4",
                            .summary = "the classical Runge-Kutta method, a baseline",
                            .order = 4,
                            .largest_error = 0.01,
-                           .derive = derive};
+                           .derive = derive,
+                           .derive_tangent = add_varied_slope};

@@ -2,6 +2,7 @@
 #include "method/drive.h"
 #include "method/methods.h"
 #include "method/parts.h"
+#include "method/tangent.h"
 
 static bool is_table(Op op) { return op == OP_TABLE; }
 
@@ -22,4 +23,5 @@ const Method RK8_METHOD = {.name = "rk8",
                            .estimates_error = true,
                            .order = 8,
                            .largest_error = 0.01,
-                           .derive = derive};
+                           .derive = derive,
+                           .derive_tangent = add_varied_slope};

@@ -162,6 +162,8 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"HAS_TOLERANCE", options->has_tolerance},
       {"STOPS", options->stop_count},
       {"SECTIONS", options->section_count},
+      {"CARRIES_TANGENT", options->carries_tangent},
+      {"TANGENT_MEMORY", m->tangent_memory},
       {"SLOW_START", options->slow_start},
   };
   text_add(source, "#define METHOD_FILE \"%s\"\n", method->kernel_file);

@@ -5,7 +5,7 @@
 
 /* What is decided when a kernel is compiled. Every number is a run-time input instead. */
 typedef struct {
-  bool statistics, has_tolerance, slow_start;
+  bool statistics, has_tolerance, slow_start, carries_tangent;
   bool steps_call_flow;  /* for a diagnostic */
   bool timed;            /* the record holds the times */
   LocatedText invariant; /* its text may be NULL */

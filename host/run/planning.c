@@ -75,6 +75,8 @@ static gyro_status read_options(Plan *plan, const gyro_study *study) {
   options->direction = direction;
   TRY(study_choice(study, SET_START_VELOCITY, &start_velocity));
   TRY(study_switch(study, SET_STATISTICS, &options->statistics));
+  TRY(study_switch(study, SET_CHAOS, &options->carries_tangent));
+  options->steps_call_flow = options->carries_tangent && plan->system.scales_time;
   options->slow_start = start_velocity;
   options->invariant = study_value(study, SET_INVARIANT);
   options->stops = all_values(&plan->arena, study, SET_STOP, &options->stop_count);
@@ -223,6 +225,9 @@ static gyro_status generate(Plan *plan, const gyro_results *stored) {
   plan->options.own_parameter_count = own.count;
   TRY(source_derive(&plan->model, plan->method, &plan->options));
   TRY(diagnostics_derive(plan));
+  plan->shape.tangent_memory = plan->model.tangent_memory;
+  if (stored && stored->shape.tangent_memory != plan->shape.tangent_memory)
+    return REFUSE("the file is damaged: its tangents do not match its study");
   if (stored)
     plan->shape.layout = stored->shape.layout;
   else

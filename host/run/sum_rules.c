@@ -65,7 +65,7 @@ gyro_status sum_rules_read(Plan *plan, const gyro_study *study) {
   const LocatedText times = study_value(study, SET_SAMPLE_AT);
   if (times.text) TRY(plan_list_times(plan, times, &shape->rules.sums.times));
   if (!shape_has_sums(shape)) shape->rules.sums.times.count = 0;
-  plan->options.steps_call_flow =
+  plan->options.steps_call_flow |=
       shape_has_sums(shape) && !shape->rules.sums.times.count && plan_has_own_clock(plan);
   return GYRO_OK;
 }

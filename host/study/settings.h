@@ -52,6 +52,7 @@
   X(INTEGRAL, "integral", "NAME=FORMULA", \
     "an observable that is its integral over time; repeatable", .takes = TAKES_NAMED) \
   X(ACTION, "action", "N", "takes the invariant to all orders, from N fast turns each way") \
+  X(CHAOS, "chaos", "", "takes each orbit's Lyapunov exponent and MEGNO", .fallback = "no") \
   X(STOP, "stop", "'A > B'", "ends a particle when this holds; repeatable", .takes = TAKES_MANY) \
   X(SECTION, "section", "FORMULA", "records where this passes through zero; repeatable", \
     .takes = TAKES_MANY) \

@@ -28,14 +28,6 @@ FUNCTION void add_residence(Record *record, const real *u, const Job *job, mask 
 }
 
 #if OWN_CLOCK
-FUNCTION real time_elapsed(const Particles *p) {
-#if ADAPTS
-  return p->span * p->setting[SETTING_DT];
-#else
-  return p->elapsed;
-#endif
-}
-
 FUNCTION void middle_of_step(const Particles *p, real *point, real *turns) {
   real first[FLOWING], last[FLOWING];
   resolved_flow(p->u, time_now(p), p->state, first);

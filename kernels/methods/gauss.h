@@ -18,6 +18,11 @@ TABLE(WEIGHT, STAGES);
 TABLE(SHARE, (STAGES * STAGES));        /* mu */
 TABLE(SHARE_ONWARD, (STAGES * STAGES)); /* the same from z', for the next step's stages */
 
+#if CARRIES_TANGENT
+GENERATED(slope_linearised, 1, slope_linearised_OUTPUTS); /* (state) */
+GENERATED(slope_change, 2, STATE);                        /* (that, a direction) */
+#endif
+
 /* A stage is wanted to a sixteenth of the last bit of the position that it is added to. */
 #define POSITION_WEIGHT 0x1p-4
 
@@ -28,6 +33,10 @@ typedef struct {
   Iteration iteration;
 #if SINGLE_PRECISION
   coarse stages[STAGES * STATE];
+#endif
+#if CARRIES_TANGENT
+  coarse tangent[STATE], weights[STATE], varied[STAGES * STATE];
+  coarse linearised[STAGES][slope_linearised_OUTPUTS + 1];
 #endif
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
@@ -57,16 +66,18 @@ FUNCTION void step_prepare(Stepper *s, real time, const coarse *state) {
 FUNCTION const coarse *step_displacement(const Stepper *s) { return s->increment + FIRST_POSITION; }
 
 /* The stage before this one has only just changed, so it is added last. */
+FUNCTION coarse add_stages(const coarse *stages, const double *shares, int stage, coarse sum) {
+  EACH_TERM (later, STAGES) {
+    const int j = (stage + later) % STAGES;
+    sum = coarse_fma(coarse_splat(shares[stage * STAGES + j]), stages[j * STATE], sum);
+  }
+  return sum;
+}
+
 FUNCTION void stage_point(Stepper *s, const double *shares, int stage, coarse *point) {
   Particles *p = &s->particles;
-  EACH (i, STATE) {
-    coarse sum = LOW_PART(p, i);
-    EACH_TERM (later, STAGES) {
-      const int j = (stage + later) % STAGES;
-      sum = coarse_fma(coarse_splat(shares[stage * STAGES + j]), stage_of(s, j)[i], sum);
-    }
-    point[i] = COARSE_STATE(p)[i] + sum;
-  }
+  EACH (i, STATE)
+    point[i] = COARSE_STATE(p)[i] + add_stages(COARSE_STAGES(s) + i, shares, stage, LOW_PART(p, i));
 }
 
 FUNCTION void extrapolate(Stepper *s) {
@@ -84,10 +95,9 @@ FUNCTION void clear_stages(Stepper *s) {
   }
 }
 
-FUNCTION void correct_stage(Stepper *s, int stage) {
-  coarse point[STATE], found[STATE], move[STATE], *old = stage_of(s, stage);
-  stage_point(s, SHARE, stage, point);
-  stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), point, found);
+/* From the slope that was found at its point. */
+FUNCTION void replace_stage(Stepper *s, int stage, coarse *found, coarse *old) {
+  coarse move[STATE];
   EACH (i, STATE) {
     found[i] *= coarse_splat(WEIGHT[stage]);
     const coarse change = found[i] - old[i];
@@ -97,6 +107,13 @@ FUNCTION void correct_stage(Stepper *s, int stage) {
   }
   add_change_of_flow(&s->iteration, move, found);
   EACH (i, STATE) coarse_assign(s->iteration.active, &old[i], found[i]);
+}
+
+FUNCTION void correct_stage(Stepper *s, int stage) {
+  coarse point[STATE], found[STATE];
+  stage_point(s, SHARE, stage, point);
+  stage_slope(s->particles.u, step_time(&s->particles, NODE[stage]), point, found);
+  replace_stage(s, stage, found, stage_of(s, stage));
 }
 
 FUNCTION coarse size_of_change(Stepper *s) {
@@ -124,6 +141,72 @@ FUNCTION bool sweep(Stepper *all, int groups, int number) {
   return busy;
 }
 
+#if CARRIES_TANGENT
+/* ---- The tangent, whose stages solve the same equations, linearised ---- */
+
+STAGE_FUNCTION void linearise_stage(const real *u, real time, const coarse *point, coarse *kept) {
+  slope_linearised(u, time, point, kept);
+}
+
+FUNCTION void varied_slope(Stepper *s, const double *shares, int stage, coarse *found) {
+  coarse point[STATE];
+  EACH (i, STATE) point[i] = add_stages(s->varied + i, shares, stage, s->tangent[i]);
+  slope_change(s->particles.u, step_time(&s->particles, NODE[stage]), s->linearised[stage], point,
+               found);
+}
+
+/* The Jacobian is frozen again, since another lane's second attempt may have changed it. */
+FUNCTION void begin_varied_stages(Stepper *s) {
+  Particles *p = &s->particles;
+  coarse point[STATE], found[STAGES][STATE];
+  EACH_TERM (stage, STAGES) {
+    stage_point(s, SHARE, stage, point);
+    linearise_stage(p->u, step_time(p, NODE[stage]), point, s->linearised[stage]);
+    if (stage == STAGES / 2) freeze_jacobian(&s->iteration, p, NODE[stage], point);
+  }
+  tangent_in_units(p, s->tangent);
+  find_tangent_weights(p, STATE, s->weights);
+  recall_varied_vectors(p, STATE, s->varied);
+  EACH_TERM (stage, STAGES) varied_slope(s, SHARE_ONWARD, stage, found[stage]);
+  EACH_TERM (stage, STAGES) {
+    EACH (i, STATE) s->varied[stage * STATE + i] = coarse_times(WEIGHT[stage], found[stage][i]);
+  }
+  iteration_begin(&s->iteration, p->solved);
+}
+
+FUNCTION bool sweep_varied_stages(Stepper *all, int groups, int number) {
+  EACH_TERM (stage, STAGES) {
+    EACH_GROUP (s, all, groups) {
+      if (!any(s->iteration.active)) continue;
+      coarse found[STATE];
+      varied_slope(s, SHARE, stage, found);
+      replace_stage(s, stage, found, s->varied + stage * STATE);
+    }
+  }
+  bool busy = false;
+  EACH_GROUP (s, all, groups)
+    busy |= judge_varied(&s->iteration, number,
+                         add_weighted_squares(STATE, s->weights, s->change, coarse_splat(0)), true,
+                         s->varied);
+  return busy;
+}
+
+FUNCTION void carry_tangents(Stepper *all, int groups) {
+  EACH_GROUP (s, all, groups) begin_varied_stages(s);
+  NO_UNROLL for (int number = 0; sweep_varied_stages(all, groups, number); number++) continue;
+  EACH_GROUP (s, all, groups) {
+    keep_varied_vectors(&s->particles, STATE, s->varied);
+    EACH (i, STATE) {
+      coarse sum = s->varied[i];
+      EACH_TERM (stage, STAGES - 1) sum += s->varied[(stage + 1) * STATE + i];
+      move_tangent(&s->particles, i, sum);
+    }
+  }
+}
+#else
+FUNCTION void carry_tangents(Stepper *all, int groups) {}
+#endif
+
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) extrapolate(s), s->particles.solved = no_lanes();
   /* A long step's extrapolation may lead astray, so a second attempt starts from rest. */
@@ -146,6 +229,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
     NO_UNROLL for (int number = 0; busy && number < MOST_ITERATIONS; number++) busy =
         sweep(all, groups, number);
   }
+  carry_tangents(all, groups);
 }
 
 FUNCTION void add_quadratures(Stepper *s) {

@@ -6,6 +6,7 @@
  * host/method/lorentz.c derives the right-hand sides from Sigma. */
 #ifndef GYROMAP_LORENTZ_STEP_H
 #define GYROMAP_LORENTZ_STEP_H
+#include "methods/lorentz_tangent.h"
 #include "particle/integrals.h"
 #include "solvers/newton.h"
 #if SINGLE_UNIFORMS
@@ -55,7 +56,7 @@ FUNCTION void step_solve(Stepper *all, int groups) {
 }
 FUNCTION const coarse *step_displacement(const Stepper *s) { return s->xi; }
 
-FUNCTION void step_finish(Stepper *s) {
+FUNCTION void finish_map(Stepper *s, bool is_trial) {
   Particles *p = &s->particles;
   coarse eta[STATE], p_bar[UNKNOWNS], next[STATE];
   midpoint_of(s, eta);
@@ -68,6 +69,7 @@ FUNCTION void step_finish(Stepper *s) {
     next[i] = in_unit(p->u, i, p->next[i]);
   }
   velocity_of(p->u, step_time(p, 1), next, p_bar, next + UNKNOWNS);
+  if (!is_trial) carry_tangent(s, eta, next, p_bar);
 #if SINGLE_PRECISION
   EACH (i, UNKNOWNS) s->carry[i] = p_bar[i], p->rounded[UNKNOWNS + i] = next[UNKNOWNS + i];
 #endif
@@ -84,11 +86,13 @@ FUNCTION void step_finish(Stepper *s) {
   p->work = in_unit(p->u, ENERGY_KIND, work);
 }
 
+FUNCTION void step_finish(Stepper *s) { finish_map(s, false); }
+
 /* The map is symmetric, so the opposite settings alone give its inverse. */
 FUNCTION void trial_step(Stepper *s, bool backward) {
   depart_from_state(s);
   solve_for_xi(s, 1);
-  step_finish(s);
+  finish_map(s, true);
 }
 
 #endif

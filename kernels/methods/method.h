@@ -35,7 +35,7 @@ FUNCTION void step_prepare(Stepper *s, real time, const coarse *state);
  * the clock, through step_time(). */
 FUNCTION void step_solve(Stepper *all, int groups);
 /* Sets particles.next. By now particles.work is set too, if COUNTS_WORK, and so are the gains of
- * particle/integrals.h. */
+ * particle/integrals.h and the next tangent of particle/tangent.h. */
 FUNCTION void step_finish(Stepper *s);
 /* After that, how far each of the POSITIONS has moved. */
 FUNCTION const coarse *step_displacement(const Stepper *s);

@@ -4,7 +4,7 @@
 #include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/hermite.h"
-#include "solvers/newton.h"
+#include "solvers/varied_newton.h"
 
 typedef Solve Stepper;
 enum { STATE_IN_SOLVE = STATE };
@@ -23,6 +23,11 @@ FUNCTION void step_finish(Stepper *s) {
   add_stage_integrands(&s->particles, true, 1, 0.5, STATE, middle);
   EACH (i, STATE)
     real_store(&s->particles.next[i], moved_by(s->particles.u, i, s->particles.state[i], s->xi[i]));
+#if CARRIES_TANGENT
+  coarse point[VARIED_INPUTS], change[VARIED_INPUTS];
+  vary_root(s, point, change);
+  EACH (i, STATE) move_tangent(&s->particles, i, change[STATE + i]);
+#endif
 }
 
 #endif

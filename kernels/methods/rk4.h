@@ -4,11 +4,12 @@
 #include "particle/integrals.h"
 #include "particle/work.h"
 #include "solvers/hermite.h" /* whose slope() is dt f */
+#include "solvers/varied_slope.h"
 
 typedef struct {
   Particles particles;
-  coarse point[STATE];
-  coarse sum[STATE]; /* k1 + 2 k2 + 2 k3 + k4, which step_finish() divides by 6 */
+  coarse point[STAGE_WIDTH];
+  coarse sum[STAGE_WIDTH]; /* k1 + 2 k2 + 2 k3 + k4, which step_finish() divides by 6 */
 } Stepper;
 enum { STATE_IN_SOLVE = STATE };
 
@@ -21,7 +22,8 @@ FUNCTION const coarse *step_displacement(const Stepper *s) { return s->sum + FIR
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     Particles *p = &s->particles;
-    EACH (i, STATE) s->point[i] = COARSE_STATE(p)[i], s->sum[i] = coarse_splat(0);
+    find_first_point(p, s->point);
+    EACH (i, STAGE_WIDTH) s->sum[i] = coarse_splat(0);
     p->solved = p->live;
   }
   EACH (stage, 4) {
@@ -29,14 +31,14 @@ FUNCTION void step_solve(Stepper *all, int groups) {
                  fraction = weight == 2 ? 0.5 : stage > 0;
     EACH_GROUP (s, all, groups) {
       Particles *p = &s->particles;
-      coarse k[STATE];
-      COARSE(slope)(p->u, step_time(p, fraction), s->point, k);
+      coarse k[STAGE_WIDTH], first[STAGE_WIDTH];
+      whole_slope(p->u, step_time(p, fraction), s->point, k);
       add_work(p, stage == 0, weight / 6, fraction, s->point);
       add_stage_integrands(p, stage == 0, weight / 6, fraction, STATE, s->point);
-      EACH (i, STATE) {
+      find_first_point(p, first);
+      EACH (i, STAGE_WIDTH) {
         s->sum[i] = coarse_fma(coarse_splat(weight), k[i], s->sum[i]);
-        if (stage < 3)
-          s->point[i] = coarse_fma(coarse_splat(stage < 2 ? 0.5 : 1), k[i], COARSE_STATE(p)[i]);
+        if (stage < 3) s->point[i] = coarse_fma(coarse_splat(stage < 2 ? 0.5 : 1), k[i], first[i]);
       }
     }
   }
@@ -48,6 +50,9 @@ FUNCTION void step_finish(Stepper *s) {
     real_store(&s->particles.next[i],
                moved_by(s->particles.u, i, s->particles.state[i], s->sum[i]));
   }
+#if CARRIES_TANGENT
+  EACH (i, STATE) move_tangent(&s->particles, i, coarse_times(1.0 / 6, s->sum[STATE + i]));
+#endif
 }
 
 #endif

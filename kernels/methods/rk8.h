@@ -7,6 +7,7 @@
 #include "solvers/dense.h"
 #include "solvers/mean.h"
 #include "solvers/stages.h"
+#include "solvers/varied_slope.h"
 #include "solvers/verner.h"
 
 SWITCH(OBSERVES_IN_STAGE);
@@ -20,7 +21,7 @@ enum { STAGES = VERNER_STAGES, ALL_STAGES = STAGES + ADAPTS };
 
 typedef struct {
   Particles particles;
-  coarse k[ALL_STAGES][STATE], increment[STATE], seen[SEEN_OBSERVABLES];
+  coarse k[ALL_STAGES][STAGE_WIDTH], increment[STATE], seen[SEEN_OBSERVABLES];
 #if ADAPTS
   coarse error[STATE];
   real next_memory[STATE];
@@ -69,26 +70,42 @@ FUNCTION void add_to_integrals(Particles *p, int stage, double fraction, const c
   add_stage_integrands(p, stage == 0, weight_of(stage), fraction, STATE, point);
 }
 
+STAGE_FUNCTION void whole_stage_slope(const real *u, real time, const coarse *point, coarse *k) {
+  whole_slope(u, time, point, k);
+}
+
+/* The last stage of error control serves only the estimate. */
 FUNCTION void take_stage(Stepper *s, int stage) {
   Particles *p = &s->particles;
   const double *row = stage < STAGES ? TABLEAU[stage - 1] : ROBUST_ESTIMATE[0];
-  coarse point[STATE], k[STATE];
-  EACH (i, STATE) {
+  const int width = stage < STAGES ? STAGE_WIDTH : STATE;
+  coarse point[STAGE_WIDTH], k[STAGE_WIDTH];
+  find_first_point(p, point);
+  EACH (i, width) {
 #if ADAPTS
-    point[i] = coarse_fma(p->coarse_span, row_sum(s, row, STAGES, i), COARSE_STATE(p)[i]);
+    point[i] = coarse_fma(p->coarse_span, row_sum(s, row, STAGES, i), point[i]);
 #else
-    point[i] = COARSE_STATE(p)[i] + row_sum(s, row, STAGES, i);
+    point[i] += row_sum(s, row, STAGES, i);
 #endif
   }
-  stage_slope(p->u, step_time(p, row[0]), point, k);
+  if (width > STATE)
+    whole_stage_slope(p->u, step_time(p, row[0]), point, k);
+  else
+    stage_slope(p->u, step_time(p, row[0]), point, k);
   add_to_integrals(p, stage, row[0], point);
-  EACH (i, STATE) s->k[stage][i] = k[i] - s->k[0][i];
+  EACH (i, width) s->k[stage][i] = k[i] - s->k[0][i];
 }
 
 FUNCTION void step_solve(Stepper *all, int groups) {
   EACH_GROUP (s, all, groups) {
     s->particles.solved = s->particles.live;
     add_to_integrals(&s->particles, 0, 0, COARSE_STATE(&s->particles));
+#if CARRIES_TANGENT
+    coarse first[STAGE_WIDTH];
+    find_first_point(&s->particles, first);
+    slope_change(s->particles.u, step_time(&s->particles, 0), first, first + STATE,
+                 s->k[0] + STATE);
+#endif
   }
   EACH_TERM (row, ALL_STAGES - 1) {
     EACH_GROUP (s, all, groups) take_stage(s, row + 1);
@@ -106,6 +123,9 @@ FUNCTION void step_finish(Stepper *s) {
     real_store(&s->next_memory[i], *low), low = &s->next_memory[i];
 #endif
     real_store(&p->next[i], add_compensated(p->state[i], low, from_unit(p->u, i, s->increment[i])));
+#if CARRIES_TANGENT
+    move_tangent(p, i, times_span(p, row_sum(s, TABLEAU[STAGES - 1], STAGES, STATE + i)));
+#endif
   }
 }
 

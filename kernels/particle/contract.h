@@ -52,6 +52,7 @@ CONSTANT(FAST_VARIABLES, FAST_VARIABLES < STATE); /* which oscillate about a slo
 CONSTANT(FIRST_FAST, FIRST_FAST + FAST_VARIABLES <= STATE);
 CONSTANT(UNKNOWNS, UNKNOWNS > 0 && UNKNOWNS <= STATE); /* variables that a step works on together */
 CONSTANT(MEMORY, true); /* numbers that the method keeps from step to step, besides the state */
+CONSTANT(TANGENT_MEMORY, true); /* and that it keeps for a tangent */
 CONSTANT(OBSERVABLES, true);
 CONSTANT(INTEGRALS, INTEGRALS <= OBSERVABLES); /* along the orbit; they follow the turns */
 CONSTANT(ANGLES, ANGLES <= POSITIONS);         /* positions that have a period */
@@ -92,6 +93,7 @@ SWITCH(ACTION_OF_MAP);           /* the action is taken, and is the map's and no
 SWITCH(STATISTICS);              /* the energy and the invariant are measured at every step */
 SWITCH(HAS_TOLERANCE);           /* some tolerance is above round-off */
 SWITCH(SLOW_START);              /* --start-velocity slow */
+SWITCH(CARRIES_TANGENT);         /* by --chaos: see tangent.h */
 SWITCH(SMALL_SYSTEM);            /* a step fits in the registers */
 CONSTANT(SINGLE_UNIFORMS, true); /* of solvers/single_newton.h, or 0 */
 SWITCH(LIFTS_ZEROS);             /* some formula reads INPUT_LIFTED_ZERO */

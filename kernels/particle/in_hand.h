@@ -99,6 +99,9 @@ typedef struct {
 #if INTEGRALS
   real gain[INTEGRALS]; /* in the step, for a span of 1 */
 #endif
+#if CARRIES_TANGENT
+  real next_tangent[STATE + TANGENT_MEMORY];
+#endif
   coarse work; /* done in the step */
   mask live, solved, failed, rare_event_due;
 } Particles;

@@ -69,6 +69,15 @@ FUNCTION real planned_span(const Particles *p) { return splat(1); }
 FUNCTION coarse times_span(const Particles *p, coarse rate) { return rate; }
 #endif
 
+/* In the step to the next state. */
+FUNCTION real time_elapsed(const Particles *p) {
+#if SCALES_TIME
+  return p->elapsed;
+#else
+  return step_span(p) * p->setting[SETTING_DT];
+#endif
+}
+
 /* The time that one dt covers at a state. */
 FUNCTION real time_per_step(const Particles *p, real time, const real *state) {
   real rate = p->setting[SETTING_DT];

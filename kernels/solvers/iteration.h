@@ -3,7 +3,7 @@
  * so no units enter. */
 #ifndef GYROMAP_ITERATION_H
 #define GYROMAP_ITERATION_H
-#include "particle/particles.h"
+#include "particle/tangent.h"
 
 CONSTANT(JACOBIAN_ENTRIES, JACOBIAN_ENTRIES == 0 || JACOBIAN_ENTRIES == FLOWING * FLOWING);
 GENERATED(flow_jacobian, 1, JACOBIAN_ENTRIES); /* (state): of dt X, in rows, where that pays */
@@ -107,9 +107,8 @@ FUNCTION coarse add_to_size(const Iteration *it, int variable, coarse change, co
   return coarse_fma(ratio, ratio, size);
 }
 
-/* Marks the lanes that have converged as solved. They leave `active`, as do those that overflow.
- * If the correction is `applied`, what is left is about it times the ratio of the last two. */
-FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, coarse size, bool applied) {
+/* If the correction is `applied`, what is left is about it times the ratio of the last two. */
+FUNCTION mask has_converged(const Iteration *it, int number, coarse size, bool applied) {
   mask done = coarse_at_most(size, coarse_splat(COARSE_EPSILON * COARSE_EPSILON));
   if (applied && number > 0)
     done =
@@ -121,6 +120,12 @@ FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, coarse si
                   both(coarse_at_most(it->last_size, size),
                        coarse_at_most(size, coarse_splat(number < PATIENT_FROM ? STALLED_SIZE
                                                                                : PATIENT_SIZE))));
+  return done;
+}
+
+/* Marks the lanes that have converged as solved. They leave `active`, as do those that overflow. */
+FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, coarse size, bool applied) {
+  mask done = has_converged(it, number, size, applied);
   const coarse tolerance = tolerance_of(p);
   if (HAS_TOLERANCE) done = either(done, coarse_less(size, tolerance * tolerance));
   it->active = both(it->active, coarse_is_finite(size));
@@ -129,5 +134,19 @@ FUNCTION void iteration_judge(Iteration *it, Particles *p, int number, coarse si
   it->last_size = size;
   if (RARELY(number + 1 == PATIENT_FROM && any(it->active))) raise_floor(it, p);
 }
+
+#if CARRIES_TANGENT
+/* For a tangent's iteration, whose sizes are shares of its length. Returns whether it goes on. In a
+ * lane that does not converge, `result` loses its value. */
+FUNCTION bool judge_varied(Iteration *it, int number, coarse size, bool applied, coarse *result) {
+  it->active = except(it->active, has_converged(it, number, size, applied));
+  it->last_size = size;
+  const mask lost =
+      number + 1 < MOST_ITERATIONS ? except(it->active, coarse_is_finite(size)) : it->active;
+  if (RARELY(any(lost))) coarse_assign(lost, result, coarse_splat(NOT_A_NUMBER));
+  it->active = except(it->active, lost);
+  return any(it->active);
+}
+#endif
 
 #endif

@@ -12,6 +12,9 @@ SWITCH(MEASURES_DEFECT);
 typedef struct {
   coarse whole[UNKNOWNS], odd[UNKNOWNS];
   coarse relative_size, moved; /* squares; `moved` is how far xi has gone since */
+#if CARRIES_TANGENT
+  coarse panels;
+#endif
 } Defect;
 
 #if MEASURES_DEFECT
@@ -20,6 +23,10 @@ GENERATED(contract_omega, 2, UNKNOWNS); /* (point, xi): xi^j omega_ji */
 /* (point, xi): the part of that which is induced, and may cancel the rest, plus what the time's
  * last bits do to it, in rounding units */
 GENERATED(drive_size, 2, UNKNOWNS);
+#endif
+
+#if CARRIES_TANGENT
+GENERATED(contract_omega_change, 2, UNKNOWNS); /* (the point and xi, their change) */
 #endif
 
 enum { MOMENTS = 2 * UNKNOWNS, MOST_PANELS = 64 };
@@ -75,20 +82,35 @@ FUNCTION coarse out_of_scale(const Particles *p, int i, coarse component) {
   return SINGLE_PRECISION ? component : weighted_position(p, i, component);
 }
 
-/* The integrals of xi.omega and (lambda - 1/2) xi.omega. With one panel, also by the lesser rules.
- * They are in the scales.
- */
-FUNCTION void integrate(const Particles *p, const coarse *eta, const coarse *xi, int panels,
-                        coarse *kronrod, coarse *gauss, coarse *middle) {
+FUNCTION void find_integrand(const Particles *p, coarse_number offset, const coarse *eta,
+                             const coarse *xi, const coarse *change, coarse *values) {
+  coarse point[MOMENTS];
+  EACH (i, UNKNOWNS) point[i] = coarse_fma(coarse_splat(offset), xi[i], eta[i]);
+  if (!change) contract_omega(p->u, step_time(p, 0.5 + offset), point, xi, values);
+#if CARRIES_TANGENT
+  if (!change) return;
+  coarse moved[MOMENTS];
+  EACH (i, UNKNOWNS) {
+    moved[i] = coarse_fma(coarse_splat(offset), change[UNKNOWNS + i], change[i]);
+    point[UNKNOWNS + i] = xi[i], moved[UNKNOWNS + i] = change[UNKNOWNS + i];
+  }
+  contract_omega_change(p->u, step_time(p, 0.5 + offset), point, moved, values);
+#endif
+}
+
+/* The integrals of xi.omega and (lambda - 1/2) xi.omega, in the scales. With one panel, also by the
+ * lesser rules. Given a `change` of eta and then of xi, they are their derivatives along it. */
+FUNCTION void integrate(const Particles *p, const coarse *eta, const coarse *xi,
+                        const coarse *change, int panels, coarse *kronrod, coarse *gauss,
+                        coarse *middle) {
   const coarse_number width = 1 / (coarse_number)panels;
   EACH (i, MOMENTS) kronrod[i] = coarse_splat(0);
   NO_UNROLL for (int n = 0; n < 7 * panels; n++) {
     const int panel = n / 7, node = n % 7;
     const coarse_number offset =
         (((coarse_number)panel + 0.5F) * width - 0.5F) + kronrod_node(node) * width;
-    coarse point[UNKNOWNS], values[UNKNOWNS];
-    EACH (i, UNKNOWNS) point[i] = coarse_fma(coarse_splat(offset), xi[i], eta[i]);
-    contract_omega(p->u, step_time(p, 0.5 + offset), point, xi, values);
+    coarse values[UNKNOWNS];
+    find_integrand(p, offset, eta, xi, change, values);
     put_in_scales(p, values);
     add_moments(kronrod, kronrod_weight(node) * width, offset, values);
     if (panels == 1 && gauss_weight(node) > 0)
@@ -101,6 +123,9 @@ FUNCTION void defect_begin(Defect *defect) {
   EACH (i, UNKNOWNS) defect->whole[i] = defect->odd[i] = coarse_splat(0);
   defect->relative_size = coarse_splat(1);
   defect->moved = coarse_splat(UNBOUNDED);
+#if CARRIES_TANGENT
+  defect->panels = coarse_splat(1);
+#endif
 }
 
 FUNCTION mask defect_is_current(const Defect *defect, coarse scale) {
@@ -120,6 +145,15 @@ FUNCTION coarse least_size(const Particles *p, const coarse *eta, const coarse *
 #endif
 }
 
+FUNCTION void set_defect(Defect *defect, const Particles *p, mask where, const coarse *fine,
+                         const coarse *gauss) {
+  EACH (i, UNKNOWNS) {
+    coarse_assign(where, &defect->whole[i], out_of_scale(p, i, fine[i] - gauss[i]));
+    coarse_assign(where, &defect->odd[i],
+                  out_of_scale(p, i, fine[UNKNOWNS + i] - gauss[UNKNOWNS + i]));
+  }
+}
+
 /* A lane whose integrals do not settle stays out of date, and so never counts as solved. */
 FUNCTION void defect_measure(Defect *defect, const Particles *p, mask open, const coarse *eta,
                              const coarse *xi) {
@@ -127,7 +161,7 @@ FUNCTION void defect_measure(Defect *defect, const Particles *p, mask open, cons
   const coarse least = least_size(p, eta, xi);
   EACH (i, MOMENTS) rough[i] = gauss[i] = middle[i] = coarse_splat(0);
   NO_UNROLL for (int panels = 1; panels <= MOST_PANELS && any(open); panels *= 2) {
-    integrate(p, eta, xi, panels, fine, gauss, middle);
+    integrate(p, eta, xi, 0, panels, fine, gauss, middle);
     const coarse size = coarse_squared_length(UNKNOWNS, fine) + least,
                  missed = squared_distance(fine, gauss);
     /* From degree 1 to 5 the error fell by `decay`; from 5 to 11 it falls by decay^1.5. */
@@ -136,16 +170,29 @@ FUNCTION void defect_measure(Defect *defect, const Particles *p, mask open, cons
     const coarse error = panels == 1 ? missed * decay * coarse_sqrt(decay)
                                      : coarse_times(GAIN_BY_HALVING, squared_distance(fine, rough));
     const mask settled = both(open, coarse_at_most(error, coarse_times(SETTLED_INTEGRAL, size)));
-    EACH (i, UNKNOWNS) {
-      coarse_assign(settled, &defect->whole[i], out_of_scale(p, i, fine[i] - gauss[i]));
-      coarse_assign(settled, &defect->odd[i],
-                    out_of_scale(p, i, fine[UNKNOWNS + i] - gauss[UNKNOWNS + i]));
-    }
+    set_defect(defect, p, settled, fine, gauss);
+#if CARRIES_TANGENT
+    coarse_assign(settled, &defect->panels, coarse_splat(panels));
+#endif
     coarse_assign(settled, &defect->relative_size, missed / size);
     coarse_assign(settled, &defect->moved, coarse_splat(0));
     open = both(except(open, settled), coarse_is_finite(size));
     EACH (i, MOMENTS) rough[i] = fine[i];
   }
 }
+
+#if CARRIES_TANGENT
+/* The derivative of a measured defect, on the panels that it took. */
+FUNCTION void defect_vary(const Defect *defect, const Particles *p, mask open, const coarse *eta,
+                          const coarse *xi, const coarse *change, Defect *varied) {
+  coarse fine[MOMENTS], gauss[MOMENTS], middle[MOMENTS];
+  EACH (i, MOMENTS) gauss[i] = middle[i] = coarse_splat(0);
+  NO_UNROLL for (int panels = 1; panels <= MOST_PANELS && any(open); panels *= 2) {
+    integrate(p, eta, xi, change, panels, fine, gauss, middle);
+    set_defect(varied, p, open, fine, gauss);
+    open = both(open, coarse_less(coarse_splat(panels), defect->panels));
+  }
+}
+#endif
 #endif
 #endif

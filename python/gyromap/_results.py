@@ -38,7 +38,7 @@ ATTRIBUTES = """
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
     invariant first_judged_window hidden clock summed_means summed_axes sum_words
-    orbit_integrals
+    orbit_integrals tangent_memory
 """
 UNREAD: Any = None
 

@@ -1,0 +1,149 @@
+/* The Lyapunov exponent and the mean MEGNO, from the growth L of the logarithm of a tangent's
+ * length over a time t:
+ *
+ *   lyapunov = L/t,    megno = (1/t) int Y ds,    Y(s) = (2/s) int r dL(r)
+ *
+ * GROWTH is L, GROWTH_TIME is t, GROWTH_MOMENT is int r dL, and MEGNO_INTEGRAL is int Y ds. */
+#ifndef GYROMAP_CHAOS_H
+#define GYROMAP_CHAOS_H
+#include "diagnostics/diagnostic.h"
+#include "particle/survey.h"
+#include "particle/tangent.h"
+
+/* (state, a change of the flow's variables): the change of the whole start. Last comes the move of
+ * a position that a unit of the method's own variable stands for. */
+GENERATED(first_tangent, 2, STATE + 1);
+
+/* The tangent is renormalised when its squared length is this far from 1. */
+#define STRAYED_SQUARE 16.0
+#define GOLDEN_SHARE 0.6180339887498949
+
+FUNCTION bool is_of_clock(int i) { return SCALES_TIME && (i == CLOCK_INDEX || i == LEVEL_INDEX); }
+
+/* Each size gains what the others do to its variable while the motion turns by a radian. */
+FUNCTION void pass_on_sizes(const Walk *w, real rate, bool to_all, real *size) {
+  real gained[FLOWING], direction[FLOWING], change[FLOWING + 2];
+  copy_reals(FLOWING, size, gained);
+  EACH_ROLLED (j, FLOWING) {
+    if (is_of_clock(j)) continue;
+    EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? size[i] / rate : splat(0);
+    flow_change(w->u, w->time, w->state, direction, change);
+    EACH_ROLLED (i, FLOWING)
+      assign(is_finite(change[i]), &gained[i], special_hypot(change[i], gained[i]));
+  }
+  EACH_OF_MANY (i, FLOWING)
+    size[i] = to_all ? gained[i] : choose(less(splat(0), size[i]), size[i], gained[i]);
+}
+
+FUNCTION void set_angle_sizes(const Walk *w, real *size) {
+  real period[2 * ANGLES + 1];
+  periods(w->u, period);
+  EACH_TERM (a, ANGLES) size[angle_index(a)] = period[a] * (1 / FULL_TURN);
+}
+
+/* The size of each variable, which changes with its unit. An angle's is a radian. Any other's is
+ * its value together with its swing. Among variables that rest at 0 and that no other drives, only
+ * the ratios of the sizes matter. */
+SEPARATE_FUNCTION void find_sizes(const Walk *w, real *size) {
+  const real found = w->found.rate,
+             rate = choose(both(less(splat(0), found), is_finite(found)), found, splat(1));
+  EACH_ROLLED (i, FLOWING) size[i] = special_hypot(w->state[i], w->flow[i] / rate);
+  if (FAST_VARIABLES && FIRST_FAST == 0)
+    size[0] = size[1] = special_hypot(w->state[0], w->state[1]);
+  set_angle_sizes(w, size);
+  pass_on_sizes(w, rate, true, size);
+  set_angle_sizes(w, size);
+  EACH_ROLLED (i, FLOWING) {
+    if (!any(equal(size[i], splat(0)))) continue;
+    real more[FLOWING];
+    copy_reals(FLOWING, size, more);
+    pass_on_sizes(w, rate, false, more);
+    assign(equal(size[i], splat(0)), &size[i],
+           choose(less(splat(0), more[i]), more[i], unit_of(w->u, i)));
+  }
+}
+
+FUNCTION real squared_length(const Particles *p, const real *tangent) {
+  real weighted[STATE];
+  EACH (i, STATE) weighted[i] = QUANTITY_AT(p, NORM_WEIGHTS, i) * tangent[i];
+  return real_squared_length(STATE, weighted);
+}
+
+/* The first direction is the same for all particles, and has no symmetry. */
+FUNCTION void chaos_start(Particles *p, const Job *job, mask where, const real *seen) {
+  Walk w;
+  real size[STATE], direction[FLOWING], tangent[STATE + 1];
+  walk_begin(&w, p);
+  find_sizes(&w, size);
+  EACH_ROLLED (i, FLOWING) {
+    const int own = i - (SCALES_TIME && i > CLOCK_INDEX);
+    const real turns = splat((own + 1) * GOLDEN_SHARE);
+    direction[i] = is_of_clock(i) ? splat(0) : (0.5 + (turns - real_floor(turns))) * size[i];
+  }
+  first_tangent(w.u, w.time, w.state, direction, tangent);
+  EACH (i, STATE) {
+    const int of = i < FLOWING ? i : i - FLOWING;
+    QUANTITY_AT(p, NORM_WEIGHTS, i) =
+        is_of_clock(of) ? splat(0) : (i < FLOWING ? splat(1) : tangent[STATE]) / size[of];
+  }
+  const real length = real_sqrt(squared_length(p, tangent));
+  EACH (i, STATE) QUANTITY_AT(p, TANGENT, i) = tangent[i] / length;
+}
+
+/* Under a time scale the neighbour is at another time, and is moved back along the flow. A last
+ * step, which is cut short, takes its share of the tangent's change. */
+FUNCTION real next_squared_length(Particles *p) {
+#if SCALES_TIME
+  real tangent[STATE];
+  coarse flow[FLOWING];
+  EACH (i, STATE) {
+    real *next = &p->next_tangent[i];
+    *next = tangent[i] = real_fma(p->span - 1.0, *next - QUANTITY_AT(p, TANGENT, i), *next);
+  }
+  COARSE(resolved_flow)(p->u, next_time(p), BY_PRECISION(p->next, COARSE_STATE(p)), flow);
+  const real lead = tangent[CLOCK_INDEX] / from_unit(p->u, CLOCK_INDEX, flow[CLOCK_INDEX]);
+  EACH (i, FLOWING) tangent[i] = real_fnma(lead, from_unit(p->u, i, flow[i]), tangent[i]);
+  return squared_length(p, tangent);
+#else
+  return squared_length(p, p->next_tangent);
+#endif
+}
+
+FUNCTION void take_next_tangent(Particles *p) {
+  EACH (i, STATE) assign(p->live, &QUANTITY_AT(p, TANGENT, i), p->next_tangent[i]);
+#if TANGENT_MEMORY
+  EACH_OF_MANY (i, TANGENT_MEMORY)
+    assign(p->live, &QUANTITY_AT(p, VARIED_MEMORY, i), p->next_tangent[STATE + i]);
+#endif
+}
+
+/* A tangent that a map has taken to 0 stays there, and its exponent is minus infinity. */
+FUNCTION void chaos_step(Particles *p, const Job *job, const Step *step) {
+  const real square = next_squared_length(p), log_length = 0.5 * real_log(square),
+             before = QUANTITY(p, LOG_LENGTH);
+  const real gain = choose(equal(log_length, before), splat(0), log_length - before);
+  const real duration = real_abs(time_elapsed(p)), moment = QUANTITY(p, GROWTH_MOMENT),
+             middle = real_fma(splat(0.5), duration, QUANTITY(p, GROWTH_TIME)),
+             next_moment = real_fma(middle, gain, moment);
+  assign(p->live, &QUANTITY(p, GROWTH), QUANTITY(p, GROWTH) + gain);
+  assign(p->live, &QUANTITY(p, GROWTH_TIME), QUANTITY(p, GROWTH_TIME) + duration);
+  assign(p->live, &QUANTITY(p, GROWTH_MOMENT), next_moment);
+  assign(p->live, &QUANTITY(p, MEGNO_INTEGRAL),
+         real_fma(moment + next_moment, duration / middle, QUANTITY(p, MEGNO_INTEGRAL)));
+  const mask strayed =
+      either(less(splat(STRAYED_SQUARE), square),
+             both(less(splat(0), square), less(square, splat(1 / STRAYED_SQUARE))));
+  if (any(both(p->live, strayed))) {
+    const real factor = choose(strayed, 1.0 / real_sqrt(square), splat(1));
+    EACH_OF_MANY (i, STATE + TANGENT_MEMORY) p->next_tangent[i] *= factor;
+  }
+  assign(p->live, &QUANTITY(p, LOG_LENGTH), choose(strayed, splat(0), log_length));
+  take_next_tangent(p);
+}
+
+FUNCTION void chaos_end(Particles *p, const Job *job, mask where) {
+  assign(where, &QUANTITY(p, LYAPUNOV), QUANTITY(p, GROWTH) / QUANTITY(p, GROWTH_TIME));
+  assign(where, &QUANTITY(p, MEGNO), QUANTITY(p, MEGNO_INTEGRAL) / QUANTITY(p, GROWTH_TIME));
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* For an explicit method, which takes a tangent through the same stages as the state. */
+#ifndef GYROMAP_VARIED_SLOPE_H
+#define GYROMAP_VARIED_SLOPE_H
+#include "particle/tangent.h"
+
+/* A stage's numbers: the state's, and then any tangent's. */
+enum { STAGE_WIDTH = STATE * (1 + CARRIES_TANGENT) };
+
+#if CARRIES_TANGENT
+SWITCH(JOINS_SLOPES);
+GENERATED(slope_change, 2, STATE); /* (state, direction) */
+#if JOINS_SLOPES
+GENERATED(slope_and_change, 2, 2 * STATE);
+#endif
+
+FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse *k) {
+#if JOINS_SLOPES
+  slope_and_change(u, time, point, point + STATE, k);
+#else
+  COARSE(slope)(u, time, point, k);
+  slope_change(u, time, point, point + STATE, k + STATE);
+#endif
+}
+
+FUNCTION void find_first_point(const Particles *p, coarse *point) {
+  EACH (i, STATE) point[i] = COARSE_STATE(p)[i];
+  tangent_in_units(p, point + STATE);
+}
+#else
+FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse *k) {
+  COARSE(slope)(u, time, point, k);
+}
+
+FUNCTION void find_first_point(const Particles *p, coarse *point) {
+  EACH (i, STATE) point[i] = COARSE_STATE(p)[i];
+}
+#endif
+
+#endif
