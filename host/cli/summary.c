@@ -21,19 +21,23 @@ typedef struct {
   double sum, least, most;
 } Extent;
 
-static Extent extent_of(const gyro_results *results, const char *column) {
+static Extent extent_in(const gyro_results *results, const char *table, const char *column) {
   enum { AT_ONCE = 1024 };
   double values[AT_ONCE];
   Extent extent = {0, NAN, NAN};
-  const int64_t points = gyro_results_rows(results, "summary");
-  for (int64_t first = 0; first < points; first += AT_ONCE) {
-    const int64_t count = points - first < AT_ONCE ? points - first : AT_ONCE;
-    if (gyro_results_read(results, "summary", column, first, count, values) != GYRO_OK) break;
+  const int64_t rows = gyro_results_rows(results, table);
+  for (int64_t first = 0; first < rows; first += AT_ONCE) {
+    const int64_t count = rows - first < AT_ONCE ? rows - first : AT_ONCE;
+    if (gyro_results_read(results, table, column, first, count, values) != GYRO_OK) break;
     for (int64_t i = 0; i < count; i++)
       extent = (Extent){extent.sum + values[i], fmin(extent.least, values[i]),
                         fmax(extent.most, values[i])};
   }
   return extent;
+}
+
+static Extent extent_of(const gyro_results *results, const char *column) {
+  return extent_in(results, "summary", column);
 }
 
 static double total(const gyro_results *results, const char *column) {
@@ -152,7 +156,24 @@ static void add_columns(Sheet *sheet, bool breakdown) {
       add_column(sheet, "95% interval", "breakdown_time_q50", as_interval);
     add_column(sheet, "T(90%)", "breakdown_time_q90", as_quantile);
   }
-  add_column(sheet, "energy error", "energy_error", as_measure);
+  if (strcmp(gyro_results_attribute(r, "method"), "map") != 0)
+    add_column(sheet, "energy error", "energy_error", as_measure);
+}
+
+/* Each is the last column that has its name, or that name
+ * and any '_', since it gives way to a name of the user's. */
+static void print_chaos(const gyro_results *results) {
+  static const char *const INDICATORS[] = {"lyapunov", "megno"};
+  for (int i = 0; i < 2; i++) {
+    const char *name, *column = NULL;
+    const size_t length = strlen(INDICATORS[i]);
+    for (int c = 0; (name = gyro_results_column(results, "particles", c)); c++)
+      if (!strncmp(name, INDICATORS[i], length) && !name[length + strspn(name + length, "_")])
+        column = name;
+    const Extent found = extent_in(results, "particles", column);
+    printf("%s%s %s %.3g to %.3g%s", i ? ", and " : "", column, i ? "from" : "ranges from",
+           found.least, found.most, i ? ". MEGNO tends to at most 2 on a regular orbit.\n" : "");
+  }
 }
 
 static int characters(const char *text) {
@@ -222,6 +243,8 @@ void print_summary(const gyro_results *results, const char *output) {
   else if (watched && !breakdown)
     printf("Breakdown is not estimated: that takes %s of %.0f steps.\n",
            from_start ? "a window" : "two windows", window);
+  const char *quantities = gyro_results_attribute(results, "quantities");
+  if (quantities && strstr(quantities, "lyapunov")) print_chaos(results);
   static const char *const SUMMED[] = {"means", "histogram"};
   for (int i = 0; i < 2; i++)
     if (gyro_results_rows(results, SUMMED[i]) > 0)

@@ -7,10 +7,7 @@ static const Quantity STEP_NORM = {"step_norm", .is_result = true, .initial = NA
 /* The energy error that calls for an audit. */
 static const Quantity AUDIT_ABOVE = {"audit_above", .use = USED_EVERY_STEP, .since = 2};
 
-static bool is_wanted(const Plan *plan) {
-  (void)plan;
-  return true;
-}
+static bool is_wanted(const Plan *plan) { return !plan_is_discrete(plan); }
 
 static bool omits(const Plan *plan, const Quantity *quantity) {
   if (quantity == &STEP_NORM) return !plan->method->has_metric;

@@ -43,7 +43,7 @@ static gyro_status derive(Plan *plan) {
 }
 
 static void review(const Plan *plan, const Notes *notes) {
-  if (plan->system.may_kink)
+  if (plan->system.may_kink && !plan_is_discrete(plan))
     WARN(notes, "the tangent does not see a force that jumps, as at abs() or if(), so lyapunov and "
                 "megno are wrong for an orbit that crosses one; smooth the formula");
 }

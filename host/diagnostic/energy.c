@@ -9,7 +9,9 @@ static const Quantity WORK = {"work", .extent = ONE_IF_DRIVEN, .use = USED_EVERY
 const Quantity ENERGY_SCALE = {"energy_scale", .is_result = true, .initial = NAN, .since = 2};
 const Quantity ENERGY_NOISE = {"energy_noise", .since = 2};
 
-static bool is_wanted(const Plan *plan) { return plan->options.statistics; }
+static bool is_wanted(const Plan *plan) {
+  return plan->options.statistics && !plan_is_discrete(plan);
+}
 
 const Diagnostic ENERGY_DIAGNOSTIC = {
     .name = "energy",

@@ -14,7 +14,7 @@ static bool is_wanted(const Plan *plan) {
 static void review(const Plan *plan, const Notes *notes) {
   const Model *m = &plan->model;
   const Names names = plan->shape.integrals;
-  for (int i = 0; i < names.count; i++)
+  for (int i = 0; i < names.count && !plan_is_discrete(plan); i++)
     if (uses_operation(m->space.g, is_switch, 1, &m->turn_rates[m->first_integral + i]))
       inform(notes,
              "the integral '%s' is only of first order in a step in which its integrand jumps",

@@ -42,9 +42,12 @@ static gyro_status check_time_scale(Sample at_start) {
                     : GYRO_OK;
 }
 
-/* Of the flow and the energy, the first that a period changes, or -1. */
-static int first_changed(Sample s, int angle, double period) {
+/* Of the energy and the flow, the first that a period changes, or -1. A discrete map may move an
+ * angle by whole periods. */
+static int first_changed(Sample s, int which, const double *periods) {
   const Model *m = s.model;
+  const int angle = m->angles[which];
+  const double period = periods[which];
   Expr formulas[MAX_STATE + 1] = {m->energy};
   memcpy(formulas + 1, m->flow, (size_t)m->flowing * sizeof(Expr));
   double before[MAX_STATE + 1], nudged[MAX_STATE + 1], after[MAX_STATE + 1];
@@ -57,6 +60,11 @@ static int first_changed(Sample s, int angle, double period) {
     evaluate_at(&s, 1 + m->flowing, formulas, nudged);
     s.state[angle] = start + period;
     evaluate_at(&s, 1 + m->flowing, formulas, after);
+    for (int a = 0; a < m->angle_count && m->system->kind->is_discrete; a++) {
+      const int i = 1 + m->angles[a];
+      after[i] = before[i] + remainder(after[i] - before[i], periods[a]);
+      noise[i] = fmax(noise[i], PERIODIC_WITHIN * periods[a]);
+    }
     for (int i = 0; i <= m->flowing; i++) { /* fmax() passes over what has no value */
       noise[i] = fmax(noise[i], fmax(PERIODIC_WITHIN * fabs(before[i]),
                                      PERIODIC_NUDGES * fabs(nudged[i] - before[i])));
@@ -83,10 +91,13 @@ static gyro_status check_periods(Sample s, int check) {
     const LocatedText text = m->system->periods[m->angles[i] - m->system->kind->oscillator.count];
     if (!(periods[i] > 0 && isfinite(periods[i])))
       return REFUSE_AT(text, "a period must be positive, and this is %g", periods[i]);
-    const int changed = first_changed(s, m->angles[i], periods[i]);
+    const int changed = first_changed(s, i, periods);
     if (changed >= 0)
       return REFUSE_AT(text, "%.17g is no period of '%s': adding it changes the %s", periods[i],
-                       m->system->state.items[m->angles[i]], changed ? "flow" : "Hamiltonian");
+                       m->system->state.items[m->angles[i]],
+                       m->system->kind->is_discrete ? "map"
+                       : changed                    ? "flow"
+                                                    : "Hamiltonian");
   }
   return GYRO_OK;
 }

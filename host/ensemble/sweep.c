@@ -154,7 +154,7 @@ static gyro_status read_axes(Builder *b, Sweep *sweep) {
     TRY(add_axis(b, sweep, INPUT_PARAMETERS + index, e->value, parameters.items[index]));
   }
   b->given[INPUT_DT] |= !b->given[INPUT_HBAR];
-  return study_implies_step(b->study)
+  return study_implies_step(b->study) || b->system->kind->is_discrete
              ? GYRO_OK
              : REFUSE(
                    "the step is not set: give --hbar or --dt, or --step-error to have it chosen");
@@ -170,7 +170,9 @@ static gyro_status compute_dt(const Builder *b, double *in) {
   }
   if (t->step.text.text || b->given[INPUT_HBAR]) return GYRO_OK;
   const double length = t->end.text.text ? time_value(&t->end, in) - time_value(&t->start, in) : 0;
-  in[INPUT_DT] = isnormal(length) ? copysign(ldexp(1, ilogb(length)), length) : 1;
+  in[INPUT_DT] = isnormal(length) && !b->system->kind->is_discrete
+                     ? copysign(ldexp(1, ilogb(length)), length)
+                     : 1;
   return GYRO_OK;
 }
 

@@ -130,6 +130,9 @@ static void add_flow_parts(Model *m, int turns) {
 
 gyro_status add_action(Model *m, const Method *method, int turns) {
   const bool of_map = action_is_of_map(m, method);
+  if (m->system->kind->is_discrete)
+    return REFUSE("%s is a discrete map, and has no action; give --invariant a formula",
+                  m->system->name);
   if (!of_map && is_zero(m->fast_frequency))
     return REFUSE("the action needs 'fast_frequency' under [system] in %s: the angular frequency "
                   "of its fast motion. Without one, only a map such as lorentz has an action",

@@ -8,7 +8,7 @@ gyro_status method_find(const char *name, const System *system, const Method **m
   Names known = {0};
   for (int i = 0; METHODS[i]; i++) {
     const Method *m = METHODS[i];
-    const bool suits = !m->only_for || m->only_for == system->kind;
+    const bool suits = m->only_for ? m->only_for == system->kind : !system->kind->is_discrete;
     names_add(&arena, &known, m->name);
     if (name ? !text_equal_any_case(name, m->name) : !suits) continue;
     *method = m;

@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
   const char *name, *kernel_file, *summary;
-  const SystemKind *only_for; /* or NULL for any */
+  const SystemKind *only_for; /* or NULL for any that has a flow */
   bool rotates, implicit;     /* whether theta0 and the tolerance mean anything */
   bool excludes_half_turn;    /* as theta0 */
   bool has_metric;
@@ -34,7 +34,7 @@ typedef struct {
 } Method;
 
 /* The first that suits a kind of system is its default. */
-#define EACH_METHOD(X) X(LORENTZ) X(FAST_SLOW) X(GALERKIN) X(GAUSS) X(RK8) X(MIDPOINT) X(RK4)
+#define EACH_METHOD(X) X(LORENTZ) X(FAST_SLOW) X(GALERKIN) X(GAUSS) X(RK8) X(MIDPOINT) X(RK4) X(MAP)
 
 #define DECLARE_METHOD(id) extern const Method id##_METHOD;
 EACH_METHOD(DECLARE_METHOD)

@@ -2,6 +2,7 @@
 
 #include "abi/job.h"
 
+#include <math.h>
 #include <string.h>
 
 Expr model_input(const Model *m, int input) { return variable(m->space.g, GROUP_INPUT, input); }
@@ -146,6 +147,11 @@ void model_begin(Model *m, System *s, const Geometry *geometry, bool lean_flow) 
   m->time_rate = multiply(&s->graph, m->dt, s->time_scale);
   m->fast_at_rest = NEW(&s->arena, Expr, MAX_STATE);
   m->flowing = m->unknowns = m->state_count = s->kind->has_omega ? s->dimension : s->state.count;
+  if (s->kind->is_discrete) {
+    m->energy = number(NAN);
+    m->resolved_flow = m->flow = vector_scale(&m->space, number(1), s->image);
+    return;
+  }
   if (!s->kind->has_omega) {
     begin_fast_slow(m);
     return;

@@ -45,7 +45,7 @@ static gyro_status add_observation(Model *m, const Method *method, const KernelO
       [SEEN_ENERGY] = m->energy,
       [SEEN_INVARIANT] = m->has_invariant ? m->invariant : number(NAN)};
   Expr *observables = seen + SEEN_OBSERVABLES;
-  system_define(s, "energy", m->energy);
+  if (!s->kind->is_discrete) system_define(s, "energy", m->energy);
   name_integrals(m);
   TRY(choose_invariant(m, method, options->invariant));
   TRY(check_has_no_integral(m, "an invariant", m->watched_text, m->watched));
@@ -143,6 +143,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"INTEGRALS", m->system->integrals.count},
       {"INPUTS", m->geometry->input_count},
       {"OWN_PARAMETERS", options->own_parameter_count},
+      {"DISCRETE", m->system->kind->is_discrete},
       {"DRIVEN", m->system->driven},
       {"TIMED", options->timed},
       {"ADAPTS", m->adapts},

@@ -107,13 +107,14 @@ void add_linearised(Model *m, const char *name, Mapping f, int uses) {
 static bool is_table(Op op) { return op == OP_TABLE; }
 
 /* The compiler merges what two short formulas have in common, but no look-up and no long formula.
- * In single precision a joint function need not round as the flow does. */
+ * A joint function need not round as the flow does in single precision, nor as a user's map. */
 void add_varied_slope(Model *m) {
   const int n = m->flowing;
   const Mapping flow = mapping_of(m, "slope", (int[3]){n});
   add_change(m, "slope_change", flow);
-  const bool joins = !m->in_single && (m->step_operations > SMALL_RESIDUAL ||
-                                       uses_operation(m->space.g, is_table, n, m->flow));
+  const bool joins =
+      !m->in_single && !model_function(m, "slope")->as_written &&
+      (m->step_operations > SMALL_RESIDUAL || uses_operation(m->space.g, is_table, n, m->flow));
   model_add_constant(m, "JOINS_SLOPES", joins);
   if (!joins) return;
   const Expr *change = m->functions[m->function_count - 1].outputs;

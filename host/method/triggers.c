@@ -70,7 +70,7 @@ static void add_trends(Model *m, int stops, int count, const Expr *formulas) {
     Expr *trend = trends + TREND_WIDTH * i;
     Lookup wall;
     trend[TREND_VALUE] = formulas[i];
-    if (reads_unresolved(m, formulas[i])) continue;
+    if (m->system->kind->is_discrete || reads_unresolved(m, formulas[i])) continue;
     if (i < stops && is_distance(g, formulas[i], &wall)) {
       m->stop_polygons[i] = 1 + wall.table;
       trend[TREND_POINT] = wall.arguments[0], trend[TREND_POINT + 1] = wall.arguments[1];

@@ -56,6 +56,7 @@ void plan_inputs(const Plan *plan, const gyro_results *results, int64_t particle
 static inline bool plan_computes_starts(const Plan *plan) {
   return plan->starts.derived.count || shape_is_polar(&plan->shape);
 }
+static inline bool plan_is_discrete(const Plan *plan) { return plan->system.kind->is_discrete; }
 static inline bool plan_has_own_clock(const Plan *plan) { return plan->shape.rules.own_clock; }
 static inline ClockKind plan_clock(const Plan *plan) {
   if (plan_has_own_clock(plan)) return plan->model.adapts ? CONTROLLED_CLOCK : SCALED_CLOCK;

@@ -5,6 +5,7 @@
 #include "method/catalogue.h"
 #include "particle/catalogue.h"
 #include "results/columns.h"
+#include "run/discrete_rules.h"
 #include "run/sum_rules.h"
 #include "run/timing.h"
 
@@ -124,6 +125,7 @@ static gyro_status choose_method(Plan *plan, const gyro_study *study) {
 
 static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_results *stored) {
   System *system = &plan->system;
+  TRY(discrete_check_settings(plan, study));
   TRY(choose_method(plan, study));
   plan->as_printed = plan->method->takes_hbar && !study_gives_dt_alone(study);
   TRY(read_rules(plan, study));
@@ -241,6 +243,7 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   if (plan->particle) TRY(plan->particle->settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
   TRY(timing_plan(plan, study, NULL));
+  TRY(discrete_check_times(plan, study));
   TRY(sum_rules_lay_out(plan));
   TRY(generate(plan, NULL));
   return check_at_starts(&plan->model, &plan->sweep, &plan->times, &plan->starts);
@@ -259,7 +262,8 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
   TRY(load_system(plan, study));
   study = plan->study;
   TRY(derive_model(plan, study, NULL));
-  return study_implies_step(study) ? plan_whole(plan, study) : generate(plan, NULL);
+  return study_implies_step(study) || plan_is_discrete(plan) ? plan_whole(plan, study)
+                                                             : generate(plan, NULL);
 }
 
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {

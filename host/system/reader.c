@@ -17,6 +17,7 @@ const SystemKind FAST_SLOW_SYSTEM = {.name = "fast-slow",
                                      .oscillator = {(const char *[]){"q", "p"}, 2},
                                      .partner_format = "p_%s",
                                      .small_parameter = "epsilon"};
+const SystemKind DISCRETE_SYSTEM = {.name = "discrete", .is_discrete = true};
 
 enum { SYSTEM, PARAMETERS, DEFINITIONS, OBSERVABLES, START, SCALES, PERIODIC, TABLES };
 static const char *SECTIONS[] = {"system", "parameters", "definitions", "observables",
@@ -31,14 +32,16 @@ enum {
   POSITIONS,
   POTENTIAL,
   COUPLING,
-  INVARIANT, /* from here on, they are optional for either kind */
+  MAP,
+  INVARIANT,
   FAST_FREQUENCY,
   TIME_SCALE,
   KEY_COUNT
 };
-static const char *KEYS[KEY_COUNT] = {
-    "coordinates", "hamiltonian", "one_form", "magnetic_field", "metric",         "polar",
-    "positions",   "potential",   "coupling", "invariant",      "fast_frequency", "time_scale"};
+static const char *KEYS[KEY_COUNT] = {"coordinates", "hamiltonian", "one_form",  "magnetic_field",
+                                      "metric",      "polar",       "positions", "potential",
+                                      "coupling",    "map",         "invariant", "fast_frequency",
+                                      "time_scale"};
 
 typedef struct {
   System *system;
@@ -70,22 +73,34 @@ static gyro_status sort_entries(Reader *r) {
   return GYRO_OK;
 }
 
+typedef enum { FOREIGN, OPTIONAL, NEEDED } Role;
+
+static Role role_of(int key, const SystemKind *kind) {
+  if (key == INVARIANT) return OPTIONAL;
+  if (kind->is_discrete) return key == COORDINATES || key == MAP ? NEEDED : FOREIGN;
+  if (key == FAST_FREQUENCY || key == TIME_SCALE) return OPTIONAL;
+  if (!kind->has_omega) return key >= POSITIONS && key <= COUPLING ? NEEDED : FOREIGN;
+  return key == HAMILTONIAN ? NEEDED : key < POSITIONS ? OPTIONAL : FOREIGN;
+}
+
 static gyro_status check_keys(Reader *r) {
   System *s = r->system;
   const IniEntry *const *keys = r->keys;
-  s->kind = keys[POSITIONS] ? &FAST_SLOW_SYSTEM : &HAMILTONIAN_SYSTEM;
+  const int telling = keys[POSITIONS] ? POSITIONS : keys[MAP] ? MAP : COORDINATES;
+  s->kind = keys[POSITIONS] ? &FAST_SLOW_SYSTEM
+            : keys[MAP]     ? &DISCRETE_SYSTEM
+                            : &HAMILTONIAN_SYSTEM;
   if (!keys[POSITIONS] && !keys[COORDINATES])
     return REFUSE("%s: [system] needs 'coordinates', or 'positions' for a fast-slow system",
                   s->name);
   if (keys[INVARIANT]) s->invariant = keys[INVARIANT]->value;
   if (keys[FAST_FREQUENCY]) s->fast_frequency = keys[FAST_FREQUENCY]->value;
-  for (int key = 0; key < INVARIANT; key++) {
-    const bool belongs = (key < POSITIONS) == s->kind->has_omega;
-    if (keys[key] && !belongs)
-      return REFUSE_AT(keys[key]->key, "'%s' does not go with '%s'", KEYS[key],
-                       keys[POSITIONS] ? "positions" : "coordinates");
-    if (!keys[key] && belongs && (key == HAMILTONIAN || key > POSITIONS))
-      return REFUSE("%s: [system] needs '%s'", s->name, KEYS[key]);
+  for (int key = 0; key < KEY_COUNT; key++) {
+    if (keys[key] && role_of(key, s->kind) == FOREIGN)
+      return REFUSE_AT(keys[key]->key, "'%s' does not go with '%s'", KEYS[key], KEYS[telling]);
+    if (!keys[key] && role_of(key, s->kind) == NEEDED)
+      return REFUSE("%s: [system] needs '%s'%s", s->name, KEYS[key],
+                    key == HAMILTONIAN ? ", or 'map' for a discrete map" : "");
   }
   if (s->kind->has_omega && !keys[ONE_FORM] == !keys[MAGNETIC_FIELD])
     return REFUSE("%s: [system] needs either 'one_form' or 'magnetic_field'", s->name);
@@ -136,7 +151,7 @@ static gyro_status declare_state(Reader *r) {
   s->own_dimension = s->dimension;
   s->has_time_scale = r->keys[TIME_SCALE] != NULL;
   if (s->has_time_scale && !s->keeps_time) TRY(declare_clock(s, r->keys[TIME_SCALE]->key));
-  for (int i = 0; i < s->dimension; i++)
+  for (int i = 0; i < s->dimension && s->kind->partner_format; i++)
     TRY(system_declare(
         s, &s->state, list,
         arena_format(&s->arena, s->kind->partner_format, s->state.items[oscillator.count + i])));
@@ -284,9 +299,14 @@ static bool has_kink(Op op) { return op == OP_ABS || op == OP_MIN || op == OP_MA
 static gyro_status read_dynamics(Reader *r) {
   System *s = r->system;
   const int n = s->own_dimension;
-  const int counts[KEY_COUNT] = {
-      [HAMILTONIAN] = 1, [ONE_FORM] = n, [MAGNETIC_FIELD] = 1,         [METRIC] = n * n,
-      [POTENTIAL] = 1,   [COUPLING] = 1, [TIME_SCALE] = s->scales_time};
+  const int counts[KEY_COUNT] = {[HAMILTONIAN] = 1,
+                                 [ONE_FORM] = n,
+                                 [MAGNETIC_FIELD] = 1,
+                                 [METRIC] = n * n,
+                                 [POTENTIAL] = 1,
+                                 [COUPLING] = 1,
+                                 [MAP] = n,
+                                 [TIME_SCALE] = s->scales_time};
   Expr *written = NULL;
   int written_count = 0;
   s->formulas = NEW(&s->arena, Formula, KEY_COUNT);
@@ -310,6 +330,10 @@ static gyro_status read_dynamics(Reader *r) {
   s->may_jump = uses_operation(&s->graph, is_switch, written_count, written);
   s->may_kink = s->may_jump || uses_operation(&s->graph, has_kink, written_count, written);
   s->time_scale = s->scales_time ? s->formulas[s->formula_count - 1].values[0] : number(1);
+  if (s->kind->is_discrete) {
+    s->image = s->formulas[0].values;
+    return GYRO_OK;
+  }
   if (!s->kind->has_omega) {
     s->potential = s->formulas[0].values[0];
     s->coupling = s->formulas[1].values[0];

@@ -9,11 +9,12 @@
 typedef struct {
   const char *name;
   Names oscillator;            /* state variables that come before the coordinates */
-  const char *partner_format;  /* of the name that follows for each coordinate */
+  const char *partner_format;  /* of the name that follows for each coordinate, or NULL */
   bool has_omega;              /* from the file; otherwise the partners are canonical momenta */
+  bool is_discrete;            /* it is a map, and has no flow and no energy */
   const char *small_parameter; /* if there is one, hbar is dt times it */
 } SystemKind;
-extern const SystemKind HAMILTONIAN_SYSTEM, FAST_SLOW_SYSTEM;
+extern const SystemKind HAMILTONIAN_SYSTEM, FAST_SLOW_SYSTEM, DISCRETE_SYSTEM;
 
 typedef struct {
   LocatedText formula;
@@ -83,6 +84,7 @@ typedef struct {
   const Expr *one_form;              /* NULL where the file gives a magnetic field */
   Expr *induction;                   /* the one-form's derivative by time */
   Expr potential, coupling;
+  const Expr *image;                     /* of the coordinates, under a discrete map */
   LocatedText invariant, fast_frequency; /* read once the method is known; a text may be NULL */
   bool driven;                           /* the dynamics depend on time */
   bool may_jump, may_kink;               /* the formulas themselves; their derivatives */

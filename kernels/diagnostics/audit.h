@@ -6,8 +6,6 @@
 #include "diagnostics/diagnostic.h"
 #include "particle/survey.h"
 
-/* Audits come when the steps or the energy error have grown by this factor. */
-#define AUDIT_SPACING 4.0
 /* An energy error below this share of the energies in play calls for no audit. */
 #define NEGLIGIBLE_ERROR 0x1p-14
 /* The weight of the latest audit in their running mean, which so spans about four. */
@@ -44,9 +42,7 @@ SEPARATE_FUNCTION void measure_in_metric(const Walk *w, real *norm, real *speed)
 #endif
 
 FUNCTION double audit_first_event(const Job *job, double particle, double steps) {
-  double power = 1;
-  while (power <= steps) power *= AUDIT_SPACING;
-  return power;
+  return next_audit(steps);
 }
 
 #if STATISTICS

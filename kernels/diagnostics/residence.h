@@ -2,7 +2,7 @@
  *
  * Even steps take the trapezoidal rule, whose errors cancel along the orbit. Those of steps that
  * differ do not, so they take Simpson's, on Hermite's cubic. So does the part of a step that leads
- * to a stop, on the step's interpolant. */
+ * to a stop, on the step's interpolant. A discrete map counts each iterate that it leaves. */
 #ifndef GYROMAP_RESIDENCE_H
 #define GYROMAP_RESIDENCE_H
 #include "diagnostics/sums.h"
@@ -52,8 +52,12 @@ FUNCTION void middle_of_step(const Particles *p, real *point, real *turns) {
 #endif
 
 FUNCTION void residence_step(Particles *p, const Job *job, const Step *step) {
-  const mask where = runs_through_step(p);
   Record *record = RECORD_POINTER(p);
+  if (DISCRETE) {
+    add_residence(record, p->u, job, p->live, time_now(p), p->state, p->turns, splat(1));
+    return;
+  }
+  const mask where = runs_through_step(p);
 #if OWN_CLOCK
   const real duration = duration_of(record, job, where, time_elapsed(p), p->setting[SETTING_DT]),
              at_ends = duration * (1.0 / 6);
@@ -70,7 +74,7 @@ FUNCTION void residence_step(Particles *p, const Job *job, const Step *step) {
 
 FUNCTION void residence_crossing(Path *path, mask where) {
   where = both(where, is_finite(path->until));
-  if (!STOPS || !any(where)) return;
+  if (!STOPS || DISCRETE || !any(where)) return;
   const Segment *s = &path->segment;
   real point[STATE], turns[TURNS + 1];
   const real hit = point_at_fraction(path, path->until, point, turns),

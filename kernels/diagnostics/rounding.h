@@ -3,11 +3,12 @@
  * double precision, which shows cancellation, and any value that has left a float's range. */
 #ifndef GYROMAP_ROUNDING_H
 #define GYROMAP_ROUNDING_H
-#include "diagnostics/audit.h"
+#include "diagnostics/diagnostic.h"
 #include "particle/sizes.h"
+#include "particle/survey.h"
 
 FUNCTION double rounding_first_event(const Job *job, double particle, double steps) {
-  return audit_first_event(job, particle, steps);
+  return next_audit(steps);
 }
 
 FUNCTION mask rounding_alarm(const Particles *p) { return has_outgrown(p); }

@@ -44,6 +44,7 @@ FUNCTION mask stops_halts(Particles *p, mask where, real time, const real *state
  * is met where the path stays near it in the narrowest piece. */
 FUNCTION real find_hit(Path *path, int stop, mask where) {
   real hit = splat(UNBOUNDED);
+  if (DISCRETE) return choose(less(splat(0), path->last.trend[stop][TREND_VALUE]), splat(1), hit);
   Scan scan;
   scan_begin(&scan, path, stop, where);
   while (any(scan.open)) {

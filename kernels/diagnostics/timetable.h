@@ -35,7 +35,7 @@ FUNCTION void timetable_start(Particles *p, const Job *job, mask where, const re
     pass_times(RECORD_POINTER(p), job, where, start, dt, passed);
     where = both(where, at_most(QUANTITY(p, NEXT_READING), reading_of(splat(0), start, dt)));
     if (!any(where)) return;
-    const Row row = {splat(0),       splat(STATISTICS ? 0 : NOT_A_NUMBER),
+    const Row row = {splat(0),       splat(STATISTICS && !DISCRETE ? 0 : NOT_A_NUMBER),
                      splat(0),       due_time(RECORD_POINTER(p), job, where, dt),
                      splat(0),       start,
                      p->state,       p->turns,

@@ -28,7 +28,7 @@ FUNCTION void pause_lanes(Stepper *s) {
 FUNCTION mask is_sound(const coarse *state, const coarse *seen) {
   coarse sum = seen[SEEN_MARGIN];
   EACH (i, STATE) sum += state[i];
-  if (STATISTICS)
+  if (STATISTICS && !DISCRETE)
     sum += HAS_INVARIANT ? seen[SEEN_ENERGY] + seen[SEEN_INVARIANT] : seen[SEEN_ENERGY];
   return both(coarse_is_finite(sum), coarse_less(coarse_splat(0), seen[SEEN_MARGIN]));
 }

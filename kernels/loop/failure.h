@@ -6,7 +6,8 @@
  *   it goes on, so the step was too long     no-convergence
  *
  * Under error control a step fails only by collapsing. That is then its status, unless the flow
- * ends where omega is singular or a formula has no value. */
+ * ends where omega is singular or a formula has no value. A discrete map fails only where it has
+ * no value. */
 #ifndef GYROMAP_FAILURE_H
 #define GYROMAP_FAILURE_H
 #include "loop/clock.h"
@@ -119,6 +120,11 @@ FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *jo
 COLD_FUNCTION void examine_failures(Particles *p, const Job *job) {
   const mask others = p->live;
   Diagnosis q;
+  if (DISCRETE) {
+    assign(p->failed, &QUANTITY(p, STATUS), splat(STATUS_NON_FINITE));
+    p->failed = no_lanes();
+    return;
+  }
   if (ADAPTS) {
     assign(p->failed, &p->in[INPUT_DT], COLLAPSE_SCALE * p->in[INPUT_DT]);
     apply_inputs(p);

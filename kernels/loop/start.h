@@ -49,7 +49,7 @@ FUNCTION void start(Stepper *s, const Job *job) {
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
   start_clock(p, job);
   check_start(p, seen);
-  if (LIFTS_ZEROS) check_limit(p), apply_units(p);
+  if (LIFTS_ZEROS && !DISCRETE) check_limit(p), apply_units(p);
   step_start(s);
   const real offset = p->setting[SETTING_OFFSET];
   if (FAST_VARIABLES)

@@ -77,6 +77,7 @@ CONSTANT(ROW_EXTRAS, true); /* what diagnostics add to each row, at the offsets 
 
 /* ---- Options ---- */
 
+SWITCH(DISCRETE);    /* the system is a map: it has no energy, and its image stands for Y */
 SWITCH(DRIVEN);      /* the dynamics depend on time */
 SWITCH(TIMED);       /* the record holds the times, which are not just steps times dt */
 SWITCH(ADAPTS);      /* by --step-error */

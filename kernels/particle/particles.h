@@ -4,7 +4,7 @@
 #define GYROMAP_PARTICLES_H
 #include "particle/times.h"
 
-#define COUNTS_WORK (DRIVEN && STATISTICS && !SCALES_TIME)
+#define COUNTS_WORK (DRIVEN && STATISTICS && !SCALES_TIME && !DISCRETE)
 
 /* A coordinate's component of a vector, in its scale. */
 FUNCTION real in_scale(const Particles *p, int i, real component) {

@@ -5,6 +5,15 @@
 #define GYROMAP_SURVEY_H
 #include "particle/particles.h"
 
+/* Audits come when the steps or the energy error have grown by this factor. */
+#define AUDIT_SPACING 4.0
+
+FUNCTION double next_audit(double steps) {
+  double power = 1;
+  while (power <= steps) power *= AUDIT_SPACING;
+  return power;
+}
+
 /* A large DY would overrun a GPU thread's stack, so it is kept only for a metric. */
 #define KEEPS_JACOBIAN_OF_FLOW (HAS_METRIC || FLOWING <= 16)
 
