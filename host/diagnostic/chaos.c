@@ -49,14 +49,25 @@ static void review(const Plan *plan, const Notes *notes) {
 }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  const Strided lyapunov = results_quantity(r, &LYAPUNOV, 0);
+  const Strided lyapunov = results_quantity(r, &LYAPUNOV, 0),
+                growth = results_quantity(r, &GROWTH, 0),
+                time = results_quantity(r, &GROWTH_TIME, 0);
   const long long particles = shape_particles(&r->shape);
-  long long lost = 0;
+  long long lost = 0, blurred = 0;
+  double largest = 0;
   for (int64_t i = 0; i < particles; i++) {
     const double status = results_at(r, AT_STATUS)[i];
-    lost += status != STATUS_RUNNING && !status_is_failure(status) &&
-            results_at(r, AT_STEPS)[i] > 0 && !(strided_at(lyapunov, i) < INFINITY);
+    if (status == STATUS_RUNNING || status_is_failure(status) || strided_at(time, i) == 0 ||
+        !isnan(strided_at(lyapunov, i)))
+      continue;
+    ++*(isnan(strided_at(growth, i)) ? &lost : &blurred);
+    largest = fmax(largest, fabs(strided_at(growth, i)) / strided_at(time, i));
   }
+  if (blurred)
+    WARN(notes,
+         "lyapunov and megno are empty on %lld of %lld orbits, whose exponent of up to %.2g could "
+         "be rounding: they are regular, or weakly chaotic. Shorten the run%s",
+         blurred, particles, largest, plan->model.in_single ? ", or use --precision double" : "");
   if (lost)
     WARN(notes,
          "%lld of %lld orbits have no lyapunov and megno, because a derivative had no value%s",

@@ -3,7 +3,8 @@
  *
  *   lyapunov = L/t,    megno = (1/t) int Y ds,    Y(s) = (2/s) int r dL(r)
  *
- * GROWTH is L, GROWTH_TIME is t, GROWTH_MOMENT is int r dL, and MEGNO_INTEGRAL is int Y ds. */
+ * GROWTH is L, GROWTH_TIME is t, GROWTH_MOMENT is int r dL, and MEGNO_INTEGRAL is int Y ds.
+ * LOG_LENGTH is the logarithm of the length of the tangent that is stored. */
 #ifndef GYROMAP_CHAOS_H
 #define GYROMAP_CHAOS_H
 #include "diagnostics/diagnostic.h"
@@ -14,8 +15,8 @@
  * a position that a unit of the method's own variable stands for. */
 GENERATED(first_tangent, 2, STATE + 1);
 
-/* The tangent is renormalised when its squared length is this far from 1. */
-#define STRAYED_SQUARE 16.0
+#define ROOT_OF_TWO 1.4142135623730951
+#define LOG_OF_TWO 0.6931471805599453
 #define GOLDEN_SHARE 0.6180339887498949
 
 FUNCTION bool is_of_clock(int i) { return SCALES_TIME && (i == CLOCK_INDEX || i == LEVEL_INDEX); }
@@ -109,41 +110,71 @@ FUNCTION real next_squared_length(Particles *p) {
 #endif
 }
 
-FUNCTION void take_next_tangent(Particles *p) {
-  EACH (i, STATE) assign(p->live, &QUANTITY_AT(p, TANGENT, i), p->next_tangent[i]);
-#if TANGENT_MEMORY
-  EACH_OF_MANY (i, TANGENT_MEMORY)
-    assign(p->live, &QUANTITY_AT(p, VARIED_MEMORY, i), p->next_tangent[STATE + i]);
-#endif
+/* Half the logarithm of a number within a factor of sqrt(2) of 1, by the series of atanh. A
+ * library's would take as long as a whole step of a small system. */
+FUNCTION real half_log_near_one(real a) {
+  enum { TERMS = 9 };
+  const real s = (a - 1.0) / (a + 1.0);
+  real sum = splat(1.0 / (2 * TERMS - 1));
+  EACH_TERM (k, TERMS - 1) sum = real_fma(sum, s * s, splat(1.0 / (2 * (TERMS - k) - 3)));
+  return s * sum;
 }
 
-/* A tangent that a map has taken to 0 stays there, and its exponent is minus infinity. */
+/* Takes the next tangent, times a power of two that brings its length near 1. Returns by how much
+ * the logarithm of that length has grown. */
+FUNCTION real renormalise(Particles *p) {
+  const real square = next_squared_length(p), exponent = exponent_of(ROOT_OF_TWO * square),
+             doublings = real_floor(0.5 * exponent), factor = power_of_two(-doublings),
+             log_length = real_fma(exponent, splat(0.5 * LOG_OF_TWO),
+                                   half_log_near_one(square * power_of_two(-exponent))),
+             gain = log_length - QUANTITY(p, LOG_LENGTH);
+  assign(p->live, &QUANTITY(p, LOG_LENGTH), real_fnma(doublings, splat(LOG_OF_TWO), log_length));
+  EACH (i, STATE) assign(p->live, &QUANTITY_AT(p, TANGENT, i), factor * p->next_tangent[i]);
+#if TANGENT_MEMORY
+  EACH_OF_MANY (i, TANGENT_MEMORY)
+    assign(p->live, &QUANTITY_AT(p, VARIED_MEMORY, i), factor * p->next_tangent[STATE + i]);
+#endif
+  return gain;
+}
+
+/* Both integrals take the midpoint rule. */
 FUNCTION void chaos_step(Particles *p, const Job *job, const Step *step) {
-  const real square = next_squared_length(p), log_length = 0.5 * real_log(square),
-             before = QUANTITY(p, LOG_LENGTH);
-  const real gain = choose(equal(log_length, before), splat(0), log_length - before);
-  const real duration = real_abs(time_elapsed(p)), moment = QUANTITY(p, GROWTH_MOMENT),
+  const real gain = renormalise(p), duration = real_abs(time_elapsed(p)),
              middle = real_fma(splat(0.5), duration, QUANTITY(p, GROWTH_TIME)),
-             next_moment = real_fma(middle, gain, moment);
+             moment = QUANTITY(p, GROWTH_MOMENT), next_moment = real_fma(middle, gain, moment);
   assign(p->live, &QUANTITY(p, GROWTH), QUANTITY(p, GROWTH) + gain);
   assign(p->live, &QUANTITY(p, GROWTH_TIME), QUANTITY(p, GROWTH_TIME) + duration);
   assign(p->live, &QUANTITY(p, GROWTH_MOMENT), next_moment);
   assign(p->live, &QUANTITY(p, MEGNO_INTEGRAL),
          real_fma(moment + next_moment, duration / middle, QUANTITY(p, MEGNO_INTEGRAL)));
-  const mask strayed =
-      either(less(splat(STRAYED_SQUARE), square),
-             both(less(splat(0), square), less(square, splat(1 / STRAYED_SQUARE))));
-  if (any(both(p->live, strayed))) {
-    const real factor = choose(strayed, 1.0 / real_sqrt(square), splat(1));
-    EACH_OF_MANY (i, STATE + TANGENT_MEMORY) p->next_tangent[i] *= factor;
-  }
-  assign(p->live, &QUANTITY(p, LOG_LENGTH), choose(strayed, splat(0), log_length));
-  take_next_tangent(p);
 }
 
+/* On a regular orbit the derivative has a Jordan block, whose eigenvalues an error e moves by
+ * sqrt(e). So rounding adds a growth of about that in each radian of the motion. Measured, it
+ * spoils MEGNO from about the first of these on, and is never the second times more. */
+#define NOTABLE_FALSE_GROWTH 2.5
+#define CLEAR_OF_ROUNDING 8.0
+FUNCTION mask may_be_rounding(const Particles *p) {
+#ifdef AT_STEP_ANGLE
+  const real angle = real_min(QUANTITY(p, STEP_ANGLE), splat(1));
+#else
+  const real angle = splat(1);
+#endif
+  const real false_growth = real_sqrt(splat(COARSE_EPSILON)) * angle * QUANTITY(p, STEPS);
+  return both(less(splat(NOTABLE_FALSE_GROWTH), false_growth),
+              less(real_abs(QUANTITY(p, GROWTH)), CLEAR_OF_ROUNDING * false_growth));
+}
+
+/* A map may take the tangent to 0, and its exponent is then minus infinity. */
 FUNCTION void chaos_end(Particles *p, const Job *job, mask where) {
-  assign(where, &QUANTITY(p, LYAPUNOV), QUANTITY(p, GROWTH) / QUANTITY(p, GROWTH_TIME));
-  assign(where, &QUANTITY(p, MEGNO), QUANTITY(p, MEGNO_INTEGRAL) / QUANTITY(p, GROWTH_TIME));
+  real size = splat(0);
+  EACH (i, STATE) size += real_abs(QUANTITY_AT(p, TANGENT, i));
+  const real time = choose(may_be_rounding(p), splat(NOT_A_NUMBER), QUANTITY(p, GROWTH_TIME));
+  const mask has_vanished = equal(size, splat(0));
+  assign(where, &QUANTITY(p, LYAPUNOV),
+         choose(has_vanished, splat(-UNBOUNDED), QUANTITY(p, GROWTH) / time));
+  assign(where, &QUANTITY(p, MEGNO),
+         choose(has_vanished, splat(-UNBOUNDED), QUANTITY(p, MEGNO_INTEGRAL) / time));
 }
 
 #endif

@@ -46,13 +46,17 @@ typedef union {
 #define UNIT_LAST_BIT 0x1p52
 enum { MANTISSA_BITS = 52, EXPONENT_BIAS = 1023 };
 
-/* The whole part of log2|a|. It is the least for what has no finite size. */
-SEPARATE_FUNCTION real special_exponent(real a) {
-  RealBits x = {real_abs(a)};
+/* The whole part of log2(a), for a positive number that is normal. */
+FUNCTION real exponent_of(real a) {
+  RealBits x = {a};
   const RealBits base = {splat(UNIT_LAST_BIT)};
   x.bits = x.bits >> (int)MANTISSA_BITS | base.bits;
-  return choose(is_finite(a),
-                real_max(x.value - (UNIT_LAST_BIT + EXPONENT_BIAS), splat(LEAST_EXPONENT)),
+  return x.value - (UNIT_LAST_BIT + EXPONENT_BIAS);
+}
+
+/* That of log2|a|. It is the least for what has no finite size. */
+SEPARATE_FUNCTION real special_exponent(real a) {
+  return choose(is_finite(a), real_max(exponent_of(real_abs(a)), splat(LEAST_EXPONENT)),
                 splat(LEAST_EXPONENT));
 }
 

@@ -35,7 +35,7 @@ FUNCTION void keep_varied_vectors(Particles *p, int length, const coarse *vector
 #endif
 
 /* For the first `count` variables, the factors that make a change in its unit a share of the
- * tangent's length. That length is within a factor of 4 of 1. */
+ * tangent's length. That length is within a factor of 2 of 1. */
 FUNCTION void find_tangent_weights(const Particles *p, int count, coarse *weights) {
   EACH (i, count) weights[i] = to_coarse(QUANTITY_AT(p, NORM_WEIGHTS, i) * unit_of(p->u, i));
 }
