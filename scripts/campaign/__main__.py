@@ -2,8 +2,14 @@
 
 from gyromap.plot.style import styled
 
-from . import forecast, lines, share
+from . import chaos, forecast, lines, share
 
-for analysis in (lines.report, forecast.report, share.report_law, share.report_rivals):
+for analysis in (
+    lines.report,
+    forecast.report,
+    chaos.report,
+    share.report_law,
+    share.report_rivals,
+):
     with styled():
         analysis()

@@ -13,19 +13,19 @@ from .estimates import concordance, least_squares, with_constant, with_limits
 FINISHED = 1
 
 
-def judge(name: str, design: Array, time: Array, broke: Array, angle: Array) -> None:
-    """Fits at every other theta0, and tests at the rest."""
-    fitted = np.unique(angle, return_inverse=True)[1] % 2 == 0
+def judge(name: str, design: Array, time: Array, broke: Array, groups: Array) -> None:
+    """Fits in every other group of orbits, and tests in the rest."""
+    fitted = np.unique(groups, return_inverse=True)[1] % 2 == 0
     score = (design @ least_squares(design[fitted], broke[fitted]))[~fitted]
-    ranking = with_limits(lambda s: concordance(score[s], broke[~fitted][s]), angle[~fitted])
+    ranking = with_limits(lambda s: concordance(score[s], broke[~fitted][s]), groups[~fitted])
     law = least_squares(design[fitted & broke], np.log(time[fitted & broke]))
     tested = ~fitted & broke
     logs = np.log(time[tested])
     misses = logs - design[tested] @ law
     explained = with_limits(
-        lambda s: 1 - np.mean(misses[s] ** 2) / np.var(logs[s]), angle[tested], ".2f"
+        lambda s: 1 - np.mean(misses[s] ** 2) / np.var(logs[s]), groups[tested], ".2f"
     )
-    factor = with_limits(lambda s: np.exp(np.median(np.abs(misses[s]))), angle[tested])
+    factor = with_limits(lambda s: np.exp(np.median(np.abs(misses[s]))), groups[tested])
     print(f"  {name}: concordance {ranking}; R^2 of log T {explained}; typical miss {factor}")
     print(f"    coefficients of log T: {np.round(law, 2)}")
 
