@@ -11,12 +11,14 @@
   multiply(g, across, alike(g, OP_RECIPROCAL, sum_of_squares(g, a, b), zero))
 
 // clang-format off
-/* The name is also that of the C library on the host, and of SLEEF and CUDA in kernels. */
-#define LIBRARY_FUNCTIONS(X1, X2) \
+/* The name is also that of the C library on the host, and of SLEEF and CUDA in kernels. XC is for
+ * those that math/circular.h mostly computes itself. */
+#define LIBRARY_FUNCTIONS(X1, X2) SORTED_LIBRARY_FUNCTIONS(X1, X2, X1)
+#define SORTED_LIBRARY_FUNCTIONS(X1, X2, XC) \
   X1(EXP, exp, f) \
   X1(LOG, log, alike(g, OP_RECIPROCAL, a, zero)) \
-  X1(SIN, sin, call(g, OP_COS, a)) \
-  X1(COS, cos, scale(-1, call(g, OP_SIN, a))) \
+  XC(SIN, sin, call(g, OP_COS, a)) \
+  XC(COS, cos, scale(-1, call(g, OP_SIN, a))) \
   X1(TAN, tan, add(g, one, multiply(g, f, f))) \
   X1(ATAN, atan, divide(g, one, add(g, one, multiply(g, a, a)))) \
   X1(SINH, sinh, call(g, OP_COSH, a)) \

@@ -15,6 +15,7 @@
 #ifndef GYROMAP_CONTRACT_H
 #define GYROMAP_CONTRACT_H
 #include "abi/job.h"
+#include "math/circular.h"
 #include "math/units.h"
 #include "math/wide.h"
 #include "tables/polygon.h"

@@ -38,6 +38,8 @@
 #define BINARY(id, name, ...)                                                                      \
   FUNCTION real real_##name(real a, real b) { return name(a, b); }                                 \
   SEPARATE_FUNCTION real called_##name(real a, real b) { return name(a, b); }
+#define CIRCULAR(id, name, ...)                                                                    \
+  SEPARATE_FUNCTION real library_##name(real a) { return name(a); }
 #else
 #if LANES == 1 || !SINGLE_PRECISION
 typedef real doubles;
@@ -53,8 +55,11 @@ typedef real doubles;
   __attribute__((const)) doubles SLEEF(name)(doubles, doubles);                                    \
   FUNCTION real real_##name(real a, real b) { return BY_HALVES_2(SLEEF(name), a, b); }             \
   FUNCTION real called_##name(real a, real b) { return real_##name(a, b); }
+#define CIRCULAR(id, name, ...)                                                                    \
+  __attribute__((const)) doubles SLEEF(name)(doubles);                                             \
+  FUNCTION real library_##name(real a) { return BY_HALVES_1(SLEEF(name), a); }
 #endif
-LIBRARY_FUNCTIONS(UNARY, BINARY)
+SORTED_LIBRARY_FUNCTIONS(UNARY, BINARY, CIRCULAR)
 
 #define EPSILON 0x1p-53 /* the largest relative rounding error */
 #define TINY 0x1p-1000  /* keeps a size from being 0, and is too small for any units to reach */

@@ -2,6 +2,7 @@
 #include "support/harness.h"
 
 #include <gsl/gsl_sf_ellint.h>
+#include <stdlib.h>
 
 SUITE(functions);
 
@@ -57,6 +58,33 @@ Test(functions, values_and_slopes) {
       flat[i] = isnan(wanted[i / 2][0]) ? NAN : wanted[i / 2][i % 2];
     expect_values(r, row, COUNT_OF(flat), flat, 1e-15);
   }
+}
+
+/* At angles of every size, and beside multiples of a quarter turn, where most digits cancel. */
+Test(functions, the_sine_and_cosine_are_within_a_last_bit) {
+  const int count = (int)affordable(40000, 400);
+  unsigned short seed[3] = {2021, 12, 15};
+  SCOPED_TEXT angles = {0};
+  text_add(&angles, "-0\n1e300");
+  for (int i = 2; i < count; i++) {
+    const double size = (2 * erand48(seed) - 1) * exp2(i % 4 < 2 ? 3 : 40 * erand48(seed) - 8);
+    text_add(&angles, "\n%.17g", i % 2 ? size : (double)(roundl(size) * acosl(0)));
+  }
+  const gyro_results *r = observe(2, (const char *[]){"sin(x)", "cos(x)"}, angles.data);
+  const double *x = column_of(r, "trajectory", "x");
+  for (int k = 0; k < 2; k++) {
+    const double *found = column_of(r, "trajectory", TEXT("f%d", k));
+    double worst = 0;
+    for (int i = 0; i < count; i++) {
+      const long double wanted = k ? cosl(x[i]) : sinl(x[i]);
+      if (found[i] == wanted) continue;
+      const double miss = (double)ldexpl(fabsl(found[i] - wanted), 52 - ilogbl(wanted));
+      worst = miss <= worst ? worst : miss;
+      cr_assert(!isnan(miss));
+    }
+    cr_expect_lt(worst, 1, "%g", worst);
+  }
+  cr_expect(signbit(cell(r, "trajectory", "f0", 0)) == signbit(x[0]));
 }
 
 Test(functions, what_has_no_value_is_not_hidden) {
