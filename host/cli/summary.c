@@ -170,6 +170,7 @@ static void print_chaos(const gyro_results *results) {
     for (int c = 0; (name = gyro_results_column(results, "particles", c)); c++)
       if (!strncmp(name, INDICATORS[i], length) && !name[length + strspn(name + length, "_")])
         column = name;
+    if (!column) return;
     const Extent found = extent_in(results, "particles", column);
     printf("%s%s %s %.3g to %.3g%s", i ? ", and " : "", column, i ? "from" : "ranges from",
            found.least, found.most, i ? ". MEGNO tends to at most 2 on a regular orbit.\n" : "");
@@ -243,8 +244,7 @@ void print_summary(const gyro_results *results, const char *output) {
   else if (watched && !breakdown)
     printf("Breakdown is not estimated: that takes %s of %.0f steps.\n",
            from_start ? "a window" : "two windows", window);
-  const char *quantities = gyro_results_attribute(results, "quantities");
-  if (quantities && strstr(quantities, "lyapunov")) print_chaos(results);
+  if (gyro_results_attribute(results, "tangent_memory")) print_chaos(results);
   static const char *const SUMMED[] = {"means", "histogram"};
   for (int i = 0; i < 2; i++)
     if (gyro_results_rows(results, SUMMED[i]) > 0)

@@ -112,7 +112,8 @@ static void set_attributes(Run *run) {
   results_set_text(r, "clock", CLOCKS[plan_clock(&run->plan)]);
   results_set_integer(r, "order", run->plan.model.order);
   results_set_integer(r, "method_memory", shape->memory);
-  if (shape->tangent_memory) results_set_integer(r, "tangent_memory", shape->tangent_memory);
+  if (run->plan.options.carries_tangent)
+    results_set_integer(r, "tangent_memory", shape->tangent_memory);
   results_set_integer(r, "driven", shape->driven);
   results_set_integer(r, "first_position", shape->first_position);
   results_set_integer(r, "positions", shape->positions);

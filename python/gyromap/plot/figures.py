@@ -3,6 +3,7 @@
 from matplotlib.figure import Figure
 
 from .breakdown import plot_scan, plot_survival
+from .chaos import plot_chaos
 from .laws import plot_fit
 from .losses import plot_loss
 from .maps import MOST_MAPS, is_fine_sweep, plot_map
@@ -21,6 +22,7 @@ OF_ONE_RUN = {
     "fit": plot_fit,
     "means": plot_means,
     "histogram": plot_histogram,
+    "chaos": plot_chaos,
 }
 KINDS = ["orbits", *OF_ONE_RUN]
 
@@ -34,6 +36,8 @@ def suitable_kind(results: RunView) -> str:
         return "section"
     if results.rows("trajectory"):
         return "orbits"
+    if results.has_chaos:
+        return "chaos"
     stopped, broke = (results.column("summary", name).any() for name in ("stopped", "broke_down"))
     has_times = results.estimates_breakdown or stopped
     if is_fine_sweep(results):

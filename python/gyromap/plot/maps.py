@@ -16,6 +16,7 @@ from .view import FIRST_FAILURE, STOPPED, Array, CannotPlotError, RunView
 MOST_MAPS = 12
 FEWEST_NODES = 12  # of each setting, for a sweep to be drawn as a map unasked
 WIDEST_LINEAR = 100
+REGULAR_MEGNO = 2
 HELD, FAILED = "#dddddd", "#D55E00"
 
 
@@ -25,6 +26,7 @@ class Quantity:
     values: Array  # by particle; infinite for a time that has not come
     is_time: bool = False
     of_orbit: bool = True  # so that a failed particle has none
+    is_megno: bool = False
 
 
 def swept_plane(results: RunView) -> list[str]:
@@ -78,7 +80,10 @@ def choose_quantity(results: RunView, name: str | None, over_sweep: bool) -> Qua
     if name == "breakdown_step":
         values = np.where(np.isnan(values), np.inf, values)
     return Quantity(
-        symbol(name), values.astype(float), of_orbit=name not in ("status", "steps", "time")
+        symbol(name),
+        values.astype(float),
+        of_orbit=name not in ("status", "steps", "time"),
+        is_megno=results.has_chaos and name == results.own_name("particles", "megno"),
     )
 
 
@@ -90,9 +95,11 @@ def colour_scale(quantity: Quantity) -> tuple[Any, str]:
     if quantity.is_time:
         return LogNorm(seen.min(), 1.01 * seen.max()), "neither"
     low, high = np.quantile(seen, [0.005, 0.995]) if len(seen) > 1000 else (seen.min(), seen.max())
+    if quantity.is_megno:  # a regular orbit's colour is then much the same in every map
+        low, high = REGULAR_MEGNO / 2, max(high, 4 * REGULAR_MEGNO)
     cut = ["neither", "min", "max", "both"][(seen.min() < low) + 2 * (seen.max() > high)]
     wide = low > 0 and high > WIDEST_LINEAR * low
-    return (LogNorm if wide else Normalize)(low, high), cut
+    return (LogNorm if wide or quantity.is_megno else Normalize)(low, high), cut
 
 
 def medians(cell: Array, values: Array, weights: Array, cells: int) -> Array:
@@ -179,6 +186,8 @@ def plot_map(results: RunView, options: Options) -> Figure:
     failures = np.where(results.lacks_start(), np.nan, failed)
     weights = results.weights()
     norm, cut = colour_scale(quantity)
+    if quantity.is_megno:  # a logarithmic scale would leave out what is not positive
+        quantity.values = np.maximum(quantity.values, norm.vmin / 2)
     figure, grid = wrapped_panels(len(points), *((6.4, 4.2) if len(points) == 1 else (3.4, 3.3)))
     for panel, axes in enumerate(grid):
         own = np.flatnonzero(np.repeat(panel_of.ravel() == panel, results.per_point))

@@ -31,7 +31,7 @@ def draw_plane(axes: Axes, results: RunView, chosen: list[str] | None) -> None:
     names = POLOIDAL_PLANE if results.has_field else results.positions
     planes = [chosen or names[:2]]
     if not chosen and len(names) == 1:
-        planes = [[names[0], f"p_{names[0]}"]]
+        planes = [["time", names[0]] if results.is_discrete else [names[0], f"p_{names[0]}"]]
     elif not chosen and results.is_fast_slow and len(names) % 2 == 0:
         planes = [names[i : i + 2] for i in range(0, len(names), 2)]
     orbits = results.orbits("trajectory")[:MOST_ORBITS]
@@ -41,8 +41,9 @@ def draw_plane(axes: Axes, results: RunView, chosen: list[str] | None) -> None:
         for rows in orbits:
             # Lines between points that are far apart would cut across the orbit.
             jumps = np.hypot(*(np.diff(z[rows]) / (np.ptp(z[rows]) or 1) for z in (x, y)))
-            sparse = not len(jumps) or np.median(jumps) > 0.15
+            sparse = results.is_discrete or not len(jumps) or np.median(jumps) > 0.15
             look = {"marker": ".", "ms": 1, "ls": ""} if sparse else {"lw": 0.6}
+            look |= {"mew": 0} if results.is_discrete and len(x) > 1e4 else {}
             line = broken_at(results.wraps(plane, rows), x[rows], y[rows])
             axes.plot(*line, color=next(shades), rasterized=len(x) > 1e5, **look)
     axes.set_xlabel(", ".join(symbol(plane[0]) for plane in planes))
@@ -97,12 +98,13 @@ def plot_orbits(files: list[RunView], options: Options) -> Figure:
         require_rows(results, "trajectory", "--record-every")
     has_invariant = all(np.isfinite(r.column("trajectory", "invariant")).any() for r in files)
     driven = any(results.driven for results in files)
-    shown = options.show or ["invariant"] * has_invariant + ["energy"] + ["energy_error"] * driven
+    energies = [] if any(r.is_discrete for r in files) else ["energy"] + ["energy_error"] * driven
+    shown = options.show or ["invariant"] * has_invariant + energies
     if not options.show and all(r.has_field and "p_phi" in r.names("observables") for r in files):
         shown.append("p_phi")
     alike = len({results.text("system") for results in files}) == 1
     if len(files) == 1:
-        figure, grid = panels(1, 1 + len(shown), 3.4, 3.2)
+        figure, grid = panels(1, 1 + len(shown), *((3.4, 3.2) if shown else (5.2, 4.4)))
         grid = grid.T
         figure.suptitle(title(files[0]))
     else:

@@ -26,6 +26,8 @@ SYMBOLS = {
     "theta0": r"$\theta_0$",
     "tau": r"$\tau$",
     "dt": r"$\Delta t$",
+    "lyapunov": "Lyapunov exponent",
+    "megno": "MEGNO",
     "psi_n": r"$\psi_N$",
     "epsilon": r"$\epsilon$",
     **{name: rf"$\{name}$" for name in ("mu", "phi", "theta", "zeta", "psi")},
@@ -129,7 +131,9 @@ def title(results: RunView, with_system: bool = True) -> str:
     parts += ["weighted"] * results.is_weighted
     by_hbar = method == "lorentz" and "\nhbar =" in results.text("study")
     step = "hbar" if by_hbar else "step_error" if results.clock == "controlled" else "dt"
-    for name in [step] + ["theta0"] * (method in ("lorentz", "fast-slow", "galerkin")):
+    for name in [step] * (not results.is_discrete) + ["theta0"] * (
+        method in ("lorentz", "fast-slow", "galerkin")
+    ):
         if np.ptp(results.setting(name)) == 0:
             label = r"$\Delta s$" if name == "dt" and results.clock == "scaled" else symbol(name)
             parts.append(f"{label} = {results.setting(name)[0]:.4g}")

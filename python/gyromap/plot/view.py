@@ -49,6 +49,8 @@ class RunView:
         self.is_timed = self.clock != "counted"
         self.has_own_clock = self.clock in ("scaled", "controlled")
         self.has_field = self.version > 2 and bool(self.text("field"))
+        self.is_discrete = self.text("method") == "map"
+        self.has_chaos = self.version > 8 and bool(self.text("tangent_memory"))
         self.is_weighted = self.version > 8 and "effective_particles" in tables["summary"]
 
     def text(self, name: str) -> str:
@@ -74,11 +76,14 @@ class RunView:
             raise CannotPlotError(f"{self.name}: {table} has no column '{name}'; known: {known}")
         return self.tables[table][name][rows]
 
-    def own_column(self, table: str, name: str, rows: slice = EVERY_ROW) -> Array:
-        """gyromap's column, whose name ends in underscores where a system has taken it."""
+    def own_name(self, table: str, name: str) -> str:
+        """That of gyromap's column, which ends in underscores where a system has taken it."""
         while f"{name}_" in self.tables[table]:
             name += "_"
-        return self.column(table, name, rows)
+        return name
+
+    def own_column(self, table: str, name: str, rows: slice = EVERY_ROW) -> Array:
+        return self.column(table, self.own_name(table, name), rows)
 
     def setting(self, name: str) -> Array:
         """An input's value at every sweep point."""
