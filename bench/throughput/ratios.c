@@ -170,6 +170,8 @@ void report_ratios(double seconds) {
   print_ratio("A histogram over the run : none",
               gyromap(STANDARD_WORKLOAD ONE_CORE " histogram=x=linspace(-3,3,101)"),
               gyromap(standard), seconds);
+  print_ratio("Chaos indicators : none", gyromap(STANDARD_WORKLOAD ONE_CORE " chaos=yes"),
+              gyromap(standard), seconds);
   print_ratio("Tokamak, RK4 : Lorentz",
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256 method=rk4"),
               gyromap(TOKAMAK_WORKLOAD ONE_CORE " particles=256"), seconds);

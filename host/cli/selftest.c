@@ -55,6 +55,7 @@ static const Comparison COMPARISONS[] = {
      0,
      {EIGHT, "start", "weight=x", "mean", "y", "histogram", "x=linspace(-2,2,9)", "sample-at",
       "0,1,2.55"}},
+    {"figure-eight: chaos indicators", 0, {EIGHT, "chaos", "yes"}},
     {"figure-eight: lorentz in single precision", 0, {EIGHT, IN_SINGLE}},
     {"figure-eight: galerkin in single precision", 0, {EIGHT, "method", "galerkin", IN_SINGLE}},
     {"figure-eight: gauss in single precision", 0, {EIGHT, "method", "gauss", IN_SINGLE}},

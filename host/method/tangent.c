@@ -1,5 +1,7 @@
 #include "method/tangent.h"
 
+#include "formula/awkward.h"
+
 Mapping mapping_in_kinds(const Model *m, const char *name, const int lengths[3], Signature kinds) {
   Graph *g = m->space.g;
   const Function *f = model_function(m, name);
@@ -104,21 +106,25 @@ void add_linearised(Model *m, const char *name, Mapping f, int uses) {
   model_sign(m, (Signature){{chosen.kept, f.takes}, .gives = f.gives});
 }
 
-static bool is_table(Op op) { return op == OP_TABLE; }
+/* A function that falls back on wide numbers does so for all of its outputs. */
+static bool may_widen(const Model *m, int count, const Expr *outputs) {
+  const Graph *g = m->space.g;
+  SCOPED_ARENA arena = {0};
+  bool *used = graph_reachable(&arena, g, count, outputs);
+  for (int i = 1; i < g->count; i++) used[i] &= g->nodes[i].groups != 0;
+  return find_ranges(g, used, NEW(&arena, Range, g->count));
+}
 
-/* The compiler merges what two short formulas have in common, but no look-up and no long formula.
- * A joint function need not round as the flow does in single precision, nor as a user's map. */
+/* One function for both shares their look-ups and calls, where it is sure to round the flow as
+ * slope() does. */
 void add_varied_slope(Model *m) {
   const int n = m->flowing;
-  const Mapping flow = mapping_of(m, "slope", (int[3]){n});
-  add_change(m, "slope_change", flow);
-  const bool joins =
-      !m->in_single && !model_function(m, "slope")->as_written &&
-      (m->step_operations > SMALL_RESIDUAL || uses_operation(m->space.g, is_table, n, m->flow));
-  model_add_constant(m, "JOINS_SLOPES", joins);
-  if (!joins) return;
+  add_change(m, "slope_change", mapping_of(m, "slope", (int[3]){n}));
   const Expr *change = m->functions[m->function_count - 1].outputs;
   Expr *both = NEW(m->space.arena, Expr, 2 * n);
   for (int i = 0; i < n; i++) both[i] = m->flow[i], both[n + i] = change[i];
-  model_add_apart(m, "slope_and_change", 2, 2 * n, both);
+  const bool joins =
+      !m->in_single && !model_function(m, "slope")->as_written && !may_widen(m, 2 * n, both);
+  model_add_constant(m, "JOINS_SLOPES", joins);
+  if (joins) model_add_apart(m, "slope_and_change", 2, 2 * n, both);
 }

@@ -19,7 +19,7 @@ CONSTANT(STAGE_OPERATIONS, true);
 #endif
 
 /* A stage waits for the one before, which leaves room for more groups of lanes. */
-#if !defined(__CUDACC__) && UNKNOWNS <= 4
+#if !defined(__CUDACC__) && UNKNOWNS <= 6
 #undef GROUPS
 #define GROUPS 4
 #endif

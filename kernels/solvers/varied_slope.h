@@ -17,8 +17,10 @@ FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse 
 #if JOINS_SLOPES
   slope_and_change(u, time, point, point + STATE, k);
 #else
-  COARSE(slope)(u, time, point, k);
-  slope_change(u, time, point, point + STATE, k + STATE);
+  coarse found[STAGE_WIDTH]; /* which cannot alias the point, so the compiler merges the two */
+  COARSE(slope)(u, time, point, found);
+  slope_change(u, time, point, point + STATE, found + STATE);
+  EACH (i, STAGE_WIDTH) k[i] = found[i];
 #endif
 }
 

@@ -92,7 +92,7 @@ def report_forecast(case: Case, axes: Axes) -> None:
     print(f"  T goes as D to the power {slope}; a random walk has -1")
     axes.loglog(rate[broke], time[broke], ".", color=PALETTE[1], label="broke down")
     held = long.column("particles", "time")[kept][~broke]
-    axes.loglog(rate[~broke], held, "|", color=PALETTE[7], label="held to the end")
+    axes.loglog(rate[~broke], held, "|", color=PALETTE[7], label="held to the end", zorder=1)
     axes.set(xlabel="$D$ of the short run", ylabel="breakdown time")
     axes.legend(loc="lower left")
 

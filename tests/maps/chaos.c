@@ -155,3 +155,87 @@ Test(chaos, the_tangent_of_a_guiding_centre_in_tables) {
                         {DEUTERON "dt=2e-8 method=lorentz", "steps=100", 1e-6}};
   try_cases(cases, COUNT_OF(cases), 1);
 }
+
+#define HENON_HEILES "system=" TESTS "/../docs/example/henon-heiles.ini chaos=yes "
+
+/* Its variational equations give 0.05 by the time 1000, about which single orbits scatter by 0.013.
+ */
+Test(chaos, henon_heiles_has_its_known_exponent_and_megno_its_two_limits) {
+  const int count = (int)affordable(256, 8);
+  const gyro_results *r =
+      RUN(HENON_HEILES "method=rk8 dt=0.4 time=1000 start=y=grid(-0.25,-0.249,%d)", count);
+  double lyapunov = 0, megno = 0;
+  for (int i = 0; i < count; i++)
+    lyapunov += PARTICLE(r, "lyapunov", i) / count, megno += PARTICLE(r, "megno", i) / count;
+  EXPECT_NEAR(lyapunov, 0.05, 4 * 0.013 / sqrt(count));
+  EXPECT_NEAR(megno / (lyapunov * 1000 / 2), 1, 0.15);
+  r = RUN(HENON_HEILES "method=rk8 dt=0.4 time=%g start=y=0.1", affordable(2e4, 1000));
+  EXPECT_NEAR(PARTICLE(r, "megno", 0), 2, affordable(0.02, 0.2));
+  EXPECT_SILENCE();
+}
+
+/* At the top of a pendulum the tangent grows as exp(t). In a harmonic well it stays bounded. */
+Test(chaos, an_equilibrium_and_a_harmonic_well_have_their_exact_values) {
+  const gyro_results *r =
+      RUN("system=systems/pendulum.ini method=rk8 dt=0.25,-0.25 steps=100 chaos=yes "
+          "start=phi=grid(0,pi,2) start=p=0");
+  for (int point = 0; point < 2; point++) {
+    EXPECT_NEAR(PARTICLE(r, "lyapunov", 2 * point), 0, 1e-9);
+    EXPECT_NEAR(PARTICLE(r, "megno", 2 * point), 0, 1e-9);
+  }
+  EXPECT_NEAR(PARTICLE(r, "lyapunov", 1), 1, 0.01);
+  EXPECT_NEAR(PARTICLE(r, "megno", 1), 12.5, 0.2);
+}
+
+/* The orbit lies in the plane x = px = 0, across which it is unstable. */
+Test(chaos, no_unit_changes_them_even_of_variables_at_rest) {
+  write_file("a.ini",
+             "[system]\ncoordinates = x, y, px, py\none_form = px, py, 0, 0\n"
+             "hamiltonian = (px^2 + py^2)/(2*m) + m*(L/T)^2*((X^2 + Y^2)/2 + X^2*Y - Y^3/3)\n"
+             "[definitions]\nX = x/L\nY = y/L\n[parameters]\nm = 1\nL = 1\nT = 1\n"
+             "[start]\nx = 0\ny = 0.6*L\npx = 0\npy = 0.27*m*L/T\n");
+  const char *studies[] = {"method=gauss", "method=rk8 precision=single"};
+  for (int i = 0; i < COUNT_OF(studies); i++) {
+    const char *study = TEXT("system=a.ini chaos=yes dt=0.25*T steps=400 %s", studies[i]);
+    const gyro_results *plain = RUN("%s", study),
+                       *r = RUN("%s param=m=9e-31 param=L=3e-9 param=T=7e-16", study);
+    cr_expect_gt(PARTICLE(plain, "lyapunov", 0), 0.06);
+    EXPECT_NEAR(PARTICLE(r, "lyapunov", 0) * 7e-16, PARTICLE(plain, "lyapunov", 0),
+                i ? 1e-5 : 1e-12);
+    EXPECT_NEAR(PARTICLE(r, "megno", 0), PARTICLE(plain, "megno", 0), i ? 1e-3 : 1e-10);
+  }
+}
+
+Test(chaos, their_bits_depend_on_no_lane_batch_or_restart) {
+  const char *studies[] = {
+      BREATHING "method=galerkin order=4 dt=0.7", BREATHING "method=gauss order=4 dt=0.9",
+      BREATHING "method=lorentz dt=0.4", "system=systems/ellipse.ini step-error=1e-8",
+      "system=systems/scaled.ini method=gauss dt=0.1"};
+  for (int i = 0; i < COUNT_OF(studies); i++) {
+    const char *study =
+        TEXT("%s chaos=yes start=x=grid(0.5,2.5,%g) force=yes", studies[i], affordable(11, 3));
+    RUN("%s time=3 batch=1 output=a.h5", study);
+    expect_same_bits(resume("a.h5", "time=9 batch=2"), RUN("%s time=9", study));
+  }
+}
+
+Test(chaos, what_could_be_rounding_is_left_out) {
+  const gyro_results *r =
+      RUN("system=" TESTS "/../docs/example/standard-map.ini chaos=yes precision=single "
+          "steps=12000 start=p=0 start=theta=grid(0.01,2.5,2)");
+  cr_expect_gt(PARTICLE(r, "lyapunov", 0), 0.05);
+  cr_expect(isnan(PARTICLE(r, "lyapunov", 1)) && isnan(PARTICLE(r, "megno", 1)));
+  expect_holds(notes_given(), "warning: lyapunov and megno are empty on 1 of 2 orbits");
+}
+
+Test(chaos, a_tangent_that_cannot_be_trusted_gets_a_warning) {
+  write_file("a.ini",
+             "[system]\ncoordinates = x, p\none_form = p, 0\nhamiltonian = p^2/2 + abs(x)\n"
+             "[start]\nx = 1\np = 0\n");
+  expect_holds(notes_of("system=a.ini method=rk4 dt=0.1 steps=1 chaos=yes"),
+               "does not see a force that jumps");
+  /* At rest the orbit's own solve ends at once, however long the step. */
+  expect_holds(
+      notes_of("system=systems/pendulum.ini method=gauss dt=40 steps=2 chaos=yes start=p=0"),
+      "1 of 1 orbits have no lyapunov");
+}
