@@ -8,7 +8,7 @@ static const Quantity MEGNO = {"megno", .is_result = true, .initial = NAN, OF_TH
 static const Quantity TANGENT = {"tangent", "tangent_%s", .extent = PER_VARIABLE, OF_THE_TANGENT};
 static const Quantity NORM_WEIGHTS = {"norm_weights", "norm_weight_%s", .extent = PER_VARIABLE,
                                       OF_THE_TANGENT};
-static const Quantity LOG_LENGTH = {"log_length", OF_THE_TANGENT};
+static const Quantity LOG_NORM = {"log_norm", OF_THE_TANGENT};
 static const Quantity GROWTH = {"growth", OF_THE_TANGENT};
 static const Quantity GROWTH_TIME = {"growth_time", OF_THE_TANGENT};
 static const Quantity GROWTH_MOMENT = {"growth_moment", OF_THE_TANGENT};
@@ -79,7 +79,7 @@ const Diagnostic CHAOS_DIAGNOSTIC = {
     .name = "chaos",
     .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_END] = true},
     .is_wanted = is_wanted,
-    .quantities = {&LYAPUNOV, &MEGNO, &TANGENT, &NORM_WEIGHTS, &LOG_LENGTH, &GROWTH, &GROWTH_TIME,
+    .quantities = {&LYAPUNOV, &MEGNO, &TANGENT, &NORM_WEIGHTS, &LOG_NORM, &GROWTH, &GROWTH_TIME,
                    &GROWTH_MOMENT, &MEGNO_INTEGRAL, &VARIED_MEMORY},
     .derive = derive,
     .review = review,

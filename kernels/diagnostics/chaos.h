@@ -4,7 +4,7 @@
  *   lyapunov = L/t,    megno = (1/t) int Y ds,    Y(s) = (2/s) int r dL(r)
  *
  * GROWTH is L, GROWTH_TIME is t, GROWTH_MOMENT is int r dL, and MEGNO_INTEGRAL is int Y ds.
- * LOG_LENGTH is the logarithm of the length of the tangent that is stored. */
+ * LOG_NORM is the logarithm of the length of the tangent that is stored. */
 #ifndef GYROMAP_CHAOS_H
 #define GYROMAP_CHAOS_H
 #include "diagnostics/diagnostic.h"
@@ -127,8 +127,8 @@ FUNCTION real renormalise(Particles *p) {
              doublings = real_floor(0.5 * exponent), factor = power_of_two(-doublings),
              log_length = real_fma(exponent, splat(0.5 * LOG_OF_TWO),
                                    half_log_near_one(square * power_of_two(-exponent))),
-             gain = log_length - QUANTITY(p, LOG_LENGTH);
-  assign(p->live, &QUANTITY(p, LOG_LENGTH), real_fnma(doublings, splat(LOG_OF_TWO), log_length));
+             gain = log_length - QUANTITY(p, LOG_NORM);
+  assign(p->live, &QUANTITY(p, LOG_NORM), real_fnma(doublings, splat(LOG_OF_TWO), log_length));
   EACH (i, STATE) assign(p->live, &QUANTITY_AT(p, TANGENT, i), factor * p->next_tangent[i]);
 #if TANGENT_MEMORY
   EACH_OF_MANY (i, TANGENT_MEMORY)

@@ -119,3 +119,16 @@ def test_the_summary_says_when_a_run_is_in_single_precision():
     study = "gyromap run --system figure-eight --method rk4 --dt 0.1 --steps 2"
     assert "in single precision" in run(f"{study} --precision single").stdout
     assert "precision" not in run(study).stdout
+
+
+def test_no_repeatable_setting_is_said_to_replace_another():
+    named = re.findall(
+        r"--([\w-]+) +(\S+)(?:(?!\n +--).)*?repeatable", run("gyromap run --help").stdout, re.DOTALL
+    )
+    assert {"mean", "integral"} <= dict(named).keys()
+    for name, argument in named:
+        first, second = ("a=1", "b=1") if "=" in argument else ("a", "b")
+        assert (
+            "replaces"
+            not in run(f"gyromap run --{name} {first} --{name} {second}", status=2).stderr
+        )

@@ -219,3 +219,26 @@ def test_means_and_histograms_from_python_and_their_pictures(monkeypatch):
     assert np.allclose(stairs.values * np.diff(edges["p"]), wanted.sum(axis=1))
     line = drawn(monkeypatch, "sums.h5", "--kind", "means").axes[1].lines[0].get_ydata()
     assert np.allclose(line[[0, 2]], [np.average(v, weights=weight) for v in (p, ends["p"])])
+
+
+def test_a_map_from_python_with_its_chaos_indicators_and_their_pictures(monkeypatch):
+    logistic = gyromap.System(
+        coordinates="x", map="megno*x*(1 - x)", parameters={"megno": 4}, start={"x": 0.3}
+    )
+    study = {"system": logistic, "steps": 2000, "chaos": True}
+    results = gyromap.run(**study, param={"megno": np.linspace(2.5, 4, 13)})
+    assert results.particles["lyapunov"][[0, -1]] == pytest.approx(
+        [-np.log(2), np.log(2)], abs=0.01
+    )
+    above, below = results.plot("line.png").axes
+    assert (above.get_ylabel(), below.get_ylabel()) == ("Lyapunov exponent", "MEGNO")
+    assert list(below.lines[0].get_ydata()) == list(results.particles["megno_"])
+
+    grid = "--start theta=grid(-3,3,5) --start p=grid(-3,3,4) --steps 99 --chaos"
+    line = f"gyromap run --system {ROOT}/docs/example/standard-map.ini {grid} -o run.h5"
+    summary = run(line).stdout
+    assert "lyapunov ranges from" in summary and "energy" not in summary
+    assert [axes.get_ylabel() for axes in drawn(monkeypatch, "run.h5").axes] == ["$p$", "MEGNO"]
+    run(f"{line} --force --record-every 1")
+    (plane,) = drawn(monkeypatch, "run.h5").axes
+    assert {line.get_linestyle() for line in plane.lines} == {"None"}

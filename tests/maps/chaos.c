@@ -56,7 +56,7 @@ static void expect_tangent_follows_neighbours(Case c) {
   write_neighbours(RUN("%s steps=0", study), distance);
   const gyro_results *near =
       RUN("%s %s initial=neighbours.csv precision=double", c.study, c.length);
-  const double stretch = exp(growth - in_checkpoint(r, "log_length"));
+  const double stretch = exp(growth - in_checkpoint(r, "log_norm"));
   double square = 0, squared_miss = 0;
   for (int i = 0; i < r->shape.state.count; i++) {
     const char *name = r->shape.state.items[i];

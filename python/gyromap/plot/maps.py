@@ -79,11 +79,12 @@ def choose_quantity(results: RunView, name: str | None, over_sweep: bool) -> Qua
     values = results.column("particles", name)
     if name == "breakdown_step":
         values = np.where(np.isnan(values), np.inf, values)
+    is_megno = results.has_chaos and name == results.own_name("particles", "megno")
     return Quantity(
-        symbol(name),
+        symbol("megno" if is_megno else name),
         values.astype(float),
         of_orbit=name not in ("status", "steps", "time"),
-        is_megno=results.has_chaos and name == results.own_name("particles", "megno"),
+        is_megno=is_megno,
     )
 
 
