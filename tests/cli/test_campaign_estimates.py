@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from campaign import estimates, lines
+from campaign import chaos, estimates, lines
 from support import ROOT, run
 
 
@@ -24,6 +24,17 @@ def test_limits_count_groups_and_not_their_copies():
     text = estimates.mean_with_limits(np.repeat(values, 9), np.repeat(np.arange(400), 9))
     low, high = map(float, text.split("(")[1].rstrip(")").split(" to "))
     assert high - low == pytest.approx(2 * 1.96 * values.std() / 20, rel=0.1)
+
+
+def test_the_diffusion_of_a_random_walk_is_found_for_each_particle():
+    rates, steps = np.array([1e-9, 4e-9]), 20000
+    walks = 1 + np.random.default_rng(1).normal(0, np.sqrt(2 * rates * 0.5), (steps, 2)).cumsum(
+        axis=0
+    )
+    found = chaos.diffusion(
+        np.repeat([0, 2], steps), np.tile(0.5 * np.arange(steps), 2), 7 * walks.T.ravel(), 3
+    )
+    assert found[::2] == pytest.approx(rates, rel=0.05, abs=0) and np.isnan(found[1])
 
 
 def test_detuning_is_from_the_nearest_resonance():
