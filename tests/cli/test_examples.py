@@ -21,8 +21,8 @@ def optimised_kernels(monkeypatch):
         monkeypatch.delenv("GYROMAP_CC")
 
 
-def example(name):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/examples.md").read_text(), re.DOTALL)
+def example(name, page="docs/examples.md"):
+    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     Path("docs").symlink_to(ROOT / "docs")
     script = next(block for block in blocks if name in block)
     done = run(["bash", "-ec", script], env={**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"})
@@ -136,6 +136,28 @@ def test_henon_heiles_has_its_straight_periodic_orbit():
     period = 2 * np.sqrt(6 / (far - low)) * float(mpmath.ellipk((high - low) / (far - low)))
     assert np.abs(section["time"][own][:100] - period * np.arange(1, 101)).max() < 1e-9
     assert np.hypot(section["y"][own], section["py"][own] - 0.25).max() < 1e-9
+
+
+def test_the_arnold_web_is_chaotic_where_resonances_cross():
+    found = example("arnold-web")
+    megno, starts = found["particles"]["megno"], found["starts"]
+    assert 1.8 < np.median(megno) < 2
+    at_crossing = (
+        np.hypot(*(starts[name] - np.round(2 * starts[name]) / 2 for name in ("I1", "I2"))) < 0.12
+    )
+    assert np.mean(at_crossing) < 0.2 and np.mean(at_crossing[megno > 4]) > 0.55
+
+
+def test_the_standard_map_is_chaotic_at_its_saddle_and_regular_at_its_centre():
+    page = ROOT / "docs/discrete-maps.md"
+    assert (
+        page.read_text().split("```ini\n")[1].split("```")[0]
+        in (ROOT / "docs/example/standard-map.ini").read_text()
+    )
+    found = example("standard-map", page)
+    megno, theta, p = found["particles"]["megno"], found["starts"]["theta"], found["starts"]["p"]
+    assert np.median(megno[np.hypot(theta, p) < 0.2]) > 100
+    assert (megno[np.hypot(np.abs(theta) - np.pi, p) < 0.5] < 2.5).all()
 
 
 def characteristic_values(q):
