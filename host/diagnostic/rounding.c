@@ -30,6 +30,13 @@ static bool omits(const Plan *plan, const Quantity *quantity) {
   return quantity == &OBSERVABLE_ROUNDING && !OBSERVABLES_DIAGNOSTIC.is_wanted(plan);
 }
 
+/* A float has 2^24 values of one size, and a map at random meets one again after their root. */
+static void review(const Plan *plan, const Notes *notes) {
+  if (plan_is_discrete(plan) && plan->steps > 1 << 12)
+    inform(notes, "in single precision a map's state is a float, so a long orbit may fall into a "
+                  "false cycle; check its statistics with --precision double");
+}
+
 static void warn_about_orbits(const gyro_results *r, const Notes *notes) {
   const Strided of_flow = results_quantity(r, &FLOW_ROUNDING, 0),
                 error = results_quantity(r, &ENERGY_ERROR, 0),
@@ -126,5 +133,6 @@ const Diagnostic ROUNDING_DIAGNOSTIC = {
     .quantities = {&SIZES, &FLOW_ROUNDING, &LAST_FLOW_ROUNDING, &BLURRED_STEP,
                    &OBSERVABLE_ROUNDING},
     .omits = omits,
+    .review = review,
     .report = report,
 };

@@ -226,6 +226,7 @@ Test(chaos, what_could_be_rounding_is_left_out) {
   cr_expect_gt(PARTICLE(r, "lyapunov", 0), 0.05);
   cr_expect(isnan(PARTICLE(r, "lyapunov", 1)) && isnan(PARTICLE(r, "megno", 1)));
   expect_holds(notes_given(), "warning: lyapunov and megno are empty on 1 of 2 orbits");
+  expect_holds(notes_given(), "may fall into a false cycle");
 }
 
 Test(chaos, a_tangent_that_cannot_be_trusted_gets_a_warning) {
