@@ -223,6 +223,8 @@ static gyro_status derive_blocks(System *s, Geometry *geometry) {
 
 gyro_status geometry_derive(System *s, bool has_metric, Scaling scaling, Geometry *geometry) {
   const Geometry begun = {.scaling = scaling,
+                          .blocks =
+                              NEW(&s->arena, Block, 1), /* not NULL, even where there are none */
                           .input_count = INPUT_PARAMETERS + s->parameters.count,
                           .scale_count = scaling == SCALES_NONE ? 0 : s->dimension,
                           .has_metric = has_metric,

@@ -30,6 +30,7 @@ Test(orders, every_method_has_its_stated_order) {
   const Method *const methods[] = {EACH_METHOD(ADDRESS)};
   for (int m = 0; m < COUNT_OF(methods); m++) {
     const Method *method = methods[m];
+    if (method->only_for == &DISCRETE_SYSTEM) continue; /* it follows no flow */
     double (*error)(const char *, int) =
         method == &FAST_SLOW_METHOD ? error_of_slow_motion : error_of_flow;
     const int steps = method->order > 4 ? 4 : method->order > 2 ? 40 : 1000;
