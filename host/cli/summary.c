@@ -160,8 +160,7 @@ static void add_columns(Sheet *sheet, bool breakdown) {
     add_column(sheet, "energy error", "energy_error", as_measure);
 }
 
-/* Each is the last column that has its name, or that name
- * and any '_', since it gives way to a name of the user's. */
+/* A column that has given way to a name of the user's is the later one, and ends in '_'. */
 static void print_chaos(const gyro_results *results) {
   static const char *const INDICATORS[] = {"lyapunov", "megno"};
   for (int i = 0; i < 2; i++) {

@@ -39,6 +39,9 @@ static void add_first_tangent(Model *m, const Method *method) {
 static gyro_status derive(Plan *plan) {
   plan->method->derive_tangent(&plan->model);
   add_first_tangent(&plan->model, plan->method);
+  Expr *sizes = vector_new(&plan->model.space);
+  TRY(system_read_scales(&plan->system, sizes));
+  model_add_written(&plan->model, "given_sizes", 1, plan->system.dimension, sizes);
   return GYRO_OK;
 }
 
@@ -48,7 +51,31 @@ static void review(const Plan *plan, const Notes *notes) {
                 "megno are wrong for an orbit that crosses one; smooth the formula");
 }
 
-static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
+/* A variable that was at rest, and is driven only later, has far too small a size. */
+static void warn_about_sizes(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  static const double NOTABLE_EXCESS = 1e3; /* over what a steady drift reaches */
+  const Shape *s = &r->shape;
+  for (int k = 0; k < plan->system.own_dimension; k++) {
+    const int variable = s->first_position + k;
+    const Strided weight = results_quantity(r, &NORM_WEIGHTS, variable);
+    double most = 0;
+    for (int64_t i = 0; i < shape_particles(s) && !plan->system.scales[k].text; i++) {
+      const double growth =
+          fabs(results_at(r, s->layout.state + variable)[i]) * strided_at(weight, i);
+      if (growth > NOTABLE_EXCESS * (1 + results_at(r, AT_STEPS)[i]) &&
+          !status_is_failure(results_at(r, AT_STATUS)[i]))
+        most = fmax(most, growth);
+    }
+    if (most == 0) continue;
+    WARN(notes,
+         "'%s' grew to %.1g times its size at the start. Unless that is an instability, it raises "
+         "lyapunov and megno falsely; give its typical size under [scales]",
+         plan->system.state.items[variable], most);
+    return;
+  }
+}
+
+static void warn_about_empty_values(const Plan *plan, const gyro_results *r, const Notes *notes) {
   const Strided lyapunov = results_quantity(r, &LYAPUNOV, 0),
                 growth = results_quantity(r, &GROWTH, 0),
                 time = results_quantity(r, &GROWTH_TIME, 0);
@@ -73,6 +100,11 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
          "%lld of %lld orbits have no lyapunov and megno, because a derivative had no value%s",
          lost, particles,
          plan->method->implicit ? ", or the step was too long for the tangent" : "");
+}
+
+static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
+  warn_about_empty_values(plan, r, notes);
+  warn_about_sizes(plan, r, notes);
 }
 
 const Diagnostic CHAOS_DIAGNOSTIC = {

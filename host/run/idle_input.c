@@ -166,7 +166,7 @@ void warn_about_input(Plan *plan, const gyro_study *study) {
   if (s->has_scales && plan->method->has_metric && s->metric)
     WARN(&study->notes, "[scales] in %s does not change the map, because the file gives a metric",
          s->name);
-  if (s->has_scales && !s->kind->has_omega)
+  if (s->has_scales && !s->kind->has_omega && !plan->options.carries_tangent)
     WARN(&study->notes, "[scales] in %s does nothing, because a %s system has no metric", s->name,
          s->kind->name);
 }

@@ -14,6 +14,7 @@
 /* (state, a change of the flow's variables): the change of the whole start. Last comes the move of
  * a position that a unit of the method's own variable stands for. */
 GENERATED(first_tangent, 2, STATE + 1);
+GENERATED(given_sizes, 1, POSITIONS); /* (state): those of [scales], or 0 */
 
 #define ROOT_OF_TWO 1.4142135623730951
 #define LOG_OF_TWO 0.6931471805599453
@@ -36,24 +37,26 @@ FUNCTION void pass_on_sizes(const Walk *w, real rate, bool to_all, real *size) {
     size[i] = to_all ? gained[i] : choose(less(splat(0), size[i]), size[i], gained[i]);
 }
 
-FUNCTION void set_angle_sizes(const Walk *w, real *size) {
-  real period[2 * ANGLES + 1];
+FUNCTION void set_known_sizes(const Walk *w, real *size) {
+  real period[2 * ANGLES + 1], given[POSITIONS];
   periods(w->u, period);
   EACH_TERM (a, ANGLES) size[angle_index(a)] = period[a] * (1 / FULL_TURN);
+  given_sizes(w->u, w->time, w->state, given);
+  EACH_ROLLED (i, POSITIONS) assign(less(splat(0), given[i]), &size[FIRST_POSITION + i], given[i]);
 }
 
-/* The size of each variable, which changes with its unit. An angle's is a radian. Any other's is
- * its value together with its swing. Among variables that rest at 0 and that no other drives, only
- * the ratios of the sizes matter. */
+/* The size of each variable, which changes with its unit. Unless it is given, an angle's is a
+ * radian, and any other's is its value together with its swing. Among variables that rest at 0 and
+ * that no other drives, only the ratios of the sizes matter. */
 SEPARATE_FUNCTION void find_sizes(const Walk *w, real *size) {
   const real found = w->found.rate,
              rate = choose(both(less(splat(0), found), is_finite(found)), found, splat(1));
   EACH_ROLLED (i, FLOWING) size[i] = special_hypot(w->state[i], w->flow[i] / rate);
   if (FAST_VARIABLES && FIRST_FAST == 0)
     size[0] = size[1] = special_hypot(w->state[0], w->state[1]);
-  set_angle_sizes(w, size);
+  set_known_sizes(w, size);
   pass_on_sizes(w, rate, true, size);
-  set_angle_sizes(w, size);
+  set_known_sizes(w, size);
   EACH_ROLLED (i, FLOWING) {
     if (!any(equal(size[i], splat(0)))) continue;
     real more[FLOWING];
@@ -150,10 +153,9 @@ FUNCTION void chaos_step(Particles *p, const Job *job, const Step *step) {
 }
 
 /* On a regular orbit the derivative has a Jordan block, whose eigenvalues an error e moves by
- * sqrt(e). So rounding adds a growth of about that in each radian of the motion. Measured, it
- * spoils MEGNO from about the first of these on, and is never the second times more. */
-#define NOTABLE_FALSE_GROWTH 2.5
-#define CLEAR_OF_ROUNDING 8.0
+ * sqrt(e). So rounding adds a growth of about that in each radian of the motion. */
+#define NOTABLE_FALSE_GROWTH 2.5 /* from about here on, it was seen to spoil MEGNO */
+#define CLEAR_OF_ROUNDING 8.0    /* times that estimate; the most that was seen is 3 */
 FUNCTION mask may_be_rounding(const Particles *p) {
 #ifdef AT_STEP_ANGLE
   const real angle = real_min(QUANTITY(p, STEP_ANGLE), splat(1));

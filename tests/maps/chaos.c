@@ -206,6 +206,21 @@ Test(chaos, no_unit_changes_them_even_of_variables_at_rest) {
   }
 }
 
+/* A passing particle kicks an oscillator, which until then is all but at rest. */
+Test(chaos, a_variable_that_is_driven_late_needs_a_scale) {
+  const char *system = "[system]\ncoordinates = x, y, px, py\none_form = px, py, 0, 0\n"
+                       "hamiltonian = (px^2 + py^2 + y^2)/2 + y*exp(-x^2)/10\n"
+                       "[start]\nx = -12\ny = 0\npx = 1\npy = 0\n",
+             *study = "system=a.ini method=rk4 dt=0.1 time=100 chaos=yes";
+  write_file("a.ini", TEXT("%s[scales]\nx = 1\ny = 1\npx = 1\npy = 1\n", system));
+  const gyro_results *r = RUN("%s", study);
+  cr_expect_eq(in_checkpoint(r, "norm_weight_py"), 1);
+  cr_expect_lt(PARTICLE(r, "megno", 0), 2.5);
+  EXPECT_SILENCE();
+  write_file("a.ini", system);
+  expect_holds(notes_of(study), "warning: 'y' grew to");
+}
+
 Test(chaos, their_bits_depend_on_no_lane_batch_or_restart) {
   const char *studies[] = {
       BREATHING "method=galerkin order=4 dt=0.7", BREATHING "method=gauss order=4 dt=0.9",

@@ -20,6 +20,14 @@ def spans_a_plane(results: RunView) -> bool:
     return is_fine_sweep(results) or (has_plane and results.rows("summary") <= MOST_MAPS)
 
 
+def most_varied(results: RunView) -> str:
+    """A finely swept setting, or else the start that takes the most values."""
+    counts = {name: len(np.unique(results.setting(name))) for name in results.swept}
+    if max(counts.values(), default=0) <= MOST_MAPS:
+        counts = results.varying_starts() or counts
+    return max(counts, key=lambda name: counts[name], default="particle")
+
+
 def plot_chaos(results: RunView, options: Options) -> Figure:
     """A map of MEGNO where two starts or settings vary, and otherwise both indicators by orbit."""
     if not results.has_chaos:
@@ -27,13 +35,7 @@ def plot_chaos(results: RunView, options: Options) -> Figure:
     if options.axes or (spans_a_plane(results) and not options.against):
         column = options.column or results.own_name("particles", "megno")
         return plot_map(results, replace(options, column=column))
-    counts = {name: len(np.unique(results.setting(name))) for name in results.swept}
-    counts = (
-        counts
-        if max(counts.values(), default=0) > MOST_MAPS
-        else results.varying_starts() or counts
-    )
-    name = options.against or (max(counts, key=lambda name: counts[name]) if counts else "particle")
+    name = options.against or most_varied(results)
     across = results.start_values(name)
     sound = results.column("particles", "status") < FIRST_FAILURE
     figure, grid = panels(2, 1, 6.4, 2.2)
