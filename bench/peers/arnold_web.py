@@ -39,7 +39,8 @@ def energy(z: Any, functions: Any) -> Any:
 
 def with_gyromap(study: dict[str, Any], setting: str, **more: Any) -> Integrator:
     def run(value: float) -> Outcome:
-        results = gyromap.run(**study, **more, **{setting: value})
+        settings: dict[str, Any] = {**study, **more, setting: value}
+        results = gyromap.run(**settings)
         ends = results.particles
         states = np.array([ends[name] for name in NAMES])
         return (

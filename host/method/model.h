@@ -50,13 +50,13 @@ typedef struct {
   int unknowns;       /* how many of its variables a step works on together */
   int memory;         /* how many numbers it keeps from step to step, besides the state */
   int tangent_memory; /* and how many for a tangent */
+  int flowing;        /* how many state variables `flow` has */
   int first_fast, fast_count; /* the part that oscillates about the slow manifold */
   const Expr *departure;      /* of a Hamiltonian system from that, which rotates by theta0 */
   const Expr *slow_flow;      /* and the multiple of its flow that is cheapest beside this */
   Expr *fast_at_rest;         /* then the change in the first that is a unit distance */
   Expr round_off_sources[2];  /* squares of what the step's and the position's last bits do to it */
   Expr *flow;                 /* dt times the right-hand side, or a discrete map's image */
-  int flowing;                /* how many state variables that has */
   Expr *resolved_flow;        /* the part of it that the method's step must resolve */
   Expr *file_scales;          /* 0 where there is none; set when the source is generated */
 

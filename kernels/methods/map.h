@@ -43,7 +43,7 @@ FUNCTION void step_finish(Stepper *s) {
 }
 
 /* Only a step's end is ever asked for. */
-typedef char Interpolant;
+typedef real Interpolant; /* unused */
 FUNCTION void interpolant_begin(Interpolant *interpolant, const Segment *s) {}
 FUNCTION void interpolate(const Interpolant *interpolant, const Segment *s, real fraction,
                           real *point) {

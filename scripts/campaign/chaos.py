@@ -68,9 +68,8 @@ def report_forecast(case: Case, axes: Axes) -> None:
     rate = diffusion(rows[0], rows[1], rows[2], short.rows("particles"))
     kept = short.column("particles", "status") == FINISHED
     kept &= long.column("particles", "status") < FIRST_FAILURE
-    print(
-        f"  {kept.sum()} orbits outlast the short run, of which {np.sum(kept & ~(rate > 0))} have no D"
-    )
+    lacking = np.sum(kept & ~(rate > 0))
+    print(f"  {kept.sum()} orbits outlast the short run, of which {lacking} have no D")
     kept &= rate > 0
     small, other, groups, lyapunov, duration = (
         short.column("particles", name)[kept]
