@@ -95,6 +95,7 @@ Test(chaos, the_tangent_is_that_of_the_map_in_a_driven_system_whose_omega_varies
 }
 
 Test(chaos, the_tangent_of_each_form_of_the_maps) {
+  write_file("two.csv", "x,y\n1,0.3\n");
   write_file("six.csv", "a,b,c,d,e,f\n0.3,0.2,0.1,0.4,0,0\n");
   write_file("twelve.csv", "a,b,c,d,e,f,g,h,i,j,k,l\n0.3,0.2,0.1,0.4,0,0,0,0,0,0,0,0\n");
   const Case cases[] = {
@@ -102,14 +103,14 @@ Test(chaos, the_tangent_of_each_form_of_the_maps) {
       {"system=hidden-gravity dt=300", "steps=40", 1e-7},
       {"system=systems/sheared.ini dt=0.1 initial=six.csv", "steps=40", 1e-7},
       {"system=systems/rotor.ini method=galerkin dt=0.5 action=2", "steps=40", 1e-7},
-      {"system=systems/wavy.ini method=galerkin dt=2 start=x=1 start=y=0.3", "steps=20", 1e-7},
+      {"system=systems/wavy.ini method=galerkin dt=2 initial=two.csv", "steps=20", 1e-7},
       {"system=tokamak dt=0.5", "steps=100", 1e-7},
       {"system=tokamak dt=2 method=galerkin", "steps=100", 1e-7},
       {"system=tokamak dt=2 method=gauss", "steps=100", 1e-7},
       {"system=tokamak dt=2 method=rk4", "steps=100", 1e-7},
       {"system=systems/constant.ini dt=0.1 initial=twelve.csv", "steps=40", 1e-7},
       {"system=systems/froeschle.ini dt=0.3", "steps=40", 1e-7},
-      {"system=lotka-volterra dt=0.3 start-velocity=field", "steps=40", 1e-7},
+      {"system=lotka-volterra dt=0.3", "steps=40", 1e-7},
       {"system=hidden-gravity dt=3 method=midpoint", "steps=40", 1e-7},
       {"system=hidden-gravity dt=1 method=gauss", "steps=40", 1e-7},
       {"system=dipole method=rk8 dt=0.01", "steps=400", 1e-7}};
