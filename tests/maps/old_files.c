@@ -147,3 +147,8 @@ Test(old_files, format_nine) {
     EXPECT_NEAR(cell(resumed, "histogram", "weight", bin), cell(fresh, "histogram", "weight", bin),
                 1e-6);
 }
+
+/* It holds a tangent, with the method's memory for it. */
+Test(old_files, format_nine_with_chaos_indicators) {
+  expect_resumes_as_a_new_run(copy_in("format-9-chaos", "9"), "");
+}
