@@ -8,7 +8,8 @@
 
 enum { THE_CPU = -1 };
 
-/* A study as pairs of name and value. Particle counts leave the last block part empty. */
+/* A study as pairs of name and value. A system that is not built in is given as its text. Particle
+ * counts leave the last block part empty. */
 typedef struct {
   const char *title;
   double tolerance; /* 0 for the same bits */
@@ -56,6 +57,10 @@ static const Comparison COMPARISONS[] = {
      {EIGHT, "start", "weight=x", "mean", "y", "histogram", "x=linspace(-2,2,9)", "sample-at",
       "0,1,2.55"}},
     {"figure-eight: chaos indicators", 0, {EIGHT, "chaos", "yes"}},
+    {"standard map: map with chaos indicators",
+     0,
+     {"system", "[system]\ncoordinates = x, p\nmap = x + p + sin(x), p + sin(x)\n", "start", "x=1",
+      "start", "p=uniform(0,6)", "particles", "37", "steps", "60", "chaos", "yes"}},
     {"figure-eight: lorentz in single precision", 0, {EIGHT, IN_SINGLE}},
     {"figure-eight: galerkin in single precision", 0, {EIGHT, "method", "galerkin", IN_SINGLE}},
     {"figure-eight: gauss in single precision", 0, {EIGHT, "method", "gauss", IN_SINGLE}},
@@ -96,7 +101,10 @@ static bool check_reference(int device, const ReferenceFile *file, bool in_singl
 static gyro_status run_on(int device, const Comparison *comparison, gyro_results **results) {
   gyro_study *study = study_on(device);
   for (const char *const *pair = comparison->settings; *pair; pair += 2)
-    gyro_study_set(study, pair[0], pair[1]);
+    if (*pair[1] == '[')
+      gyro_study_set_system(study, "own system", pair[1]);
+    else
+      gyro_study_set(study, pair[0], pair[1]);
   const gyro_status status = gyro_run(study, results);
   gyro_study_release(study);
   return status;

@@ -90,7 +90,7 @@ def test_the_gpu_report_checks_and_times_the_device(monkeypatch):
     methods = re.findall(r"^  (\S+)", run("gyromap info").stdout.split("Methods")[1], re.MULTILINE)
     assert {m for m in methods if f": {m} " not in report} == {"fast-slow"}
     assert report.count("the same bits as the CPU") >= 15
-    assert "39 of 39 checks passed" in report
+    assert "40 of 40 checks passed" in report
 
 
 def test_each_rank_takes_a_gpu():
