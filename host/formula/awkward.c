@@ -105,3 +105,10 @@ bool find_ranges(const Graph *g, const bool *used, Range *ranges) {
   }
   return found;
 }
+
+bool may_widen(const Graph *g, int count, const Expr *outputs) {
+  SCOPED_ARENA arena = {0};
+  bool *used = graph_reachable(&arena, g, count, outputs);
+  for (int i = 1; i < g->count; i++) used[i] &= g->nodes[i].groups != 0;
+  return find_ranges(g, used, NEW(&arena, Range, g->count));
+}

@@ -22,3 +22,5 @@ static inline bool narrows(Op op) {
 
 /* Fills in a Range for each node. Returns whether any of the nodes in `used` may grow. */
 bool find_ranges(const Graph *g, const bool *used, Range *ranges);
+/* Whether a function with these outputs needs a version in wide numbers. */
+bool may_widen(const Graph *g, int count, const Expr *outputs);

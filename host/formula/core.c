@@ -12,10 +12,8 @@ static int weight_of(const Emitter *e, const bool *nodes) {
 }
 
 /* Whether it has no version in wide numbers, which could not call a plain core. */
-static bool is_plain(Arena *arena, const Emitter *e, const Function *f) {
-  bool *used = graph_reachable(arena, e->g, f->count, f->outputs);
-  for (int i = 1; i < e->g->count; i++) used[i] &= e->g->nodes[i].groups != 0;
-  return f->arguments && !f->as_written && !find_ranges(e->g, used, NEW(arena, Range, e->g->count));
+static bool is_plain(const Emitter *e, const Function *f) {
+  return f->arguments && !f->as_written && !may_widen(e->g, f->count, f->outputs);
 }
 
 /* Marks what a function reads of the nodes in `inside`, if it is to call the core. */
@@ -30,7 +28,7 @@ static bool serves(const Emitter *e, const Function *f, const int *inside, doubl
   int count = 0;
   for (int i = 1; i < e->g->count; i++) count += needed[i] && inside[i];
   if (count > MOST_READ || own > HEAVIEST_WHOLE || whole <= HEAVIEST_WHOLE ||
-      whole - own < least_weight || !is_plain(&arena, e, f))
+      whole - own < least_weight || !is_plain(e, f))
     return false;
   for (int i = 1; i < e->g->count; i++) read[i] |= needed[i] && inside[i];
   return true;
@@ -44,7 +42,7 @@ Core core_find(Emitter *e, const Library *library) {
                NEW(&e->arena, int, g->count)};
   const bool *needed = nodes_needed(&e->arena, e, flow->count, flow->outputs);
   const int weight = weight_of(e, needed);
-  if (weight <= HEAVIEST_WHOLE || !is_plain(&e->arena, e, flow)) return core;
+  if (weight <= HEAVIEST_WHOLE || !is_plain(e, flow)) return core;
   int *inside = NEW(&e->arena, int, g->count);
   for (int i = 1; i < g->count; i++) inside[i] = needed[i] && g->nodes[i].op != OP_VARIABLE;
   for (int f = 0; f < library->count; f++)

@@ -106,25 +106,16 @@ void add_linearised(Model *m, const char *name, Mapping f, int uses) {
   model_sign(m, (Signature){{chosen.kept, f.takes}, .gives = f.gives});
 }
 
-/* A function that falls back on wide numbers does so for all of its outputs. */
-static bool may_widen(const Model *m, int count, const Expr *outputs) {
-  const Graph *g = m->space.g;
-  SCOPED_ARENA arena = {0};
-  bool *used = graph_reachable(&arena, g, count, outputs);
-  for (int i = 1; i < g->count; i++) used[i] &= g->nodes[i].groups != 0;
-  return find_ranges(g, used, NEW(&arena, Range, g->count));
-}
-
 /* One function for both shares their look-ups and calls, where it is sure to round the flow as
- * slope() does. */
+ * slope() does. One that falls back on wide numbers does so for all of its outputs. */
 void add_varied_slope(Model *m) {
   const int n = m->flowing;
   add_change(m, "slope_change", mapping_of(m, "slope", (int[3]){n}));
   const Expr *change = m->functions[m->function_count - 1].outputs;
   Expr *both = NEW(m->space.arena, Expr, 2 * n);
   for (int i = 0; i < n; i++) both[i] = m->flow[i], both[n + i] = change[i];
-  const bool joins =
-      !m->in_single && !model_function(m, "slope")->as_written && !may_widen(m, 2 * n, both);
+  const bool joins = !m->in_single && !model_function(m, "slope")->as_written &&
+                     !may_widen(m->space.g, 2 * n, both);
   model_add_constant(m, "JOINS_SLOPES", joins);
   if (joins) model_add_apart(m, "slope_and_change", 2, 2 * n, both);
 }
