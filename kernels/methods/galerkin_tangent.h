@@ -105,7 +105,7 @@ FUNCTION void vary_rotation(Stepper *s, coarse *xi) {
     join(xi, varied(s, P), change + POSITIONS);
     rotation_change(p->u, step_time(p, 1), kept, change, found);
     EACH (i, POSITIONS) coarse_assign(s->iteration.active, &kick[i], found[POSITIONS + i]);
-    const coarse size = add_weighted_squares(POSITIONS, weights, found, coarse_splat(0));
+    const coarse size = squared_share(POSITIONS, weights, found);
     if (!judge_varied(&s->iteration, number, coarse_times(VARIED_NOISE, size), false, xi)) break;
     EACH (i, POSITIONS) coarse_assign(s->iteration.active, &xi[i], xi[i] + found[i]);
   }

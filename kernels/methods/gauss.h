@@ -185,8 +185,7 @@ FUNCTION bool sweep_varied_stages(Stepper *all, int groups, int number) {
   }
   bool busy = false;
   EACH_GROUP (s, all, groups)
-    busy |= judge_varied(&s->iteration, number,
-                         add_weighted_squares(STATE, s->weights, s->change, coarse_splat(0)), true,
+    busy |= judge_varied(&s->iteration, number, squared_share(STATE, s->weights, s->change), true,
                          s->varied);
   return busy;
 }

@@ -37,7 +37,7 @@ FUNCTION void allow_for_defect(Solve *s, const coarse *point, coarse *change, co
       miss[i] = now - held[i], held[i] = now;
     }
     correct_varied_step(s, open, miss, change);
-    const coarse size = add_weighted_squares(UNKNOWNS, weights, miss, coarse_splat(0));
+    const coarse size = squared_share(UNKNOWNS, weights, miss);
     if (number == 0) ratio = coarse_times(DEFECT_SENSITIVITY, size);
     open = both(open, coarse_less(coarse_splat(COARSE_EPSILON * COARSE_EPSILON), ratio * size));
   }

@@ -40,10 +40,10 @@ FUNCTION void find_tangent_weights(const Particles *p, int count, coarse *weight
   EACH (i, count) weights[i] = to_coarse(QUANTITY_AT(p, NORM_WEIGHTS, i) * unit_of(p->u, i));
 }
 
-FUNCTION coarse add_weighted_squares(int count, const coarse *weights, const coarse *vector,
-                                     coarse sum) {
-  EACH (i, count) sum = coarse_fma(weights[i] * vector[i], weights[i] * vector[i], sum);
-  return sum;
+FUNCTION coarse squared_share(int count, const coarse *weights, const coarse *change) {
+  coarse shares[STATE];
+  EACH (i, count) shares[i] = weights[i] * change[i];
+  return coarse_squared_length(count, shares);
 }
 #endif
 
