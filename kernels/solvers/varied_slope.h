@@ -12,9 +12,12 @@ GENERATED(slope_change, 2, STATE); /* (state, direction) */
 #if JOINS_SLOPES
 GENERATED(slope_and_change, 2, 2 * STATE);
 #endif
+#endif
 
 FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse *k) {
-#if JOINS_SLOPES
+#if !CARRIES_TANGENT
+  COARSE(slope)(u, time, point, k);
+#elif JOINS_SLOPES
   slope_and_change(u, time, point, point + STATE, k);
 #else
   coarse found[STAGE_WIDTH]; /* which cannot alias the point, so the compiler merges the two */
@@ -26,16 +29,9 @@ FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse 
 
 FUNCTION void find_first_point(const Particles *p, coarse *point) {
   EACH (i, STATE) point[i] = COARSE_STATE(p)[i];
+#if CARRIES_TANGENT
   tangent_in_units(p, point + STATE);
-}
-#else
-FUNCTION void whole_slope(const real *u, real time, const coarse *point, coarse *k) {
-  COARSE(slope)(u, time, point, k);
-}
-
-FUNCTION void find_first_point(const Particles *p, coarse *point) {
-  EACH (i, STATE) point[i] = COARSE_STATE(p)[i];
-}
 #endif
+}
 
 #endif
