@@ -23,18 +23,10 @@ GENERATED(given_sizes, 1, POSITIONS); /* (state): those of [scales], or 0 */
 FUNCTION bool is_of_clock(int i) { return SCALES_TIME && (i == CLOCK_INDEX || i == LEVEL_INDEX); }
 
 /* Each size gains what the others do to its variable while the motion turns by a radian. */
-FUNCTION void pass_on_sizes(const Walk *w, real rate, bool to_all, real *size) {
-  real gained[FLOWING], direction[FLOWING], change[FLOWING + 2];
-  copy_reals(FLOWING, size, gained);
-  EACH_ROLLED (j, FLOWING) {
-    if (is_of_clock(j)) continue;
-    EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? size[i] / rate : splat(0);
-    flow_change(w->u, w->time, w->state, direction, change);
-    EACH_ROLLED (i, FLOWING)
-      assign(is_finite(change[i]), &gained[i], special_hypot(change[i], gained[i]));
-  }
-  EACH_OF_MANY (i, FLOWING)
-    size[i] = to_all ? gained[i] : choose(less(splat(0), size[i]), size[i], gained[i]);
+FUNCTION void pass_on_sizes(const Walk *w, real rate, real *size) {
+  real moves[FLOWING];
+  EACH_ROLLED (i, FLOWING) moves[i] = is_of_clock(i) ? splat(0) : size[i] / rate;
+  add_effects_of_moves(w->u, w->time, w->state, moves, size);
 }
 
 FUNCTION void set_known_sizes(const Walk *w, real *size) {
@@ -55,13 +47,13 @@ SEPARATE_FUNCTION void find_sizes(const Walk *w, real *size) {
   if (FAST_VARIABLES && FIRST_FAST == 0)
     size[0] = size[1] = special_hypot(w->state[0], w->state[1]);
   set_known_sizes(w, size);
-  pass_on_sizes(w, rate, true, size);
+  pass_on_sizes(w, rate, size);
   set_known_sizes(w, size);
   EACH_ROLLED (i, FLOWING) {
     if (!any(equal(size[i], splat(0)))) continue;
     real more[FLOWING];
     copy_reals(FLOWING, size, more);
-    pass_on_sizes(w, rate, false, more);
+    pass_on_sizes(w, rate, more);
     assign(equal(size[i], splat(0)), &size[i],
            choose(less(splat(0), more[i]), more[i], unit_of(w->u, i)));
   }
@@ -81,8 +73,8 @@ FUNCTION void chaos_start(Particles *p, const Job *job, mask where, const real *
   find_sizes(&w, size);
   EACH_ROLLED (i, FLOWING) {
     const int own = i - (SCALES_TIME && i > CLOCK_INDEX);
-    const real turns = splat((own + 1) * GOLDEN_SHARE);
-    direction[i] = is_of_clock(i) ? splat(0) : (0.5 + (turns - real_floor(turns))) * size[i];
+    const real share = 0.5 + special_fraction(splat((own + 1) * GOLDEN_SHARE));
+    direction[i] = is_of_clock(i) ? splat(0) : share * size[i];
   }
   first_tangent(w.u, w.time, w.state, direction, tangent);
   EACH (i, STATE) {
@@ -157,12 +149,8 @@ FUNCTION void chaos_step(Particles *p, const Job *job, const Step *step) {
 #define NOTABLE_FALSE_GROWTH 2.5 /* from about here on, it was seen to spoil MEGNO */
 #define CLEAR_OF_ROUNDING 8.0    /* times that estimate; the most that was seen is 3 */
 FUNCTION mask may_be_rounding(const Particles *p) {
-#ifdef AT_STEP_ANGLE
-  const real angle = real_min(QUANTITY(p, STEP_ANGLE), splat(1));
-#else
-  const real angle = splat(1);
-#endif
-  const real false_growth = real_sqrt(splat(COARSE_EPSILON)) * angle * QUANTITY(p, STEPS);
+  const real false_growth =
+      real_sqrt(splat(COARSE_EPSILON)) * capped_step_angle(p) * QUANTITY(p, STEPS);
   return both(less(splat(NOTABLE_FALSE_GROWTH), false_growth),
               less(real_abs(QUANTITY(p, GROWTH)), CLEAR_OF_ROUNDING * false_growth));
 }

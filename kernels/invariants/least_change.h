@@ -24,11 +24,7 @@ SWITCH(STOPS_SHORT); /* the solve leaves out its last correction */
  * walk at random, and the rounded factors add a drift. */
 #define DRIFT_A_RADIAN 0.125
 FUNCTION real single_roundings(const Particles *p) {
-#ifdef AT_STEP_ANGLE
-  const real steps = QUANTITY(p, STEPS), angle = real_min(QUANTITY(p, STEP_ANGLE), splat(1));
-#else
-  const real steps = QUANTITY(p, STEPS), angle = splat(1);
-#endif
+  const real steps = QUANTITY(p, STEPS), angle = capped_step_angle(p);
   return real_fma(DRIFT_A_RADIAN * angle, steps, (double)STEP_ROUNDINGS * real_sqrt(steps));
 }
 

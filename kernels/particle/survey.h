@@ -14,6 +14,27 @@ FUNCTION double next_audit(double steps) {
   return power;
 }
 
+/* The radians of the motion in a step, up to 1. A run with no audits counts a whole one. */
+FUNCTION real capped_step_angle(const Particles *p) {
+#ifdef AT_STEP_ANGLE
+  return real_min(QUANTITY(p, STEP_ANGLE), splat(1));
+#else
+  return splat(1);
+#endif
+}
+
+/* Adds to each of `sizes`, in squares, what the move of each variable by itself does to Y. */
+SEPARATE_FUNCTION void add_effects_of_moves(const real *u, real time, const real *state,
+                                            const real *moves, real *sizes) {
+  EACH_ROLLED (j, FLOWING) {
+    real direction[FLOWING], change[FLOWING + 2];
+    EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? moves[i] : splat(0);
+    flow_change(u, time, state, direction, change);
+    EACH_OF_MANY (i, FLOWING)
+      assign(is_finite(change[i]), &sizes[i], special_hypot(change[i], sizes[i]));
+  }
+}
+
 /* A large DY would overrun a GPU thread's stack, so it is kept only for a metric. */
 #define KEEPS_JACOBIAN_OF_FLOW (HAS_METRIC || FLOWING <= 16)
 

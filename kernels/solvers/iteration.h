@@ -3,6 +3,7 @@
  * so no units enter. */
 #ifndef GYROMAP_ITERATION_H
 #define GYROMAP_ITERATION_H
+#include "particle/survey.h"
 #include "particle/tangent.h"
 
 CONSTANT(JACOBIAN_ENTRIES, JACOBIAN_ENTRIES == 0 || JACOBIAN_ENTRIES == FLOWING * FLOWING);
@@ -53,17 +54,6 @@ FUNCTION void add_change_of_flow(const Iteration *it, const coarse *move, coarse
   }
 }
 
-/* Adds what the last bits of the whole position do to each variable's slope. */
-SEPARATE_FUNCTION void add_noise(const real *u, real time, const real *state, real *floor) {
-  EACH_ROLLED (j, FLOWING) {
-    real direction[FLOWING], change[FLOWING + 2];
-    EACH_OF_MANY (i, FLOWING) direction[i] = i == j ? state[i] : splat(0);
-    flow_change(u, time, state, direction, change);
-    EACH_OF_MANY (i, FLOWING)
-      assign(is_finite(change[i]), &floor[i], special_hypot(change[i], floor[i]));
-  }
-}
-
 /* Down a chain at rest, noise fades more slowly than the motion does. So each floor is passed on to
  * the variables that it drives. Where a long step makes them grow round a loop, they stay as they
  * are. */
@@ -94,7 +84,8 @@ FUNCTION void raise_floor(Iteration *it, Particles *p) {
   copy_reals(UNIFORMS, p->u, u);
   copy_reals(FLOWING, p->state, state);
   EACH_OF_MANY (i, FLOWING) floor[i] = from_unit(p->u, i, it->floor[i]);
-  add_noise(u, step_time(p, 0), state, floor);
+  /* The last bits of the whole position reach each variable's slope. */
+  add_effects_of_moves(u, step_time(p, 0), state, state, floor);
   pass_on_noise(u, step_time(p, 0), state, floor);
   EACH_OF_MANY (i, FLOWING) coarse_assign(it->active, &it->floor[i], in_unit(p->u, i, floor[i]));
 }
