@@ -39,7 +39,12 @@ def parse_arguments() -> Namespace:
     )
     add("--column", metavar="NAME", help="the column of particles or summary that a map shows")
     add("--show", type=names, metavar="A,B", help="what to draw against time, or a histogram along")
-    add("--against", metavar="SETTING", help="what a scan, a fit or chaos is drawn against")
+    add(
+        "--against",
+        metavar="SETTING",
+        help="what a scan, a fit or chaos is drawn against [the first swept setting; "
+        "for chaos, the start or setting that varies most]",
+    )
     options = parser.parse_args()
     options.output = options.output or options.files[0].with_suffix(".png")
     if options.output.suffix.lower() not in (".png", ".pdf", ".svg"):
