@@ -19,7 +19,8 @@ enum {
   MAX_FIELD_BYTES = 128 << 20,
   MAX_FLUX_NODES = 2049, /* along each axis of a G-EQDSK grid */
   MAX_CORNERS = 9999,    /* of its boundary or its limiter */
-  MAX_SURFACES = 2048,   /* of a Boozer file */
+  MAX_SURFACES = 2048,   /* of a Boozer or VMEC file */
+  MAX_FIELD_PERIODS = 1000,
   MAX_MODES = 16384,
   MAX_AMPLITUDES = 1 << 21, /* its surfaces times its modes */
   MAX_NAME_BYTES = 64,

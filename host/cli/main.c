@@ -119,8 +119,10 @@ static gyro_status info(gyro_study *study, const Arguments *arguments) {
        flag++) {
     has_field |= strcmp(flag->name, "field") == 0;
     if (strcmp(flag->name, "field") != 0 && strcmp(flag->name, "cocos") != 0 &&
-        strcmp(flag->name, "system") != 0)
-      return complain(GYRO_BAD_INPUT, "info takes nothing more, or a field file and its --cocos");
+        strcmp(flag->name, "system") != 0 && strcmp(flag->name, "field-scale") != 0 &&
+        strcmp(flag->name, "size-scale") != 0)
+      return complain(GYRO_BAD_INPUT, "info takes nothing more, or a field file and its --cocos, "
+                                      "--field-scale and --size-scale");
   }
   if (has_field) return describe_field(study, arguments);
   printf("gyromap %s\n", gyro_version());

@@ -1,14 +1,32 @@
 #include "field/boozer.h"
 
-#include "field/boozmn.h"
-#include "field/templates.h"
+#include "field/boozer_shape.h"
+#include "field/boozer_transform.h"
 
 #include <complex.h>
 #include <math.h>
 
-/* In the order of boozer.ini, after one for each series. */
-enum { I_PER_S = SERIES_COUNT, CHI = I_PER_S + PROFILE_IOTA, TABLES };
-static const TableForm TORUS = {.axes = 3, .periodic = 4}, LINE = {.axes = 1};
+const FieldChart BOOZER_CHART = {
+    .files = "a wout or boozmn file",
+    .template = "field/boozer.ini",
+    .coordinates = "polar_x, polar_y, zeta",
+    .one_form = "-polar_y*poloidal, polar_x*p_2, p_zeta",
+    .tables = {{"strength", TORUS_FORM},
+               {"major_radius", TORUS_FORM},
+               {"height", TORUS_FORM},
+               {"shift", TORUS_FORM},
+               {"I_per_s", {.axes = 1}},
+               {"G", {.axes = 1}},
+               {"chi", {.axes = 1}}},
+    .loss = "s > 1",
+    .edge_flux = "psi0",
+    .precession = "zeta, theta",
+    .places = {"s", "theta", "zeta"},
+    .volume_element = "abs(G(s) + s*I_per_s(s)*diff(chi(s), s)/psi0)/B^2",
+};
+
+/* The volumes that the shape and the field give may differ by this share. */
+static const double VOLUME_MISMATCH = 0.1;
 /* The tables reach this far in sqrt(s), so that a step can end beyond the edge. */
 static const double REACH = 1.125;
 /* Beyond the edge, a profile levels off over this much of s. */
@@ -174,36 +192,45 @@ static double parallel_wavenumber(const Boozmn *f, double strength) {
   return pow(sum, 1.0 / 8) * strength / fabs(profile[PROFILE_G] + iota * profile[PROFILE_I]);
 }
 
-static void describe(const Boozmn *f, double psi0, Equilibrium *e) {
+static void describe(const Boozmn *f, const char *format, double psi0, Equilibrium *e) {
   const double axis[3] = {0}, point[] = {sqrt(0.5) * cos(1), sqrt(0.5) * sin(1), 0.5};
   e->strength = table_value(&e->tables, SERIES_B, TORUS, axis, NULL);
-  e->minor_radius = sqrt(2 * fabs(psi0) / e->strength);
+  e->half_width = sqrt(2 * fabs(psi0) / e->strength);
   e->wavenumber = parallel_wavenumber(f, e->strength);
   text_add(
       &e->description,
-      "format: Boozer, with %d surfaces and %d modes, %s stellarator symmetry\nfield periods: %d\n"
+      "format: %s, with %d surfaces and %d modes, %s stellarator symmetry\nfield periods: %d\n"
       "psi0: %.6f Wb/rad\naxis at zeta = 0: R = %.4f m, Z = %.4f m\n|B| there: %.4f T\niota at s = "
       "0.5: %.4f\n"
       "|B| at s = 0.5, theta = 1, zeta = 0.5: %.4f T\nwall: s = 1\n",
-      f->s.nodes, f->modes, f->symmetric ? "with" : "without", f->periods, psi0,
+      format, f->s.nodes, f->modes, f->symmetric ? "with" : "without", f->periods, psi0,
       table_value(&e->tables, SERIES_R, TORUS, axis, NULL),
       round(1e9 * table_value(&e->tables, SERIES_Z, TORUS, axis, NULL)) / 1e9 + 0.0, e->strength,
       table_value(&e->tables, CHI, LINE, &(double){0.5}, (int[]){1}) / psi0,
       table_value(&e->tables, SERIES_B, TORUS, point, NULL));
 }
 
-static gyro_status build(const Boozmn *f, Equilibrium *e) {
+static gyro_status build(Boozmn *f, const char *format, const FieldFile *file, Equilibrium *e) {
   SCOPED_ARENA arena = {0};
+  boozmn_scale(f, file->options.scales);
   const double psi0 = -f->toroidal_flux / (2 * M_PI); /* VMEC's (s, theta, zeta) is left-handed */
-  TRY(tables_begin(&e->tables, TABLES));
+  TRY(tables_begin(&e->tables, BOOZER_TABLES));
   TRY(fit_profiles(&arena, f, psi0, e));
   for (int which = 0; which < SERIES_COUNT; which++) TRY(fit_series(f, which, e));
-  describe(f, psi0, e);
+  describe(f, format, psi0, e);
+  e->periods = f->periods;
+  const double mismatch = measure_plasma(e, psi0) / e->size.volume;
+  if (!(fabs(mismatch - 1) < VOLUME_MISMATCH))
+    WARN(file->notes,
+         "%s contradicts itself: its flux, currents and |B| give %.3g times the volume of its "
+         "shape%s",
+         file->path, mismatch,
+         mismatch < 0 ? ". With the wrong sign of the flux, the drifts are reversed" : "");
   bool axisymmetric = true;
   for (int k = 0; k < f->modes; k++) axisymmetric &= f->n[k] == 0;
   if (axisymmetric) text_add(&e->system, "[observables]\np_phi = p_zeta\n\n");
   text_add(&e->system, "# From the file\n[parameters]\n");
-  add_value(&e->system, "psi0", psi0);
+  e->facts[e->fact_count++] = (Fact){"psi0", psi0};
   return GYRO_OK;
 }
 
@@ -211,6 +238,16 @@ gyro_status boozer_load(const FieldFile *file, Equilibrium *e) {
   SCOPED_ARENA arena = {0};
   Boozmn contents = {0};
   TRY_IN(boozmn_read(&arena, &file->netcdf, &contents), "%s", file->path);
-  TRY_IN(build(&contents, e), "%s", file->path);
+  TRY_IN(build(&contents, "Boozer", file, e), "%s", file->path);
+  return GYRO_OK;
+}
+
+gyro_status vmec_load(const FieldFile *file, Equilibrium *e) {
+  SCOPED_ARENA arena = {0};
+  Wout given = {0};
+  Boozmn contents = {0};
+  TRY_IN(wout_read(&arena, &file->netcdf, file->notes, &given), "%s", file->path);
+  TRY_IN(boozer_transform(&arena, &given, file->notes, &contents), "%s", file->path);
+  TRY_IN(build(&contents, "VMEC, taken to Boozer coordinates", file, e), "%s", file->path);
   return GYRO_OK;
 }

@@ -1,6 +1,7 @@
 /* The boozmn files of booz_xform. */
 #pragma once
 #include "field/netcdf_file.h"
+#include "field/scales.h"
 #include "table/tables.h"
 
 enum { SERIES_B, SERIES_R, SERIES_Z, SERIES_SHIFT, SERIES_COUNT }; /* the last is phi - zeta */
@@ -18,3 +19,6 @@ typedef struct {
 } Boozmn;
 
 gyro_status boozmn_read(Arena *arena, const NetcdfFile *file, Boozmn *contents);
+void boozmn_scale(Boozmn *contents, FieldScales by);
+/* `n` holds the factor of the periods. */
+gyro_status check_modes(int count, const double *m, const double *n, int periods, int highest);

@@ -10,33 +10,48 @@
 #include <string.h>
 #include <sys/stat.h>
 
+/* A kind of file. It is known by one of its netCDF arrays, or by a piece of its text. */
+typedef struct {
+  const char *arrays[2], *text;
+  const char *refusal; /* where it cannot be read; nothing else is then set */
+  gyro_status (*load)(const FieldFile *file, Equilibrium *e);
+  const FieldChart *chart;
+  bool takes_cocos;
+} FieldSource;
+
 /* A file is of the first kind that it matches. G-EQDSK has no mark, so it is any other text. */
 static const FieldSource SOURCES[] = {
-    {.arrays = {"bmnc_b"},
-     .load = boozer_load,
-     .template = "field/boozer.ini",
-     .coordinates = "polar_x, polar_y, zeta",
-     .one_form = "-polar_y*poloidal, polar_x*p_2, p_zeta",
-     .loss = "s > 1",
-     .first_fact = "psi0"},
-    {.arrays = {"rmnc"},
-     .refusal = "this is a VMEC wout file; convert it to Boozer coordinates with booz_xform, on "
-                "all surfaces and with the flux: in Python, b = booz_xform.Booz_xform(); "
-                "b.read_wout(path, True); b.run(); b.write_boozmn('boozmn.nc')"},
+    {.arrays = {"bmnc_b"}, .load = boozer_load, .chart = &BOOZER_CHART},
+    {.arrays = {"rmnc", "ier_flag"}, .load = vmec_load, .chart = &BOOZER_CHART},
     {.arrays = {"nextcur", "br_001"},
      .refusal = "this is an mgrid file, which holds the field of coils and no equilibrium; give a "
-                "G-EQDSK or boozmn file"},
-    {.text = "&indata",
-     .refusal = "this is VMEC's input; run VMEC, and then booz_xform on its wout file"},
-    {.text = "",
-     .load = tokamak_load,
-     .template = "field/tokamak.ini",
-     .coordinates = "R, Z, phi",
-     .one_form = "p_1, p_2, p_phi",
-     .loss = "wall(R, Z) > 0",
-     .first_fact = "R_axis",
-     .takes_cocos = true},
+                "G-EQDSK, wout or boozmn file"},
+    {.text = "&indata", .refusal = "this is VMEC's input; run VMEC, and give its wout file"},
+    {.text = "VMEC VERSION",
+     .refusal = "this is a wout file in VMEC's text format; give the one in netCDF, wout_NAME.nc"},
+    {.text = "", .load = tokamak_load, .chart = &TOKAMAK_CHART, .takes_cocos = true},
 };
+
+const FieldChart *chart_with_table(const char *name, int *number) {
+  for (const FieldSource *source = SOURCES; source < SOURCES + COUNT_OF(SOURCES); source++)
+    for (*number = 0; source->chart && source->chart->tables[*number].name; ++*number)
+      if (text_equal(source->chart->tables[*number].name, name)) return source->chart;
+  return NULL;
+}
+
+static bool is_spelt(const char *text, const char *end, const char *wanted) {
+  for (;; text++, wanted++) {
+    while (text < end && text_is_space(*text)) text++;
+    while (text_is_space(*wanted)) wanted++;
+    if (text == end || *text != *wanted) return text == end && !*wanted;
+  }
+}
+
+bool is_loss_at_wall(const char *stop, size_t length) {
+  for (const FieldSource *source = SOURCES; source < SOURCES + COUNT_OF(SOURCES); source++)
+    if (source->chart && is_spelt(stop, stop + length, source->chart->loss)) return true;
+  return false;
+}
 
 void equilibrium_release(Equilibrium *e) {
   tables_release(&e->tables);
@@ -75,17 +90,44 @@ static void field_file_release(FieldFile *file) {
   netcdf_release(&file->netcdf), text_release(&file->bytes);
 }
 
-gyro_status equilibrium_load(Equilibrium *e, const char *path, int cocos, const Notes *notes) {
-  SCOPED(field_file_release) FieldFile file = {.path = path, .cocos = cocos, .notes = notes};
+static gyro_status find_source(FieldFile *file, const FieldSource **source) {
+  static const char DESC[] = "desc.equilibrium";
+  const Text *bytes = &file->bytes;
+  if (bytes->data[1] == 'H' && memmem(bytes->data, bytes->length, DESC, strlen(DESC)))
+    return REFUSE("this is DESC's own output; save it as a wout file, in Python with "
+                  "desc.vmec.VMECIO.save(eq, 'wout.nc')");
+  if (is_netcdf(bytes)) TRY(netcdf_open(&file->netcdf, bytes));
+  for (*source = SOURCES; *source < SOURCES + COUNT_OF(SOURCES); ++*source)
+    if (matches(*source, file))
+      return (*source)->refusal ? REFUSE("%s", (*source)->refusal) : GYRO_OK;
+  return REFUSE("this netCDF or HDF5 file is no boozmn file of booz_xform, which would have the "
+                "array 'bmnc_b', and no wout file of VMEC, which would have 'rmnc'");
+}
+
+static void describe_size(Equilibrium *e, FieldScales scales) {
+  text_add(&e->description,
+           "minor radius: %.5g m, from the mean cross-section (VMEC's Aminor_p)\n"
+           "mean field: %.5g T, the root mean square over the volume (VMEC's volavgB)\n"
+           "mean field on the axis: %.5g T\nvolume: %.5g m^3\n",
+           e->size.minor_radius, e->size.mean_field, e->size.axis_field, e->size.volume);
+  if (scales.field != 1 || scales.size != 1)
+    text_add(&e->description, "scaled: B by %.10g and lengths by %.10g, in all of the above\n",
+             scales.field, scales.size);
+}
+
+gyro_status equilibrium_load(Equilibrium *e, const char *path, FieldOptions options,
+                             const Notes *notes) {
+  SCOPED(field_file_release) FieldFile file = {.path = path, .options = options, .notes = notes};
+  const FieldSource *source;
   TRY(read_bytes(path, &file.bytes));
-  if (is_netcdf(&file.bytes)) TRY_IN(netcdf_open(&file.netcdf, &file.bytes), "%s", path);
-  for (int i = 0; i < COUNT_OF(SOURCES) && !e->source; i++)
-    if (matches(&SOURCES[i], &file)) e->source = &SOURCES[i];
-  if (!e->source)
-    return REFUSE("%s: this netCDF or HDF5 file is no boozmn file of booz_xform, which would have "
-                  "the array 'bmnc_b'",
-                  path);
-  if (e->source->refusal) return REFUSE("%s: %s", path, e->source->refusal);
-  add_template(&e->system, e->source->template);
-  return e->source->load(&file, e);
+  TRY_IN(find_source(&file, &source), "%s", path);
+  e->chart = source->chart;
+  add_template(&e->system, e->chart->template);
+  TRY(source->load(&file, e));
+  for (const Fact *fact = e->facts; fact < e->facts + e->fact_count; fact++)
+    add_value(&e->system, fact->name, fact->value);
+  describe_size(e, options.scales);
+  if (options.cocos && !source->takes_cocos)
+    WARN(notes, "--cocos does nothing, because %s is no G-EQDSK file", path);
+  return GYRO_OK;
 }

@@ -1,52 +1,58 @@
-/* An equilibrium file, as tables and as the field's part of a system's text.
- *
- * That part is a template in this folder. It chooses a basis of three one-forms, and defines
- *
- *   B          the field's strength
- *   A_k        the components of the vector potential
- *   h_k, B_k   two factors of the field's components; h_k is a scale factor, or 1
- *
- * The particle model defines p_k, the components of the canonical momentum. The order of the
- * definitions decides how they are rounded. */
+/* An equilibrium file, as tables and as the field's part of a system's text. */
 #pragma once
+#include "field/chart.h"
 #include "field/netcdf_file.h"
-#include "table/tables.h"
+#include "field/scales.h"
+
+typedef struct {
+  int cocos; /* or 0, where it is to be inferred */
+  FieldScales scales;
+} FieldOptions;
 
 typedef struct {
   const char *path;
   Text bytes;
   NetcdfFile netcdf; /* open, if it is one */
-  int cocos;         /* or 0, where it is to be inferred */
+  FieldOptions options;
   const Notes *notes;
 } FieldFile;
 
-typedef struct Equilibrium Equilibrium;
-
-/* A kind of file. It is known by one of its netCDF arrays, or by a piece of its text. */
+/* A parameter whose value comes from the file. */
 typedef struct {
-  const char *arrays[2], *text;
-  const char *refusal; /* where it cannot be read; nothing else is then set */
-  gyro_status (*load)(const FieldFile *file, Equilibrium *e);
-  const char *template, *coordinates;
-  const char *one_form;   /* its components along the coordinates, from p_k */
-  const char *loss;       /* the stop that holds beyond the wall */
-  const char *first_fact; /* from this parameter up to the particle's, they come from the file */
-  bool takes_cocos;
-} FieldSource;
+  const char *name;
+  double value;
+} Fact;
+enum { MOST_FACTS = 4 };
+
+/* What reactor studies scale by. The first two are VMEC's Aminor_p and volavgB. */
+typedef struct {
+  double minor_radius; /* of a circle as large as the mean cross-section */
+  double mean_field;   /* the root mean square over the volume */
+  double axis_field;   /* the mean over the toroidal angle */
+  double volume;
+} PlasmaSize;
 
 /* Zero it first, and release it whatever happened. */
-struct Equilibrium {
-  const FieldSource *source;
+typedef struct {
+  const FieldChart *chart;
   Tables tables;
-  Text system;      /* the source's template, and then the file's own parameters */
+  Fact facts[MOST_FACTS];
+  int fact_count, periods;
+  Text system;      /* the chart's template, and then the file's own parameters */
   Text description; /* for people, a fact a line */
   Text assumption;  /* what the file left open, if anything */
   Text outline;     /* R and Z of the wall's corners, between spaces */
+  PlasmaSize size;
   /* For the step: the radians a metre that it must resolve along the field, the field on the axis,
    * and the plasma's half width. */
-  double wavenumber, strength, minor_radius;
-};
+  double wavenumber, strength, half_width;
+  double strongest; /* |B| within the plasma, in a cylindrical chart */
+} Equilibrium;
 void equilibrium_release(Equilibrium *e);
 
-/* `cocos` is 0 where it is to be inferred. */
-gyro_status equilibrium_load(Equilibrium *e, const char *path, int cocos, const Notes *notes);
+gyro_status equilibrium_load(Equilibrium *e, const char *path, FieldOptions options,
+                             const Notes *notes);
+/* The chart that has a table, and its number there; or NULL. */
+const FieldChart *chart_with_table(const char *name, int *number);
+/* Whether a stop's text is some chart's loss, but for spaces. */
+bool is_loss_at_wall(const char *stop, size_t length);

@@ -175,3 +175,16 @@ gyro_status geqdsk_read(Arena *arena, Lines *lines, Geqdsk *f) {
   TRY(read_polygon(&r, "the boundary", counts[0], &f->boundary));
   return read_polygon(&r, "the limiter", counts[1], &f->limiter);
 }
+
+void geqdsk_scale(Geqdsk *f, FieldScales by) {
+  double *lengths[] = {&f->R.first, &f->R.last, &f->Z.first, &f->Z.last, &f->rmaxis, &f->zmaxis};
+  const double flux = by.field * by.size * by.size;
+  for (int i = 0; i < COUNT_OF(lengths); i++) *lengths[i] *= by.size;
+  multiply_all(f->boundary.corners, 2 * f->boundary.count, by.size);
+  multiply_all(f->limiter.corners, 2 * f->limiter.count, by.size);
+  multiply_all(f->psi, f->R.nodes * f->Z.nodes, flux);
+  multiply_all(f->simag, COUNT_OF(f->simag), flux);
+  multiply_all(f->sibry, COUNT_OF(f->sibry), flux);
+  multiply_all(f->fpol, f->R.nodes, by.field * by.size);
+  f->current *= by.field * by.size;
+}

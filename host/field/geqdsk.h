@@ -1,5 +1,6 @@
 /* The G-EQDSK format. Names are those of its description. */
 #pragma once
+#include "field/scales.h"
 #include "input/lines.h"
 #include "table/polygon.h"
 
@@ -14,3 +15,4 @@ typedef struct {
 } Geqdsk;
 
 gyro_status geqdsk_read(Arena *arena, Lines *lines, Geqdsk *file);
+void geqdsk_scale(Geqdsk *file, FieldScales by);

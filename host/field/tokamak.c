@@ -2,13 +2,30 @@
 
 #include "field/cocos.h"
 #include "field/surfaces.h"
-#include "field/templates.h"
 #include "field/wall.h"
 
 #include <math.h>
 
 enum { FLUX, EXCESS, WALL, SURFACE, TABLES }; /* in the order of tokamak.ini */
 static const TableForm PLANE = {.axes = 2};
+
+const FieldChart TOKAMAK_CHART = {
+    .files = "a G-EQDSK file",
+    .template = "field/tokamak.ini",
+    .coordinates = "R, Z, phi",
+    .one_form = "p_1, p_2, p_phi",
+    .tables = {{"flux", {.axes = 2}},
+               {"excess", {.axes = 2}},
+               {"wall", {.axes = 2, .polygon = true}},
+               {"surface", {.axes = 2, .periodic = 2}}},
+    .loss = "wall(R, Z) > 0",
+    .edge_flux = "flux_edge",
+    .precession = "phi",
+    .places = {"psi_n", "theta", "phi"},
+    .volume_element = "abs(ray_R*ray_guess/ray_slope)",
+    .is_cylindrical = true,
+};
+
 enum { EXCESS_NODES = 257 };
 
 typedef struct {
@@ -109,8 +126,35 @@ static void measure(const Builder *b) {
                        sqrt(fabs(flux_psi(flux, flux->R_axis, flux->Z_axis, 2, 0) *
                                  flux_psi(flux, flux->R_axis, flux->Z_axis, 0, 2))) /
                        (flux->R_axis * b->e->strength);
-  b->e->minor_radius = (outer - inner) / 2;
+  b->e->half_width = (outer - inner) / 2;
+  text_add(&b->e->description, "half width: %.4f m\n", b->e->half_width);
   b->e->wavenumber = 3 * fmax(1 / fmax(inner, 0.1 * outer), twist);
+}
+
+static double strength_at(const Builder *b, double R, double Z) {
+  const Flux *flux = &b->flux;
+  return hypot(F_at(b, flux_psi(flux, R, Z, 0, 0)),
+               flux_factor(b) * hypot(flux_psi(flux, R, Z, 1, 0), flux_psi(flux, R, Z, 0, 1))) /
+         R;
+}
+
+/* Along the rays from the axis to the separatrix, which are evenly spaced in angle. */
+static void measure_size(const Builder *b) {
+  enum { SHELLS = 64 };
+  const Flux *flux = &b->flux;
+  const Polygon edge = flux->separatrix;
+  double area = 0, volume = 0, squares = 0;
+  for (const double *at = edge.corners; at < edge.corners + 2 * edge.count; at += 2) {
+    const double across = at[0] - flux->R_axis, up = at[1] - flux->Z_axis;
+    for (int shell = 0; shell < SHELLS; shell++) {
+      const double t = (shell + 0.5) / SHELLS, R = flux->R_axis + t * across,
+                   B = strength_at(b, R, flux->Z_axis + t * up),
+                   piece = 2 * M_PI / edge.count * (across * across + up * up) * t / SHELLS;
+      area += piece, volume += 2 * M_PI * R * piece, squares += 2 * M_PI * R * piece * B * B;
+      b->e->strongest = fmax(b->e->strongest, B);
+    }
+  }
+  b->e->size = (PlasmaSize){sqrt(area / M_PI), sqrt(squares / volume), b->e->strength, volume};
 }
 
 static gyro_status build(Geqdsk *file, int cocos, const Notes *notes, Equilibrium *e) {
@@ -120,16 +164,18 @@ static gyro_status build(Geqdsk *file, int cocos, const Notes *notes, Equilibriu
   TRY(cocos_settle(&b.flux, notes, &b.cocos, &b.cocos_source));
   describe(&b);
   measure(&b);
+  measure_size(&b);
   TRY(tables_begin(&e->tables, TABLES));
   TRY(fit_flux(&b));
   TRY(fit_excess(&b));
   TRY(wall_build(&b.flux, &b.boundary, WALL, notes, e));
   TRY(surfaces_fit(&b.flux, &e->tables, SURFACE));
   text_add(&e->system, "# From the file, as COCOS %d\n[parameters]\n", b.cocos);
-  add_value(&e->system, "R_axis", b.flux.R_axis);
-  add_value(&e->system, "Z_axis", b.flux.Z_axis);
-  add_value(&e->system, "F_edge", F_at(&b, b.flux.sibry));
-  add_value(&e->system, "flux_edge", flux_factor(&b) * (b.flux.sibry - b.flux.psi_axis));
+  e->facts[e->fact_count++] = (Fact){"R_axis", b.flux.R_axis};
+  e->facts[e->fact_count++] = (Fact){"Z_axis", b.flux.Z_axis};
+  e->facts[e->fact_count++] = (Fact){"F_edge", F_at(&b, b.flux.sibry)};
+  e->facts[e->fact_count++] =
+      (Fact){"flux_edge", flux_factor(&b) * (b.flux.sibry - b.flux.psi_axis)};
   return GYRO_OK;
 }
 
@@ -139,6 +185,7 @@ gyro_status tokamak_load(const FieldFile *file, Equilibrium *e) {
   Geqdsk contents = {0};
   lines_open_memory(&lines, file->path, file->bytes.data, file->bytes.length);
   TRY(geqdsk_read(&arena, &lines, &contents));
-  TRY_IN(build(&contents, file->cocos, file->notes, e), "%s", file->path);
+  geqdsk_scale(&contents, file->options.scales);
+  TRY_IN(build(&contents, file->options.cocos, file->notes, e), "%s", file->path);
   return GYRO_OK;
 }

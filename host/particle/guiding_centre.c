@@ -36,7 +36,7 @@ static gyro_status check_starts(const Plan *plan) {
   if (is_given(plan, "vpar") && !is_given(plan, "mu") && !is_given(plan, "kinetic_energy"))
     return REFUSE("with vpar, give mu or kinetic_energy too");
   const Names parameters = plan->system.parameters;
-  for (int i = names_find(parameters, plan->field.source->first_fact);
+  for (int i = names_find(parameters, plan->field.facts[0].name);
        i < names_find(parameters, "mass"); i++)
     if (is_given(plan, parameters.items[i]))
       WARN(&plan->study->notes,
@@ -119,7 +119,7 @@ static gyro_status settle(Plan *plan) {
   const Equilibrium *e = &plan->field;
   TRY(check_starts(plan));
   const Motion most = fastest_motion(plan);
-  const double width = most.gyroradius / e->minor_radius;
+  const double width = most.gyroradius / e->half_width;
   if (most.speed > NOTABLY_RELATIVISTIC * LIGHT_SPEED)
     WARN(notes,
          "the particles reach %.2g of the speed of light, and the equations are not relativistic",

@@ -44,6 +44,8 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   } checks[] = {
       {SET_FIELD, !plan->particle, "the system is not", models},
       {SET_COCOS, !plan->particle, "the system is not", models},
+      {SET_FIELD_SCALE, !plan->particle, "the system is not", models},
+      {SET_SIZE_SCALE, !plan->particle, "the system is not", models},
       {SET_SPECIES, !plan->particle, "the system is not", models},
       {SET_THETA0, !method->rotates, lacking, "rotation angle"},
       {SET_TOLERANCE, !method->implicit, lacking, "implicit solve"},

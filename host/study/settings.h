@@ -8,10 +8,13 @@
 #define SETTING_ROWS(X) \
   X(SYSTEM, "system", "NAME|FILE", "a built-in system (see info) or a system file", \
     .is_path = true) \
-  X(FIELD, "field", "FILE", "for guiding-centre: a G-EQDSK or boozmn file", .is_path = true) \
+  X(FIELD, "field", "FILE", "an equilibrium: a G-EQDSK, VMEC wout or boozmn file", \
+    .is_path = true) \
   X(COCOS, "cocos", "N", "a G-EQDSK file's convention [inferred, and odd]") \
+  X(FIELD_SCALE, "field-scale", "F", "multiplies the equilibrium's B [1]") \
+  X(SIZE_SCALE, "size-scale", "F", "multiplies its lengths [1]") \
   X(SPECIES, "species", "alpha|proton|deuteron|triton|helium-3|electron", \
-    "for guiding-centre [alpha]") \
+    "of the particles in an equilibrium [alpha]") \
   X(METHOD, "method", "NAME", "one that info lists [by the system]") \
   X(ORDER, "order", "N", "of galerkin and gauss: 2, 4, ... or 12 [8]") \
   X(PRECISION, "precision", "double|single", "of the formulas and tables in a step", \

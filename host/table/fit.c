@@ -205,6 +205,30 @@ gyro_status tables_fit(Tables *t, int table, TableForm form, const Grid *grids,
   return GYRO_OK;
 }
 
+/* Copies the values that an entry of a header points to, and points it to the copy. */
+static gyro_status adopt_values(Tables *t, int entry, const Tables *from, int64_t count) {
+  int64_t offset;
+  TRY(tables_extend(t, count, &offset));
+  double *data = t->values.data;
+  memcpy(data + offset, from->values.data + (int64_t)data[entry], (size_t)count * sizeof(double));
+  data[entry] = (double)offset;
+  return GYRO_OK;
+}
+
+gyro_status tables_adopt(Tables *t, int table, TableForm form, const Tables *from, int number) {
+  const double *header = from->values.data + number * TABLE_HEADER;
+  memcpy(t->values.data + table * TABLE_HEADER, header, TABLE_HEADER * sizeof(double));
+  int64_t size = form.polygon ? (int64_t)header[POLYGON_PARTS] * PART_WIDTH : 1;
+  for (int axis = form.axes - 1; axis >= 0 && !form.polygon; axis--) {
+    const double *entries = from->values.data + axis_header(number, axis);
+    size *= (int64_t)entries[AXIS_CELLS] + TAPS - 1;
+    if (entries[AXIS_PER_CELL] == 0)
+      TRY(adopt_values(t, axis_header(table, axis) + AXIS_NODES, from,
+                       uneven_axis_size(entries[AXIS_CELLS])));
+  }
+  return adopt_values(t, table * TABLE_HEADER + TABLE_OFFSET, from, size);
+}
+
 gyro_status tables_copy(Tables *copy, const Tables *t) {
   copy->count = t->count;
   if (!t->count) return GYRO_OK;

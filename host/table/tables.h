@@ -58,6 +58,8 @@ gyro_status tables_fit(Tables *tables, int table, TableForm form, const Grid *gr
                        const double *values);
 /* Adds room for `count` values, and sets *offset to where they begin. */
 gyro_status tables_extend(Tables *tables, int64_t count, int64_t *offset);
+/* Copies one table of another array. */
+gyro_status tables_adopt(Tables *tables, int table, TableForm form, const Tables *from, int number);
 gyro_status tables_copy(Tables *copy, const Tables *tables);
 /* Whether a stored array can be read as tables of these forms. */
 bool tables_are_sound(const Tables *tables, int count, const TableForm *forms);
@@ -71,6 +73,10 @@ bool tables_share_axes(const Tables *tables, const TableForm *declared, int a, i
 /* `orders` are those of the derivative by each axis, or NULL. NaN outside the table. */
 double table_value(const Tables *tables, int table, TableForm form, const double *point,
                    const int *orders);
+
+/* The value of a spline, and then its slope by each axis. */
+void table_gradient(const Tables *tables, int table, TableForm form, const double *point,
+                    double *found);
 
 /* For sums over many splines on one grid. Fits rows of `lines` values at each node, into four
  * rows more. */

@@ -63,6 +63,15 @@ double table_value(const Tables *tables, int table, TableForm form, const double
   return found[derivative_place(total, by[0], by[1], by[2])];
 }
 
+void table_gradient(const Tables *tables, int table, TableForm form, const double *point,
+                    double *found) {
+  double all[TAPS * TAPS * TAPS];
+  spline_evaluate(tables->values.data, table, tables_form(tables, table, form), 1, point, all);
+  found[0] = all[0];
+  for (int axis = MOST_AXES - form.axes; axis < MOST_AXES; axis++)
+    *++found = all[derivative_place(1, axis == 0, axis == 1, axis == 2)];
+}
+
 /* Beyond the ends, the knots go on round the period, or else as the end's cell does. */
 static double knot_at(Grid grid, bool periodic, int node) {
   const int cells = grid.nodes - 1;

@@ -1,0 +1,37 @@
+/* The coordinates in which a field is given, and what a system on it must know of them. Several
+ * kinds of file can share a chart.
+ *
+ * Its template, in this folder, chooses a basis of three one-forms, and defines
+ *
+ *   B          the field's strength
+ *   A_k        the components of the vector potential
+ *   h_k, B_k   two factors of the field's components; h_k is a scale factor, or 1
+ *
+ * The particle model defines p_k, the components of the canonical momentum. The order of the
+ * definitions decides how they are rounded. */
+#pragma once
+#include "table/tables.h"
+
+enum { MOST_FIELD_TABLES = 8 };
+enum { PLACE_LABEL, PLACE_POLOIDAL, PLACE_TOROIDAL, PLACES };
+
+typedef struct {
+  const char *name;
+  TableForm form;
+} FieldTable;
+
+typedef struct {
+  const char *files; /* that have it, for messages */
+  const char *template, *coordinates;
+  const char *one_form;                 /* its components along the coordinates, from p_k */
+  FieldTable tables[MOST_FIELD_TABLES]; /* as in the template, up to one that has no name */
+  const char *loss;                     /* the stop that holds beyond the wall */
+  const char *edge_flux;                /* the parameter that p_phi is compared with */
+  const char *precession;               /* the angles along which a trapped particle drifts */
+  /* The starts that place a particle: a flux label from 0 to 1, and two angles. */
+  const char *places[PLACES];
+  const char *volume_element; /* a formula of those, right but for a constant factor */
+  bool is_cylindrical;        /* its coordinates are R, Z and phi */
+} FieldChart;
+
+extern const FieldChart BOOZER_CHART, TOKAMAK_CHART;
