@@ -1,11 +1,11 @@
 /* The CPU back end: threads that each feed the vector kernel from one queue. */
 #include "backend/pace.h"
 #include "base/clock.h"
+#include "base/random.h"
 #include "base/text.h"
 #include "base/workers.h"
 #include "compile/cpu_kernel.h"
 
-#include <Random123/philox.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,25 +65,13 @@ static gyro_status allocate(Backend *b, int64_t count) {
   return workers_start((int)LESSER(cpu->threads, GREATER(count, 1)), &cpu->workers);
 }
 
-/* As cuRAND's curand_uniform2_double does it. */
-static double uniform_from(uint32_t low, uint32_t high) {
-  return (double)(low ^ ((uint64_t)high << 21)) * 0x1p-53 + 0x1p-54;
-}
-
 static gyro_status sample(Backend *b, const Draw *draw, int64_t first_particle, int64_t count) {
-  double *values = values_at((Cpu *)b, draw->offset);
-  const philox4x32_key_t key = {{(uint32_t)draw->seed, (uint32_t)(draw->seed >> 32)}};
-  const bool random = draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL;
+  double *values = values_at((Cpu *)b, draw->offset), pair[2] = {0};
   for (int64_t i = 0; i < count; i++) {
-    philox4x32_ctr_t bits = {{0}};
-    if (random) {
-      const uint64_t number = (uint64_t)((first_particle + i) % draw->per_point);
-      const philox4x32_ctr_t counter = {
-          {(uint32_t)draw->stream, 0, (uint32_t)number, (uint32_t)(number >> 32)}};
-      bits = philox4x32(counter, key);
-    }
-    values[i] = draw_value(draw, first_particle + i, uniform_from(bits.v[0], bits.v[1]),
-                           uniform_from(bits.v[2], bits.v[3]));
+    if (draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL)
+      uniform_pair(draw->seed, (uint32_t)draw->stream, 0,
+                   (uint64_t)((first_particle + i) % draw->per_point), pair);
+    values[i] = draw_value(draw, first_particle + i, pair[0], pair[1]);
   }
   return GYRO_OK;
 }
