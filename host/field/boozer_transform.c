@@ -15,7 +15,9 @@
 /* The series follow those of boozmn.h, whose shift is -nu. The last is theta_B - theta. */
 enum { NU = SERIES_SHIFT, TWIST, FUNCTIONS };
 /* The tables resolve no more harmonics, and gain nothing from more surfaces. */
-enum { MOST_HARMONICS = 42, FEWEST_HARMONICS = 12, MOST_SURFACES = 200, NEWTON_STEPS = 30 };
+enum { MOST_HARMONICS = 42, FEWEST_HARMONICS = 14, MOST_SURFACES = 200, NEWTON_STEPS = 30 };
+/* The smallest table has room for so many in m. */
+enum { FREE_HARMONICS = 21 };
 /* The harmonics that are left out may hold this share of |B|, and over the second they are named.
  */
 static const double NEGLIGIBLE_TAIL = 1e-5, NOTABLE_TAIL = 1e-3;
@@ -42,12 +44,12 @@ typedef struct {
 
 /* C's own product looks for infinities, which keeps loops from being vectorised. */
 static double complex times(double complex a, double complex b) {
-  return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b),
-               creal(a) * cimag(b) + cimag(a) * creal(b));
+  return __builtin_complex(creal(a) * creal(b) - cimag(a) * cimag(b),
+                           creal(a) * cimag(b) + cimag(a) * creal(b));
 }
 
 static void set_powers(double complex *powers, int highest, double angle) {
-  const double complex base = CMPLX(cos(angle), sin(angle));
+  const double complex base = __builtin_complex(cos(angle), sin(angle));
   powers[0] = 1;
   for (int k = 1; k <= highest; k++)
     powers[k] = k < 2 ? base : times(powers[k / 2], powers[k - k / 2]);
@@ -55,7 +57,8 @@ static void set_powers(double complex *powers, int highest, double angle) {
 
 static double complex amplitude_of(const Spectrum *series, int surface, int k) {
   const int at = surface * series->modes + k;
-  return CMPLX(series->cosine ? series->cosine[at] : 0, series->sine ? -series->sine[at] : 0);
+  return __builtin_complex(series->cosine ? series->cosine[at] : 0,
+                           series->sine ? -series->sine[at] : 0);
 }
 
 static void add_series(const Transform *t, int which, int surface, double factor, int to) {
@@ -233,10 +236,10 @@ static Harmonics needed_harmonics(const Transform *t, int surfaces, const double
          "in Boozer coordinates |B| needs more harmonics than m = %d and n = %d: the last two of "
          "each hold %.2g of it, so it is less exact than that",
          kept.m, kept.n, tail);
-  while (kept.m > GREATER(t->given.m, FEWEST_HARMONICS) &&
+  while (kept.m > GREATER(t->given.m, FREE_HARMONICS) &&
          tail_beyond((Harmonics){kept.m - 1, t->wanted.n}, t, surfaces, found) < NEGLIGIBLE_TAIL)
     kept.m--;
-  while (kept.n > t->given.n &&
+  while (kept.n > GREATER(t->given.n, FEWEST_HARMONICS) &&
          tail_beyond((Harmonics){t->wanted.m, kept.n - 1}, t, surfaces, found) < NEGLIGIBLE_TAIL)
     kept.n--;
   return kept;

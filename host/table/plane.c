@@ -13,7 +13,9 @@ __attribute__((target_clones("fma", "default")))
 static void
 evaluate(const double *tables, int table, int order, const double *point, double *out) {
   const TableForm plane = {.axes = 2};
-  if (order)
+  if (order == 2)
+    spline_evaluate(tables, table, plane, 2, point, out);
+  else if (order)
     spline_evaluate(tables, table, plane, 1, point, out);
   else
     spline_evaluate(tables, table, plane, 0, point, out);

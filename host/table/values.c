@@ -54,7 +54,7 @@ double table_value(const Tables *tables, int table, TableForm form, const double
   form = tables_form(tables, table, form);
   const bool is_plane =
       form.axes == 2 && !form.polygon && !(form.periodic | form.uneven | form.centred);
-  if (is_plane && total <= 1)
+  if (is_plane && total <= 2)
     plane_evaluate(tables->values.data, table, total, point, found);
   else if (form.polygon)
     polygon_evaluate(tables->values.data, table, total, point, found);
