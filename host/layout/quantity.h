@@ -14,7 +14,8 @@ typedef enum {
   ONE_IF_POLAR,
   PER_VARIABLE,
   PER_OBSERVABLE,
-  PER_TURN, /* each angle, any polar angle, and then each integral */
+  PER_TURN,   /* each angle, any polar angle, and then each integral */
+  PER_MOMENT, /* the state, the turns, the time and the length of a step */
   PER_OWN_PARAMETER,
   PER_SCALE,
   PER_MEMORY,

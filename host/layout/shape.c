@@ -97,6 +97,7 @@ int shape_extent(const Shape *s, Extent extent) {
   case PER_VARIABLE: return s->state.count;
   case PER_OBSERVABLE: return s->observables.count;
   case PER_TURN: return s->angles.count + shape_is_polar(s) + s->integrals.count;
+  case PER_MOMENT: return s->state.count + shape_extent(s, PER_TURN) + 2;
   case PER_OWN_PARAMETER: return s->own_parameters.count;
   case PER_SCALE: return s->scales.count;
   case PER_MEMORY: return s->memory;

@@ -72,6 +72,7 @@ typedef struct {
   bool *section_wraps;        /* it cannot follow the polar angle through its turns */
   bool *section_of_time;      /* alone */
   int slow_angle;             /* the one in the slow phasor's plane, or angle_count */
+  int precessions;            /* how many angles the system's `precession` has */
   int first_rare, rare_count; /* the functions that no step calls */
 
   /* For single precision: see kinds.h. */

@@ -36,13 +36,15 @@ enum {
   MAP,
   INVARIANT,
   FAST_FREQUENCY,
+  BOUNCE,
+  PRECESSION,
   TIME_SCALE,
   KEY_COUNT
 };
 static const char *KEYS[KEY_COUNT] = {"coordinates", "hamiltonian", "one_form",  "magnetic_field",
                                       "metric",      "polar",       "positions", "potential",
                                       "coupling",    "map",         "invariant", "fast_frequency",
-                                      "time_scale"};
+                                      "bounce",      "precession",  "time_scale"};
 
 typedef struct {
   System *system;
@@ -79,7 +81,7 @@ typedef enum { FOREIGN, OPTIONAL, NEEDED } Role;
 static Role role_of(int key, const SystemKind *kind) {
   if (key == INVARIANT) return OPTIONAL;
   if (kind->is_discrete) return key == COORDINATES || key == MAP ? NEEDED : FOREIGN;
-  if (key == FAST_FREQUENCY || key == TIME_SCALE) return OPTIONAL;
+  if (key >= FAST_FREQUENCY) return OPTIONAL;
   if (!kind->has_omega) return key >= POSITIONS && key <= COUPLING ? NEEDED : FOREIGN;
   return key == HAMILTONIAN ? NEEDED : key < POSITIONS ? OPTIONAL : FOREIGN;
 }
@@ -96,6 +98,10 @@ static gyro_status check_keys(Reader *r) {
                   s->name);
   if (keys[INVARIANT]) s->invariant = keys[INVARIANT]->value;
   if (keys[FAST_FREQUENCY]) s->fast_frequency = keys[FAST_FREQUENCY]->value;
+  if (keys[BOUNCE]) s->bounce = keys[BOUNCE]->value;
+  if (keys[PRECESSION]) s->precession = keys[PRECESSION]->value;
+  if (keys[PRECESSION] && !keys[BOUNCE])
+    return REFUSE_AT(keys[PRECESSION]->key, "a precession is taken between bounces; give 'bounce'");
   for (int key = 0; key < KEY_COUNT; key++) {
     if (keys[key] && role_of(key, s->kind) == FOREIGN)
       return REFUSE_AT(keys[key]->key, "'%s' does not go with '%s'", KEYS[key], KEYS[telling]);

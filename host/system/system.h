@@ -84,10 +84,11 @@ typedef struct {
   const Expr *one_form;              /* NULL where the file gives a magnetic field */
   Expr *induction;                   /* the one-form's derivative by time */
   Expr potential, coupling;
-  const Expr *image;                     /* of the coordinates, under a discrete map */
-  LocatedText invariant, fast_frequency; /* read once the method is known; a text may be NULL */
-  bool driven;                           /* the dynamics depend on time */
-  bool may_jump, may_kink;               /* the formulas themselves; their derivatives */
+  const Expr *image; /* of the coordinates, under a discrete map */
+  /* Read once the method is known. A text may be NULL. */
+  LocatedText invariant, fast_frequency, bounce, precession;
+  bool driven;             /* the dynamics depend on time */
+  bool may_jump, may_kink; /* the formulas themselves; their derivatives */
   /* With `time_scale`, the coordinates end with the time since the step began, which `time` then
    * holds too, and omega pairs that with an energy. In a fast-slow system, the energy is that
    * time's partner. */

@@ -33,6 +33,8 @@ class System:
         fast_frequency: Any = None,
         time_scale: Any = None,
         map: Any = None,
+        bounce: Any = None,
+        precession: Any = None,
         parameters: Section = None,
         definitions: Section = None,
         observables: Section = None,
@@ -56,6 +58,8 @@ class System:
             "invariant": invariant,
             "fast_frequency": fast_frequency,
             "time_scale": time_scale,
+            "bounce": bounce,
+            "precession": precession,
         }
         sections = {
             "system": {key: value for key, value in keys.items() if value is not None},

@@ -33,7 +33,7 @@ STUDIES = {
     f"--system {ROOT}/docs/example/standard-map.ini --chaos --stop p>3": 4,
     "--system lotka-volterra --chaos": 1,
     f"{ROTOR} --method rk4 --stop p>3 --section phi --record-every 1": 1,
-    "--system figure-eight --method rk8": 1,
+    f"--system {ROOT}/tests/systems/swing.ini --method rk8": 1,
     "--system figure-eight --method gauss --chaos": 1,
     f"{ROTOR} --method galerkin --chaos": 1,
     "--system figure-eight --dt 0.1 --precision single": 16,

@@ -152,3 +152,6 @@ Test(old_files, format_nine) {
 Test(old_files, format_nine_with_chaos_indicators) {
   expect_resumes_as_a_new_run(copy_in("format-9-chaos", "9"), "");
 }
+
+/* It holds its particles' first and last bounces. */
+Test(old_files, format_ten) { expect_resumes_as_a_new_run(copy_in("format-10", "10"), ""); }

@@ -11,7 +11,7 @@ from .._fit import Fit
 from .._results import TABLES, Results, Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 9
+FORMAT_VERSION = 10
 EVERY_ROW = slice(None)
 STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
 
