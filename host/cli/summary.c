@@ -67,12 +67,19 @@ static bool has_own_clock(const gyro_results *results) {
   return clock && (strcmp(clock, "scaled") == 0 || strcmp(clock, "controlled") == 0);
 }
 
-/* Asking for a column that is not there would replace the run's own message. */
+/* Its name, or NULL; asking for a column that is not there would replace the run's own message. One
+ * that has given way to a name of the user's is the later one, and ends in '_'. */
+static const char *newer_column(const gyro_results *results, const char *table,
+                                const char *wanted) {
+  const char *name, *column = NULL;
+  const size_t length = strlen(wanted);
+  for (int c = 0; (name = gyro_results_column(results, table, c)); c++)
+    if (!strncmp(name, wanted, length) && !name[length + strspn(name + length, "_")]) column = name;
+  return column;
+}
+
 static bool is_weighted(const gyro_results *results) {
-  const char *name;
-  for (int c = 0; (name = gyro_results_column(results, "summary", c)); c++)
-    if (strcmp(name, "effective_particles") == 0) return true;
-  return false;
+  return newer_column(results, "summary", "effective_particles") != NULL;
 }
 
 typedef void Formatter(const gyro_results *results, const char *column, int64_t point, char *cell);
@@ -111,6 +118,18 @@ static void as_interval(const gyro_results *r, const char *column, int64_t point
   snprintf(cell, CELL_BYTES, isnan(value(r, column, point)) ? "-" : "%.20s to %.20s", low, high);
 }
 
+static void as_percentage(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  const double share = value(r, column, point);
+  snprintf(cell, CELL_BYTES, isnan(share) ? "-" : "%.3g%%", 100 * share);
+}
+
+static void as_loss_limits(const gyro_results *r, const char *column, int64_t point, char *cell) {
+  char low[CELL_BYTES], high[CELL_BYTES];
+  as_percentage(r, newer_column(r, "summary", "loss_low"), point, low);
+  as_percentage(r, newer_column(r, "summary", "loss_high"), point, high);
+  snprintf(cell, CELL_BYTES, isnan(value(r, column, point)) ? "-" : "%.20s to %.20s", low, high);
+}
+
 static void add_column(Sheet *sheet, const char *heading, const char *column, Formatter *format) {
   if (sheet->columns == MOST_COLUMNS) return;
   snprintf(sheet->cells[0][sheet->columns], CELL_BYTES, "%s", heading);
@@ -139,9 +158,15 @@ static void add_columns(Sheet *sheet, bool breakdown) {
   }
   if (total(r, "step_collapsed") > 0)
     add_column(sheet, "step-collapsed", "step_collapsed", as_count);
-  if (total(r, "stopped") > 0 && shows_weights)
-    add_column(sheet, "share stopped", "stopped_fraction", as_measure);
-  if (total(r, "stopped") > 0 && !sheet->pooled)
+  const bool on_field = gyro_results_attribute(r, "field") != NULL;
+  const char *loss = newer_column(r, "summary", "loss");
+  if (!sheet->pooled && (on_field ? extent_of(r, loss).most >= 0 : total(r, "stopped") > 0)) {
+    if (fabs(total(r, "stopped_fraction") - total(r, loss)) > 1e-9)
+      add_column(sheet, "share stopped", "stopped_fraction", as_percentage);
+    add_column(sheet, on_field ? "lost at the wall" : "loss", loss, as_percentage);
+    add_column(sheet, "95% limits", loss, as_loss_limits);
+  }
+  if (extent_of(r, "stop_time_q50").most > -INFINITY && !sheet->pooled)
     add_column(sheet, "median stop", "stop_time_q50", as_measure);
   if (breakdown) {
     add_column(sheet, "broke down", "broke_down", as_count);
@@ -156,19 +181,17 @@ static void add_columns(Sheet *sheet, bool breakdown) {
       add_column(sheet, "95% interval", "breakdown_time_q50", as_interval);
     add_column(sheet, "T(90%)", "breakdown_time_q90", as_quantile);
   }
-  if (strcmp(gyro_results_attribute(r, "method"), "map") != 0)
+  if (on_field)
+    add_column(sheet, "relative energy error", newer_column(r, "summary", "relative_energy_error"),
+               as_measure);
+  else if (strcmp(gyro_results_attribute(r, "method"), "map") != 0)
     add_column(sheet, "energy error", "energy_error", as_measure);
 }
 
-/* A column that has given way to a name of the user's is the later one, and ends in '_'. */
 static void print_chaos(const gyro_results *results) {
   static const char *const INDICATORS[] = {"lyapunov", "megno"};
   for (int i = 0; i < 2; i++) {
-    const char *name, *column = NULL;
-    const size_t length = strlen(INDICATORS[i]);
-    for (int c = 0; (name = gyro_results_column(results, "particles", c)); c++)
-      if (!strncmp(name, INDICATORS[i], length) && !name[length + strspn(name + length, "_")])
-        column = name;
+    const char *column = newer_column(results, "particles", INDICATORS[i]);
     if (!column) return;
     const Extent found = extent_in(results, "particles", column);
     printf("%s%s %s %.3g to %.3g%s", i ? ", and " : "", column, i ? "from" : "ranges from",

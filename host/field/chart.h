@@ -12,6 +12,8 @@
 #pragma once
 #include "table/tables.h"
 
+#define JOULES_PER_EV 1.602176634e-19
+
 enum { MOST_FIELD_TABLES = 8 };
 enum { PLACE_LABEL, PLACE_POLOIDAL, PLACE_TOROIDAL, PLACES };
 

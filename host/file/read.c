@@ -2,6 +2,7 @@
 #include "base/guard.h"
 #include "base/limits.h"
 #include "diagnostic/catalogue.h"
+#include "field/equilibrium.h"
 #include "file/format.h"
 #include "formula/parser.h"
 #include "results/columns.h"
@@ -113,12 +114,15 @@ static bool get_size(const Reader *r, const char *name, int rank, hsize_t *size)
   return dataset_size(r, dataset, rank, size);
 }
 
-static int count_stops(const Reader *r) {
-  int count = 0;
-  for (const char *at = gyro_results_attribute(r->results, "study"); (at = strstr(at, "\nstop = "));
-       at++)
-    count++;
-  return count;
+static void count_stops(const Reader *r, Shape *s) {
+  static const char KEY[] = "\nstop = ";
+  const bool has_field = gyro_results_attribute(r->results, "field") != NULL;
+  for (const char *at = gyro_results_attribute(r->results, "study"); (at = strstr(at, KEY));
+       s->stops++) {
+    at += strlen(KEY);
+    if (has_field && !s->has_wall && is_loss_at_wall(at, strcspn(at, "\n")))
+      s->wall_stop = s->stops, s->has_wall = true;
+  }
 }
 
 static gyro_status get_memory(const Reader *r, const char *name, int since, int *count) {
@@ -168,7 +172,7 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
   if (!get_size(r, "particles/particle", 1, &particles) ||
       particles != points[0] * (hsize_t)s->rules.per_point)
     return DAMAGED(r, "/particles/particle is missing or has the wrong size");
-  s->stops = count_stops(r);
+  count_stops(r, s);
   s->first_position = (int)first;
   s->positions = (int)positions;
   s->point_count = (int64_t)points[0];

@@ -35,7 +35,9 @@ typedef struct {
   int tangent_memory; /* and those that it keeps for a tangent */
   int input_count;    /* with the inverse of a constant omega, which has no names */
   int first_position, positions;
-  int stops;
+  int stops,
+      wall_stop; /* the second is the one that loses particles in a field, if it has a wall */
+  bool has_wall;
   bool driven;
   int64_t point_count;
   Rules rules;

@@ -293,6 +293,11 @@ static void bind_summary(gyro_results *r) {
   static const char *const OF_WEIGHTS[] = {WEIGHT_COLUMNS(AS_NAME)};
   for (int i = 0; i < COUNT_OF(OF_WEIGHTS) && shape_is_weighted(&r->shape); i++)
     add(&b, free_of_swept(r, OF_WEIGHTS[i]), CELL_REAL, SUMMARY_WEIGHT + i);
+  static const char *const OF_LOSS[] = {LOSS_COLUMNS(AS_NAME)};
+  for (int i = 0; i < COUNT_OF(OF_LOSS); i++)
+    add_column(&b, (Column){.name = free_of_swept(r, OF_LOSS[i]),
+                            .values = values_at(&b, SUMMARY_LOSS + i),
+                            .since = 10});
 }
 
 /* In a table that came after format 1, a column gives way to a swept parameter. */

@@ -1,5 +1,6 @@
 #include "results/summary.h"
 
+#include "results/energy_errors.h"
 #include "results/survival.h"
 #include "results/weights.h"
 
@@ -131,12 +132,38 @@ static gyro_status add_loss_curves(gyro_results *r, const Point *point, double i
   return GYRO_OK;
 }
 
+/* At the wall, if there is one; otherwise by any stop. It spoils the causes of the observations. */
+static void find_last_loss(const Shape *shape, const Point *point, double *row) {
+  for (Observation *o = point->observations; o < point->observations + point->observation_count;
+       o++)
+    o->cause = shape->has_wall && o->cause != shape->wall_stop;
+  const int64_t length =
+      shape->stops
+          ? cumulative_incidence(point->observations, point->observation_count, 0, point->curve)
+          : 0;
+  const CurvePoint last =
+      length ? point->curve[length - 1] : (CurvePoint){.estimate = NAN, NAN, NAN};
+  row[SUMMARY_LOSS] = last.estimate, row[SUMMARY_LOSS_LOW] = last.low,
+  row[SUMMARY_LOSS_HIGH] = last.high;
+}
+
+static double largest_relative_error(const gyro_results *r, const EnergyErrors *errors,
+                                     int64_t point) {
+  const int64_t count = r->shape.rules.per_point;
+  double largest = NAN;
+  for (int64_t i = point * count; i < (point + 1) * count; i++)
+    if (!status_is_failure(results_at(r, AT_STATUS)[i]))
+      largest = fmax(largest, relative_energy_error(errors, i));
+  return largest;
+}
+
 static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
   count_outcomes(point, row);
   weigh_outcomes(point, row);
   row[SUMMARY_STOP_MEDIAN] =
       time_at(point, survival_quantile(point->curve, curve_of(point, true), 0.5).estimate);
   TRY(add_loss_curves(r, point, row[SUMMARY_POINT]));
+  find_last_loss(&r->shape, point, row);
   const int64_t length = curve_of(point, false);
   for (int q = 0; q < QUANTILE_COUNT; q++) {
     const Quantile found = survival_quantile(point->curve, length, QUANTILE_PERCENTS[q] / 100.0);
@@ -160,6 +187,7 @@ gyro_status summarize(gyro_results *r) {
   SCOPED_SPOOL curve = {0};
   TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
   r->survival_rows = r->loss_rows = 0;
+  const EnergyErrors errors = energy_errors_of(r);
   for (int64_t index = 0; index < shape->point_count; index++) {
     Point point = {.bins = bins,
                    .count = count_bins_of(&r->histogram, bins, index),
@@ -179,6 +207,7 @@ gyro_status summarize(gyro_results *r) {
     double *row =
         memset(r->summary.data + index * SUMMARY_WIDTH, 0, SUMMARY_WIDTH * sizeof(double));
     row[SUMMARY_POINT] = (double)index;
+    row[SUMMARY_RELATIVE_ENERGY_ERROR] = largest_relative_error(r, &errors, index);
     TRY(summarize_point(r, &point, row));
   }
   return GYRO_OK;

@@ -19,12 +19,19 @@ extern const int QUANTILE_PERCENTS[QUANTILE_COUNT];
   X(STOPPED_FRACTION, "stopped_fraction")                                                          \
   X(STOP_MEDIAN, "stop_time_q50")
 
-/* The last columns, where the particles have weights. */
+/* Later columns, where the particles have weights. */
 #define WEIGHT_COLUMNS(X)                                                                          \
   X(WEIGHT, "weight")                                                                              \
   X(EFFECTIVE_PARTICLES, "effective_particles")                                                    \
   X(BROKE_DOWN_FRACTION, "broke_down_fraction")                                                    \
   X(FAILED_WEIGHT, "failed_weight")
+
+/* And after those. */
+#define LOSS_COLUMNS(X)                                                                            \
+  X(LOSS, "loss")                                                                                  \
+  X(LOSS_LOW, "loss_low")                                                                          \
+  X(LOSS_HIGH, "loss_high")                                                                        \
+  X(RELATIVE_ENERGY_ERROR, "relative_energy_error")
 
 #define AS_SUMMARY_COLUMN(id, name) SUMMARY_##id,
 enum {
@@ -34,7 +41,7 @@ enum {
   SUMMARY_LAST_STATUS = SUMMARY_STATUSES + STATUS_COUNT - 1,
   SUMMARY_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_QUANTILES, /* each with its two limits */
   SUMMARY_LAST_QUANTILE = SUMMARY_QUANTILES + 3 * QUANTILE_COUNT - 1,
-  WEIGHT_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_WIDTH
+  WEIGHT_COLUMNS(AS_SUMMARY_COLUMN) LOSS_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_WIDTH
 };
 
 enum {

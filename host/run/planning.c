@@ -162,6 +162,9 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   shape->positions = system->dimension;
   shape->memory = plan->model.memory;
   shape->stops = plan->options.stop_count;
+  for (int i = shape->stops - 1; i >= 0 && plan->particle; i--)
+    if (is_loss_at_wall(plan->options.stops[i].text, strlen(plan->options.stops[i].text)))
+      shape->wall_stop = i, shape->has_wall = true;
   shape->driven = system->driven;
   for (int i = 0; i < system->dimension; i++)
     if (system->periods[i].text)

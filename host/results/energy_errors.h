@@ -1,0 +1,13 @@
+/* Each particle's energy error, as a share of its energy. */
+#pragma once
+#include "results/results.h"
+
+typedef struct {
+  Strided error, first, last;
+  double unit; /* of the last two */
+} EnergyErrors;
+
+/* The energy is |H| at the start. On a field, where H may hold a potential, it is the larger of the
+ * first and the last kinetic energy if those were observed. */
+EnergyErrors energy_errors_of(const gyro_results *results);
+double relative_energy_error(const EnergyErrors *errors, int64_t particle);
