@@ -25,7 +25,7 @@ static const char **own_flag(Arguments *arguments, const char *name) {
   if (strcmp(name, "against") == 0) return &arguments->against;
   if (strcmp(name, "from") == 0) return &arguments->from;
   if (strcmp(name, "to") == 0) return &arguments->to;
-  return strcmp(name, "source") == 0 ? &arguments->source : NULL;
+  return strcmp(name, "source") == 0 && arguments->compiles ? &arguments->source : NULL;
 }
 
 /* The library lets a later value replace an earlier one, which on a command line is more often a

@@ -17,6 +17,7 @@ typedef struct {
   const char *target, *ptx, *source; /* the flags of `compile` */
   const char *against, *from, *to;   /* of `fit` */
   bool quiet, help;
+  bool compiles;          /* so that --source is its file, and not the setting */
   Flag flags[MOST_FLAGS]; /* seen so far */
   int flag_count;
 } Arguments;

@@ -166,15 +166,15 @@ static gyro_status dispatch(int count, char **given, gyro_study *study) {
     return complain(GYRO_BAD_INPUT,
                     "%s%s%s: give run, resume, export, fit, compile, info, selftest or --help",
                     *name ? "unknown command '" : "no command", name, *name ? "'" : "");
-  Arguments arguments = {0};
+  Arguments arguments = {.compiles = command->act == compile};
   const gyro_status status = arguments_parse(count - 1, given + 1, study, &arguments);
   if (status != GYRO_OK) return status;
   if (arguments.help) return print_help(name), GYRO_OK;
   if (arguments.word_count < command->least_words || arguments.word_count > command->most_words ||
       (!command->takes_settings && count - 2 > arguments.word_count))
     return complain(GYRO_BAD_INPUT, "%s takes %s", name, command->expects);
-  if (command->act != compile && (arguments.target || arguments.ptx || arguments.source))
-    return complain(GYRO_BAD_INPUT, "--target, --ptx and --source are flags of compile");
+  if (command->act != compile && (arguments.target || arguments.ptx))
+    return complain(GYRO_BAD_INPUT, "--target and --ptx are flags of compile");
   if (command->act != fit && (arguments.against || arguments.from || arguments.to))
     return complain(GYRO_BAD_INPUT, "--against, --from and --to are flags of fit");
   return command->act(study, &arguments);

@@ -92,12 +92,24 @@ gyro_status derived_read(DerivedStarts *d, int start, LocatedText text, Draw *dr
     if (start >= s->state.count + s->parameters.count && start != d->weight)
       return REFUSE_AT(text,
                        "only a state variable, a parameter or the weight can start as a formula");
-    DerivedStart f = {start, text, values[0], evaluator_new(&s->arena, &s->graph, 1, values),
-                      0,     NULL};
+    DerivedStart f = {start, text, values[0],
+                      .evaluator = evaluator_new(&s->arena, &s->graph, 1, values)};
     list_uses(s, &f);
     APPEND(&s->arena, d->formulas, d->count, f);
   }
   return GYRO_OK;
+}
+
+DerivedStart *derived_add_placer(DerivedStarts *d, Placer *placer, LocatedText text, Expr reads,
+                                 bool reads_own) {
+  System *s = &d->system;
+  DerivedStart f = {placer->sets[0], text, reads, evaluator_new(&s->arena, &s->graph, 1, &reads),
+                    .placer = placer};
+  list_uses(s, &f);
+  for (int i = 0; i < placer->count && reads_own; i++)
+    APPEND(&s->arena, f.uses, f.use_count, placer->sets[i]);
+  APPEND(&s->arena, d->formulas, d->count, f);
+  return &d->formulas[d->count - 1];
 }
 
 const char *derived_name(const DerivedStarts *d, int start) {
@@ -117,11 +129,26 @@ const DerivedStart *derived_user(const DerivedStarts *d, int start) {
   return NULL;
 }
 
+static bool awaits(const DerivedStart *f, const DerivedStart *other) {
+  if (f->placer && (f == other || f->placer->is_last)) return f != other;
+  if (!other->placer) return uses(f, other->start);
+  bool uses_one = false;
+  for (int i = 0; i < other->placer->count; i++) uses_one |= uses(f, other->placer->sets[i]);
+  return uses_one && !other->placer->is_last;
+}
+
 /* Of the formulas from `first` on, one that the given one uses, or -1. */
 static int awaited(const DerivedStarts *d, int first, int formula) {
   for (int i = first; i < d->count; i++)
-    if (uses(&d->formulas[formula], d->formulas[i].start)) return i;
+    if (awaits(&d->formulas[formula], &d->formulas[i])) return i;
   return -1;
+}
+
+static bool is_placed(const DerivedStarts *d, int start) {
+  for (const DerivedStart *f = d->formulas; f < d->formulas + d->count; f++)
+    for (int i = 0; f->placer && i < f->placer->count; i++)
+      if (f->placer->sets[i] == start) return true;
+  return false;
 }
 
 gyro_status derived_sort(DerivedStarts *d) {
@@ -130,6 +157,9 @@ gyro_status derived_sort(DerivedStarts *d) {
     for (int hops = 0, next; (next = awaited(d, first, ready)) >= 0; ready = next) {
       if (hops++ < d->count) continue;
       const DerivedStart *f = &d->formulas[ready];
+      if (is_placed(d, f->start) || is_placed(d, d->formulas[next].start))
+        return REFUSE_AT(d->formulas[f->placer ? next : ready].text,
+                         "this start cannot depend on the position, which follows from it");
       const char *name = derived_name(d, f->start),
                  *used = derived_name(d, d->formulas[next].start);
       return next == ready
@@ -154,6 +184,10 @@ double *derived_place(const DerivedStarts *d, StartValues values, int start) {
 const DerivedStart *derived_compute(const DerivedStarts *d, StartValues values) {
   const DerivedStart *undefined = NULL;
   for (const DerivedStart *f = d->formulas; f < d->formulas + d->count; f++) {
+    if (f->placer) {
+      if (!undefined && !f->placer->place(f->placer, values)) undefined = f;
+      continue;
+    }
     double *place = derived_place(d, values, f->start);
     evaluator_run(&f->evaluator, (const double *[GROUP_COUNT]){values.inputs, values.state,
                                                                place, [GROUP_TIME] = &values.time});

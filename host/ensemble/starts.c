@@ -7,8 +7,7 @@ typedef struct {
   Arena *arena;
   const gyro_study *study;
   const Model *model;
-  /* The system's state, its parameters, the scales, any displaced v, and the weight. */
-  Names variables;
+  Names variables, accepted; /* the second has the aliases too */
   int first_displaced, weight;
   Starts *starts;
 } Builder;
@@ -17,7 +16,7 @@ static gyro_status table_from_arrays(const Builder *b, Names result_columns, Num
   const gyro_study *study = b->study;
   StartColumn *read = NEW(b->arena, StartColumn, study->column_count);
   for (const StartColumn *c = study->columns; c < study->columns + study->column_count; c++) {
-    if (names_find(b->variables, c->name) >= 0) {
+    if (names_find(b->accepted, c->name) >= 0) {
       TRY(starts_check_finite(c->name, c->values, study->column_length));
       read[table->names.count] = *c;
       names_add(b->arena, &table->names, c->name);
@@ -25,7 +24,7 @@ static gyro_status table_from_arrays(const Builder *b, Names result_columns, Num
       names_add(b->arena, &table->passed_over, c->name);
     } else {
       return REFUSE("'%.64s' is neither a state variable nor a parameter%s", c->name,
-                    names_hint(b->variables, c->name));
+                    names_hint(b->accepted, c->name));
     }
   }
   const int width = table->names.count;
@@ -81,6 +80,47 @@ static void keep_own_weight(const Builder *b) {
       read.items[column] = b->variables.items[i];
 }
 
+static const Entry *entry_named(const gyro_study *study, SettingId id, const char *name) {
+  const Entry *e = NULL;
+  while ((e = study_next(study, id, e)) && !text_equal(e->name.text, name)) continue;
+  return e;
+}
+
+static int count_named(const Builder *b, Names names) {
+  int count = 0;
+  for (int i = 0; i < names.count; i++)
+    count += names_find(b->starts->table.names, names.items[i]) >= 0 ||
+             entry_named(b->study, SET_START, names.items[i]);
+  return count;
+}
+
+/* Columns that cannot be used are passed over, as they were before they had a meaning. */
+static gyro_status settle_aliases(const Builder *b) {
+  Aliases *a = &b->starts->aliases;
+  NumberTable *table = &b->starts->table;
+  const int given = count_named(b, a->names), rivals = count_named(b, a->rivals);
+  const bool is_incomplete = a->needs_all && given < a->names.count;
+  const char *advice =
+      arena_format(b->arena, "give either %s%s, or %s", a->needs_all ? "all of " : "",
+                   names_join(b->arena, a->names), names_join(b->arena, a->rivals));
+  a->in_use = given && !is_incomplete && rivals < a->rivals.count;
+  if (a->in_use) return rivals ? REFUSE("as starts, %s", advice) : GYRO_OK;
+  for (int i = 0; i < a->names.count; i++) {
+    const Entry *entry = entry_named(b->study, SET_START, a->names.items[i]);
+    if (entry) return REFUSE_AT(entry->name, "%s", advice);
+    if (names_find(table->names, a->names.items[i]) >= 0)
+      names_add(b->arena, &table->passed_over, a->names.items[i]);
+  }
+  if (given && !rivals) WARN(&b->study->notes, "to place the starts, %s", advice);
+  return GYRO_OK;
+}
+
+/* Or -1. */
+static int start_named(const Starts *starts, const char *name) {
+  const int alias = starts->aliases.in_use ? names_find(starts->aliases.names, name) : -1;
+  return names_find(starts->variables, alias < 0 ? name : starts->aliases.targets[alias]);
+}
+
 static gyro_status read_table(const Builder *b, Names result_columns) {
   NumberTable *table = &b->starts->table;
   const Entry *file = study_find(b->study, SET_INITIAL);
@@ -89,12 +129,14 @@ static gyro_status read_table(const Builder *b, Names result_columns) {
   if (b->study->column_count) TRY(table_from_arrays(b, result_columns, table));
   SCOPED_LINES lines = {0};
   if (file) TRY(lines_open(&lines, study_input_path(b->arena, file)));
-  if (file) TRY(csv_read(b->arena, &lines, b->variables, result_columns, table));
+  if (file) TRY(csv_read(b->arena, &lines, b->accepted, result_columns, table));
   if (file) keep_own_weight(b);
+  TRY(settle_aliases(b));
   warn_about_table(b, file ? lines.name : "the table of starts");
-  for (int c = 0; c < table->names.count; c++)
-    b->starts->sources[names_find(b->variables, table->names.items[c])] =
-        (StartSource){.given = true, .column = c};
+  for (int c = 0; c < table->names.count; c++) {
+    const int start = start_named(b->starts, table->names.items[c]);
+    if (start >= 0) b->starts->sources[start] = (StartSource){.given = true, .column = c};
+  }
   return GYRO_OK;
 }
 
@@ -102,10 +144,10 @@ static gyro_status read_entries(const Builder *b) {
   const int state_count = b->model->system->state.count;
   for (const Entry *e = NULL; (e = study_next(b->study, SET_START, e));) {
     const char *name = e->name.text;
-    const int index = names_find(b->variables, name);
+    const int index = start_named(b->starts, name);
     if (index < 0)
       return REFUSE_AT(e->name, "'%.64s' is neither a state variable nor a parameter%s", name,
-                       names_hint(b->variables, name));
+                       names_hint(b->accepted, name));
     StartSource *source = &b->starts->sources[index];
     if (source->given && e->folder) {
       WARN(&b->study->notes, "the study file's start of '%s' gives way to the table of starts",
@@ -184,16 +226,11 @@ static gyro_status complete_weight(const Builder *b) {
   return in_file && !given ? take_from_file(b, b->weight) : GYRO_OK;
 }
 
-static bool is_set_for_all(const Builder *b, const char *name) {
-  for (const Entry *e = NULL; (e = study_next(b->study, SET_PARAM, e));)
-    if (text_equal(e->name.text, name)) return true;
-  return false;
-}
-
 /* A parameter that the file's other starts name is only needed if one that is in use reads it. */
 static bool is_needed(const Builder *b, int start) {
   const System *s = b->model->system;
-  bool named = s->weight.text && formula_find(s->weight.text, b->variables.items[start]);
+  bool named = b->starts->sources[start].is_optional ||
+               (s->weight.text && formula_find(s->weight.text, b->variables.items[start]));
   for (int i = 0; i < s->state.count + s->parameters.count; i++)
     named |= s->starts[i].text && formula_find(s->starts[i].text, b->variables.items[start]);
   return !named || derived_user(&b->starts->derived, start) ||
@@ -204,8 +241,8 @@ static gyro_status complete_parameters(const Builder *b) {
   const System *s = b->model->system;
   for (int i = s->state.count; i < s->state.count + s->parameters.count; i++) {
     StartSource *source = &b->starts->sources[i];
-    if (source->given || !s->starts[i].text || is_set_for_all(b, b->variables.items[i]) ||
-        !is_needed(b, i))
+    if (source->given || !s->starts[i].text ||
+        entry_named(b->study, SET_PARAM, b->variables.items[i]) || !is_needed(b, i))
       continue;
     source->given = source->by_system = true;
     TRY(take_from_file(b, i));
@@ -238,7 +275,7 @@ static gyro_status count_particles(const Builder *b) {
   TRY(study_integer(b->study, SET_SEED, 0, UINT64_MAX, &seed));
   const int64_t rows = GREATER(starts->table.count, 1);
   double listed = (double)rows;
-  bool random = false;
+  bool random = starts->random;
   for (int i = 0; i < b->variables.count; i++) {
     const Draw *draw = &starts->sources[i].draw;
     random |= draw->kind == DRAW_UNIFORM || draw->kind == DRAW_NORMAL;
@@ -298,22 +335,52 @@ static gyro_status check_scales(const Builder *b) {
   return GYRO_OK;
 }
 
-gyro_status starts_build(Arena *arena, const gyro_study *study, const Model *model,
-                         Names result_columns, bool slow, Starts *starts) {
-  Builder b = {.arena = arena, .study = study, .model = model, .starts = starts};
-  names_add_all(arena, &b.variables, system_shown_state(arena, model->system));
-  names_add_all(arena, &b.variables, model->system->parameters);
-  names_add_all(arena, &b.variables, starts->scales);
-  b.first_displaced = b.variables.count;
-  names_add_all(arena, &b.variables, model->system->displaced);
-  b.weight = b.variables.count;
-  names_add(arena, &b.variables, system_weight_name(arena, model->system));
+static Builder builder_of(Arena *arena, const gyro_study *study, const Model *model,
+                          Starts *starts) {
+  const int weight = starts->variables.count - 1;
+  Builder b = {arena,
+               study,
+               model,
+               starts->variables,
+               .first_displaced = weight - model->system->displaced.count,
+               .weight = weight,
+               .starts = starts};
+  names_add_all(arena, &b.accepted, starts->variables);
+  names_add_all(arena, &b.accepted, starts->aliases.names);
+  return b;
+}
+
+gyro_status starts_read(Arena *arena, const gyro_study *study, const Model *model,
+                        Names result_columns, Starts *starts) {
+  names_add_all(arena, &starts->variables, system_shown_state(arena, model->system));
+  names_add_all(arena, &starts->variables, model->system->parameters);
+  names_add_all(arena, &starts->variables, starts->scales);
+  names_add_all(arena, &starts->variables, model->system->displaced);
+  names_add(arena, &starts->variables, system_weight_name(arena, model->system));
+  const Builder b = builder_of(arena, study, model, starts);
   starts->sources = NEW(arena, StartSource, b.variables.count);
   for (int i = 0; i < b.variables.count; i++)
     starts->sources[i] = (StartSource){.column = -1, .draw = {.a = NAN}};
   TRY(derived_begin(&starts->derived, model->system, b.weight));
   TRY(read_table(&b, result_columns));
-  TRY(read_entries(&b));
+  return read_entries(&b);
+}
+
+void starts_leave_to(Starts *starts, const Placer *placer) {
+  for (int i = 0; i < placer->count; i++)
+    starts->sources[placer->sets[i]] =
+        (StartSource){.given = true, .by_system = true, .column = -1};
+}
+
+bool starts_are_given(const Starts *starts, const gyro_study *study, const char *name) {
+  const int start = start_named(starts, name);
+  return start >= 0 && (entry_named(study, SET_PARAM, starts->variables.items[start]) ||
+                        (starts->sources[start].given && !starts->sources[start].by_system));
+}
+
+gyro_status starts_complete(Arena *arena, const gyro_study *study, const Model *model, bool slow,
+                            Starts *starts) {
+  const Builder b = builder_of(arena, study, model, starts);
   TRY(complete_state(&b, slow));
   TRY(complete_weight(&b));
   TRY(complete_parameters(&b));
@@ -345,7 +412,8 @@ bool starts_typical(const Starts *starts, const System *system, double fraction,
       inputs[INPUT_PARAMETERS + i] = typical_value(starts, system->state.count + i, fraction);
   for (int i = 0; i < system->state.count; i++) state[i] = typical_value(starts, i, fraction);
   const bool defined =
-      !derived_compute(&starts->derived, (StartValues){inputs, state, time, &(double){0}});
+      !derived_compute(&starts->derived, (StartValues){inputs, state, time, &(double){0},
+                                                       -1 - (int64_t)(fraction * 0x1p20)});
   derived_leave_polar(&starts->derived, state);
   return defined;
 }

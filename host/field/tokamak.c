@@ -22,7 +22,8 @@ const FieldChart TOKAMAK_CHART = {
     .edge_flux = "flux_edge",
     .precession = "phi",
     .places = {"psi_n", "theta", "phi"},
-    .volume_element = "abs(ray_R*ray_guess/ray_slope)",
+    .volume_element =
+        "abs(ray_R*ray_guess*diff(surface(sqrt(psi_n), theta), sqrt(psi_n)))/sqrt(psi_n)",
     .is_cylindrical = true,
 };
 

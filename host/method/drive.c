@@ -60,12 +60,11 @@ Expr fastest_phase(const Model *m, unsigned groups, Binding flow, int count, con
   return fastest;
 }
 
-Expr drive_angle(const Model *m) {
+Expr phase_angle(const Model *m, unsigned groups) {
   const System *s = m->system;
   Expr *written = NULL;
   int count = 0;
   for (const Formula *f = s->formulas; f < s->formulas + s->formula_count; f++)
     for (int i = 0; i < f->count; i++) APPEND(m->space.arena, written, count, f->values[i]);
-  return fastest_phase(m, 1U << GROUP_TIME, (Binding){GROUP_A, m->flowing, m->resolved_flow}, count,
-                       written);
+  return fastest_phase(m, groups, (Binding){GROUP_A, m->flowing, m->resolved_flow}, count, written);
 }

@@ -7,9 +7,10 @@ Expr time_derivative(const Model *model, Expr in);
 void add_work_rate(Model *model);
 /* Adds work_of_switching(), for kernels/diagnostics/energy.h. */
 void add_work_of_switching(Model *model);
-/* The most radians that a sine, cosine or tangent that holds the time goes through in a step. */
-Expr drive_angle(const Model *model);
-/* The same for any formulas: the largest change along `flow` of the argument of a sine or its like
- * that reads one of `groups`, which has a bit for each. */
+/* The most radians that a sine, cosine or tangent of the dynamics goes through in a step, if it
+ * reads one of `groups`, which has a bit for each. */
+Expr phase_angle(const Model *model, unsigned groups);
+static inline Expr drive_angle(const Model *model) { return phase_angle(model, 1U << GROUP_TIME); }
+/* The same for any formulas, along `flow`. */
 Expr fastest_phase(const Model *model, unsigned groups, Binding flow, int count,
                    const Expr *formulas);

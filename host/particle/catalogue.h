@@ -1,4 +1,4 @@
-/* Finding a particle model, and joining it to a field. */
+/* Finding a particle model. */
 #pragma once
 #include "particle/particle.h"
 
@@ -6,8 +6,6 @@ extern const ParticleModel *const PARTICLE_MODELS[]; /* up to a NULL */
 Names particle_model_names(Arena *arena);
 /* The one that --system names, if --field is given too; or NULL. */
 const ParticleModel *particle_model_of(const gyro_study *study);
-/* Loads the field and the system of plan->particle. Sets plan->study to a copy that has a method, a
- * step and the stop at the wall. */
-gyro_status particle_model_load(Plan *plan, const gyro_study *study);
-/* The file that --field names, under any --cocos. */
-gyro_status field_load(Equilibrium *e, const gyro_study *study);
+/* The one that has as many coordinates as a user's system on a field, if that system has the
+ * chart's three first, a mass and a charge; or NULL. */
+const ParticleModel *particle_model_like(const System *system, const FieldChart *chart);

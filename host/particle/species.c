@@ -1,7 +1,5 @@
 #include "particle/species.h"
 
-#include "field/templates.h"
-
 /* Masses are CODATA's of 2022. The energies are those at birth by fusion, but for a beam's deuteron
  * and a hot electron. */
 static const struct {
@@ -10,10 +8,8 @@ static const struct {
                {3.3435837768e-27, 1, 8e4},    {5.0073567512e-27, 1, 1.01e6},
                {5.0064127862e-27, 2, 8.2e5},  {9.1093837139e-31, -1, 1e3}};
 
-void species_write(int species, Text *system) {
-  text_add(system, "\n[parameters]\n");
-  add_value(system, "mass", SPECIES[species].mass);
-  add_value(system, "charge", SPECIES[species].charges * JOULES_PER_EV);
-  add_value(system, "kinetic_energy", SPECIES[species].energy);
-  text_add(system, "\n");
+void species_facts(int species, Fact facts[SPECIES_FACTS]) {
+  facts[0] = (Fact){"mass", SPECIES[species].mass};
+  facts[1] = (Fact){"charge", SPECIES[species].charges * JOULES_PER_EV};
+  facts[2] = (Fact){"kinetic_energy", SPECIES[species].energy};
 }

@@ -1,7 +1,8 @@
 /* The particles that --species names. */
 #pragma once
-#include "base/text.h"
-#include "field/chart.h"
+#include "field/equilibrium.h"
+
+enum { SPECIES_FACTS = 3 };
 
 /* `species` is the place among the choices of the setting. */
-void species_write(int species, Text *system);
+void species_facts(int species, Fact facts[SPECIES_FACTS]);

@@ -12,7 +12,8 @@ typedef struct {
   Arena arena;
   const gyro_study *study; /* the one that was given, or that one completed for a field */
   gyro_study completed;
-  const struct ParticleModel *particle; /* or NULL, where the system takes no field file */
+  const FieldChart *chart;              /* or NULL, where the system takes no field file */
+  const struct ParticleModel *particle; /* that such a system is, or is like; or NULL */
   Equilibrium field;
   bool chooses_step, samples_within_steps;
   System system;

@@ -4,6 +4,7 @@
 #include "compile/gpu_kernel.h"
 #include "method/catalogue.h"
 #include "particle/catalogue.h"
+#include "particle/field_file.h"
 #include "run/planning.h"
 
 #include <stdlib.h>

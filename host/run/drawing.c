@@ -43,6 +43,7 @@ static const char *example_of(Plan *plan, const DerivedStart *f, StartValues val
   const DerivedStarts *d = &plan->starts.derived;
   SCOPED_TEXT text = {0};
   text_add(&text, "particle %lld", (long long)particle);
+  if (f->placer) return arena_format(&plan->arena, "%s %s", text.data, f->placer->failure);
   for (int i = 0; i < LESSER(f->use_count, MOST_SHOWN); i++)
     text_add(&text, "%s%s = %.6g", i ? ", " : ", with ", derived_name(d, f->uses[i]),
              *derived_place(d, values, f->uses[i]));
@@ -56,7 +57,8 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
   Backend *backend = leader->members[0];
   SCOPED_ARENA arena = {0};
   double state[MAX_STATE] = {0};
-  StartValues values = {NEW(&arena, double, plan->shape.input_count), state, 0, &(double){0}};
+  StartValues values = {NEW(&arena, double, plan->shape.input_count), state,
+                        .weight = &(double){0}};
   struct {
     int offset;
     double *batch, *place;
@@ -78,6 +80,7 @@ static gyro_status compute_formulas(Run *run, const BackendPool *leader, Undefin
     plan_inputs(plan, run->results, leader->first + i, values.inputs);
     for (int k = 0; k < count; k++) *held[k].place = held[k].batch[i];
     values.time = time_value(&plan->times.start, values.inputs);
+    values.particle = (leader->first + i) % plan->starts.per_point;
     const DerivedStart *f = derived_compute(d, values);
     marks[i] = f ? UNDEFINED_START : 0;
     if (f && !undefined[f - d->formulas].count++)
@@ -105,7 +108,16 @@ static gyro_status report_undefined(const Run *run, const Undefined *undefined) 
   int64_t total = 0;
   for (int i = 0; i < d->count; i++) total += undefined[i].count;
   for (int i = 0; i < d->count; i++) {
+    const Placer *placer = d->formulas[i].placer;
+    if (placer && placer->report) placer->report(placer, &run->study->notes);
     if (!undefined[i].count) continue;
+    if (placer && total == particles)
+      return REFUSE("no particle has a start: %s", undefined[i].example);
+    if (placer) {
+      WARN(&run->study->notes, "%lld of %lld particles cannot be placed: %s",
+           (long long)undefined[i].count, particles, undefined[i].example);
+      continue;
+    }
     const char *name = derived_name(d, d->formulas[i].start);
     if (total == particles)
       return REFUSE_AT(d->formulas[i].text,

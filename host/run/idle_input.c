@@ -36,17 +36,22 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   const bool on_gpu =
       wanted == WANT_CUDA || (wanted == WANT_AUTO && study_find(study, SET_DEVICES));
   const char *lacking = arena_format(&plan->arena, "the method '%s' has no", method->name);
-  const char *models = names_join(&plan->arena, particle_model_names(&plan->arena));
+  const char *models = arena_format(&plan->arena, "%s, or one with tables from the field",
+                                    names_join(&plan->arena, particle_model_names(&plan->arena)));
   const struct {
     SettingId id;
     bool idle;
     const char *subject, *cause;
   } checks[] = {
-      {SET_FIELD, !plan->particle, "the system is not", models},
-      {SET_COCOS, !plan->particle, "the system is not", models},
-      {SET_FIELD_SCALE, !plan->particle, "the system is not", models},
-      {SET_SIZE_SCALE, !plan->particle, "the system is not", models},
-      {SET_SPECIES, !plan->particle, "the system is not", models},
+      {SET_FIELD, !plan->chart, "the system is not", models},
+      {SET_COCOS, !plan->chart, "the system is not", models},
+      {SET_FIELD_SCALE, !plan->chart, "the system is not", models},
+      {SET_SIZE_SCALE, !plan->chart, "the system is not", models},
+      {SET_SPECIES, !plan->chart, "the system is not", models},
+      {SET_SPECIES, names_find(plan->system.parameters, "mass") < 0, "the system has no", "mass"},
+      {SET_ELECTRIC_POTENTIAL, !plan->chart, "the system is not", models},
+      {SET_PERTURBATION, !plan->chart, "the system is not", models},
+      {SET_SOURCE, !plan->chart, "the system is not", models},
       {SET_THETA0, !method->rotates, lacking, "rotation angle"},
       {SET_TOLERANCE, !method->implicit, lacking, "implicit solve"},
       {SET_LONGEST_STEP, !plan->model.adapts, "there is no", "--step-error"},

@@ -4,6 +4,9 @@
 #include "ensemble/checks.h"
 #include "method/catalogue.h"
 #include "particle/catalogue.h"
+#include "particle/field_system.h"
+#include "particle/motion.h"
+#include "particle/placing.h"
 #include "results/columns.h"
 #include "run/discrete_rules.h"
 #include "run/sum_rules.h"
@@ -12,13 +15,17 @@
 #include <string.h>
 #include <unistd.h>
 
+static gyro_status load_on_field(Plan *plan, const gyro_study *study) {
+  TRY(field_system_load(plan, study));
+  field_system_complete_study(plan, study);
+  return GYRO_OK;
+}
+
 static gyro_status load_system(Plan *plan, const gyro_study *study) {
   plan->study = study;
   plan->particle = particle_model_of(study);
   plan->system.keeps_time = study_find(study, SET_STEP_ERROR) != NULL;
-  if (plan->particle)
-    return study->table_count ? REFUSE("%s takes its tables from --field", plan->particle->name)
-                              : particle_model_load(plan, study);
+  if (plan->particle) return load_on_field(plan, study);
   const Entry *entry = study_find(study, SET_SYSTEM);
   const Names builtin = builtin_system_names(&plan->arena),
               models = particle_model_names(&plan->arena);
@@ -27,7 +34,7 @@ static gyro_status load_system(Plan *plan, const gyro_study *study) {
                   names_join(&plan->arena, builtin), names_join(&plan->arena, models));
   if (!entry->contents && names_find(models, entry->value.text) >= 0 &&
       access(study_input_path(&plan->arena, entry), F_OK) != 0)
-    return REFUSE("the system %s needs --field, with a G-EQDSK or boozmn file", entry->value.text);
+    return REFUSE("the system %s needs --field, with an equilibrium file", entry->value.text);
   const bool is_builtin = names_find(builtin, entry->value.text) >= 0;
   const char *path = study_input_path(&plan->arena, entry),
              *name = is_builtin ? entry->value.text : path;
@@ -35,7 +42,13 @@ static gyro_status load_system(Plan *plan, const gyro_study *study) {
     name = strchr(path, '/') ? path : arena_format(&plan->arena, "./%s", path);
   TRY(entry->contents ? system_parse(&plan->system, name, entry->contents)
                       : system_load(&plan->system, name));
-  return system_load_tables(&plan->system, study->tables, study->table_count, &study->notes);
+  if (chart_of_system(&plan->system, study)) return load_on_field(plan, study);
+  const FieldChart *chart = chart_of_system(&plan->system, NULL);
+  const gyro_status status =
+      system_load_tables(&plan->system, study->tables, study->table_count, 0, &study->notes);
+  return status != GYRO_OK && chart
+             ? REFUSE("%s takes its tables from a field: give --field, with %s", name, chart->files)
+             : status;
 }
 
 static gyro_status read_rules(Plan *plan, const gyro_study *study) {
@@ -162,7 +175,7 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   shape->positions = system->dimension;
   shape->memory = plan->model.memory;
   shape->stops = plan->options.stop_count;
-  for (int i = shape->stops - 1; i >= 0 && plan->particle; i--)
+  for (int i = shape->stops - 1; i >= 0 && plan->chart; i--)
     if (is_loss_at_wall(plan->options.stops[i].text, strlen(plan->options.stops[i].text)))
       shape->wall_stop = i, shape->has_wall = true;
   shape->driven = system->driven;
@@ -210,8 +223,10 @@ static gyro_status build_starts(Plan *plan, const gyro_study *study) {
   names_add_all(&plan->arena, setting_columns, scale_columns(plan));
   names_add_all(&plan->arena, &result_columns, *setting_columns);
   plan->starts.scales = plan->shape.scales;
-  TRY(starts_build(&plan->arena, study, &plan->model, result_columns, plan->options.slow_start,
-                   &plan->starts));
+  if (plan->chart) placing_name_starts(plan);
+  TRY(starts_read(&plan->arena, study, &plan->model, result_columns, &plan->starts));
+  if (plan->chart) TRY(placing_add(plan));
+  TRY(starts_complete(&plan->arena, study, &plan->model, plan->options.slow_start, &plan->starts));
   plan->shape.own_parameters = plan->starts.own_parameters;
   plan->shape.rules.per_point = plan->starts.per_point;
   const double particles = (double)plan->starts.per_point * (double)plan->sweep.count;
@@ -243,7 +258,7 @@ static gyro_status generate(Plan *plan, const gyro_results *stored) {
 static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   TRY(build_sweep(plan, study));
   TRY(build_starts(plan, study));
-  if (plan->particle) TRY(plan->particle->settle(plan));
+  if (plan->particle) TRY(motion_settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
   TRY(timing_plan(plan, study, NULL));
   TRY(discrete_check_times(plan, study));
@@ -271,10 +286,11 @@ gyro_status plan_kernel_only(Plan *plan, const gyro_study *study) {
 
 gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_results *stored) {
   plan->study = study;
-  plan->particle = particle_model_of(study);
   plan->system.keeps_time = study_find(study, SET_STEP_ERROR) != NULL;
   TRY(system_parse(&plan->system, gyro_results_attribute(stored, "system_name"),
                    gyro_results_attribute(stored, "system")));
+  plan->chart = chart_of_system(&plan->system, study);
+  if (plan->chart) plan->particle = particle_model_like(&plan->system, plan->chart);
   if (!tables_are_sound(&stored->splines, plan->system.table_names.count, plan->system.table_forms))
     return REFUSE("the file is damaged: its splines do not match its system");
   TRY(tables_copy(&plan->system.tables, &stored->splines));

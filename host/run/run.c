@@ -3,7 +3,7 @@
 #include "base/guard.h"
 #include "diagnostic/catalogue.h"
 #include "file/format.h"
-#include "particle/particle.h"
+#include "particle/errors.h"
 #include "results/summary.h"
 #include "run/runner.h"
 #include "run/timing.h"
@@ -280,9 +280,7 @@ static gyro_status continue_stored(Run *run, const char *path) {
 
 static gyro_status conclude(Run *run, gyro_status status, gyro_results **results) {
   if (status == GYRO_OK) {
-    const ParticleModel *particle = run->plan.particle;
-    if (particle && particle->report)
-      particle->report(&run->plan, run->results, &run->study->notes);
+    if (run->plan.particle) report_orbit_errors(&run->plan, run->results, &run->study->notes);
     warn_about_extremes(&run->plan, run->results, &run->study->notes);
     warn_about_failures(&run->plan, run->results, &run->study->notes);
     timing_report(run->results, &run->study->notes);

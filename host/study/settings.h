@@ -15,6 +15,9 @@
   X(SIZE_SCALE, "size-scale", "F", "multiplies its lengths [1]") \
   X(SPECIES, "species", "alpha|proton|deuteron|triton|helium-3|electron", \
     "of the particles in an equilibrium [alpha]") \
+  X(ELECTRIC_POTENTIAL, "electric-potential", "FORMULA", \
+    "in an equilibrium: in volts, by the position and the time") \
+  X(PERTURBATION, "perturbation", "FORMULA", "alpha in metres, which adds curl(alpha B) to B") \
   X(METHOD, "method", "NAME", "one that info lists [by the system]") \
   X(ORDER, "order", "N", "of galerkin and gauss: 2, 4, ... or 12 [8]") \
   X(PRECISION, "precision", "double|single", "of the formulas and tables in a step", \
@@ -36,6 +39,7 @@
   X(START, "start", "NAME=START", "a state variable or a parameter; repeatable", \
     .takes = TAKES_NAMED) \
   X(INITIAL, "initial", "FILE.csv", "starts by column name, one particle a row", .is_path = true) \
+  X(SOURCE, "source", "FORMULA", "draws positions in an equilibrium by this density per volume") \
   X(START_VELOCITY, "start-velocity", "field|slow", "v = X_H, or on the slow manifold", \
     .fallback = "field") \
   X(START_OFFSET, "start-offset", "SWEEP", "then moves v by this distance in the metric", \

@@ -99,6 +99,10 @@ void system_define(System *s, const char *name, Expr value) {
   system_set_last_definition(s, (Definition){.progress = READ, .value = value});
 }
 
+gyro_status system_formula(System *s, const char *text, Expr *value) {
+  return parse_formula(&s->scope, (LocatedText){text, s->name, 0, 1}, value);
+}
+
 bool system_hides(const System *s, int variable) {
   const int place = variable - s->kind->oscillator.count;
   return place >= 0 && place % s->dimension >= s->own_dimension;

@@ -102,8 +102,9 @@ typedef struct {
  * released even when reading fails. */
 gyro_status system_load(System *system, const char *name);
 gyro_status system_parse(System *system, const char *name, const char *text);
-/* Fits [tables] to the given arrays, or else to their files, which lie beside the system file. */
-gyro_status system_load_tables(System *system, const GivenTable *given, int count,
+/* Fits [tables] to the given arrays, or else to their files, which lie beside the system file. It
+ * leaves to the caller those that have a bit in `skipped`. */
+gyro_status system_load_tables(System *system, const GivenTable *given, int count, uint64_t skipped,
                                const Notes *notes);
 /* The same system with a graph of its own, for formulas that must leave the first as it is. */
 gyro_status system_copy(System *copy, const System *system);
@@ -122,6 +123,11 @@ gyro_status system_add_observable(System *system, LocatedText name, LocatedText 
 gyro_status system_add_integral(System *system, LocatedText name, LocatedText integrand);
 /* Gives a name a meaning in formulas parsed from now on, unless the file already did. */
 void system_define(System *system, const char *name, Expr value);
+static inline bool system_has(const System *system, const char *name) {
+  return names_find(system->scope.known, name) >= 0;
+}
+/* Reads a formula that is gyromap's own. */
+gyro_status system_formula(System *system, const char *text, Expr *value);
 /* Whether the formulas of [system] do. */
 bool system_reads_parameter(const System *system, int parameter);
 /* The names by which starts and results know the state. */

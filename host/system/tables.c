@@ -86,13 +86,15 @@ static gyro_status read_table(System *s, int table, const AxisHints *hints) {
   return table_read_file(&s->tables, table, s->table_forms[table], source->columns, &lines, hints);
 }
 
-gyro_status system_load_tables(System *s, const GivenTable *given, int count, const Notes *notes) {
+gyro_status system_load_tables(System *s, const GivenTable *given, int count, uint64_t skipped,
+                               const Notes *notes) {
   const GivenTable *arrays[MAX_TABLES] = {0};
   for (int i = 0; i < count; i++) {
     const int table = names_find(s->table_names, given[i].name);
     if (table < 0)
       return REFUSE("%s has no '%.64s' under [tables]%s", s->name, given[i].name,
                     s->table_names.count ? names_hint(s->table_names, given[i].name) : "");
+    if (skipped >> table & 1) return REFUSE("the table '%s' comes from --field", given[i].name);
     if (s->table_forms[table].polygon)
       return REFUSE("the table '%s' is a polygon, which is read from its file", given[i].name);
     if (given[i].axes != s->table_forms[table].axes)
@@ -103,8 +105,9 @@ gyro_status system_load_tables(System *s, const GivenTable *given, int count, co
   const AxisHints hints = {s->default_periods, s->dimension, notes};
   TRY(tables_begin(&s->tables, s->table_names.count));
   for (int table = 0; table < s->table_names.count; table++)
-    TRY(arrays[table] ? table_fit_given(&s->tables, table, s->table_forms[table],
-                                        s->table_sources[table].columns, arrays[table], &hints)
-                      : read_table(s, table, &hints));
+    if (!(skipped >> table & 1))
+      TRY(arrays[table] ? table_fit_given(&s->tables, table, s->table_forms[table],
+                                          s->table_sources[table].columns, arrays[table], &hints)
+                        : read_table(s, table, &hints));
   return GYRO_OK;
 }

@@ -15,7 +15,7 @@ from ._results import Results
 from ._results import open as open_results
 from ._system import UNNAMED, System
 from ._text import as_list, as_text, as_texts, is_single, named
-from ._units import GUIDING_CENTRE, is_span, plain, unit_of
+from ._units import IN_A_FIELD, PARTICLE_MODELS, is_span, plain, unit_of
 from ._watch import watch
 
 LINE_END = r"\r\n?|\n"
@@ -101,7 +101,7 @@ class Study:
 
 
 def study_of(settings: Mapping[str, Any], system: Any) -> Study:
-    study = Study(GUIDING_CENTRE if isinstance(system, str) and system == "guiding-centre" else {})
+    study = Study(IN_A_FIELD if isinstance(system, str) and system in PARTICLE_MODELS else {})
     for name, value in settings.items():
         if value is not None:
             study.take(name, value)

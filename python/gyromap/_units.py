@@ -10,11 +10,14 @@ import numpy as np
 
 from ._errors import InputError
 
-# Of guiding-centre. Any other system is in its author's units, which gyromap does not know.
-GUIDING_CENTRE = {
+PARTICLE_MODELS = ("guiding-centre", "full-orbit")
+# Of those. Any other system is in its author's units, which gyromap does not know.
+IN_A_FIELD = {
     **dict.fromkeys(["R", "Z"], "m"),
     **dict.fromkeys(["time", "dt", "start_time", "longest_step", "record_at", "sample_at"], "s"),
-    "vpar": "m/s",
+    **dict.fromkeys(["vpar", "vR", "vZ", "vphi"], "m/s"),
+    "electric_potential": "V",
+    "perturbation": "m",
     "mu": "J/T",
     "mass": "kg",
     "charge": "C",

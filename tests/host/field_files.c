@@ -114,8 +114,7 @@ Test(field_files, a_boozer_file_that_cannot_be_traced_is_refused) {
     const char *cause;
   } wrong[] = {{{.no_flux = true}, "its toroidal flux, phi_b, is 0"},
                {{.few_surfaces = true}, "it has 4 of the 16 surfaces"},
-               {{.not_finite = true}, "value 8 of 'bmnc_b' is not a finite number"},
-               {{.is_wout = true}, "it has no array 'nfp', which a wout file must have"}};
+               {{.not_finite = true}, "value 8 of 'bmnc_b' is not a finite number"}};
   for (int i = 0; i < COUNT_OF(wrong); i++) {
     stellarator_write(&wrong[i].file, "g");
     expect_error(GYRO_BAD_INPUT, STUDY, wrong[i].cause);

@@ -121,6 +121,79 @@ Test(guiding_centres, a_stellarator_gives_the_drift_orbits) {
   EXPECT_SILENCE();
 }
 
+Test(guiding_centres, a_wout_file_gives_the_drift_orbits) {
+  const Stellarator f = {.asymmetric = true};
+  stellarator_write_wout(&f, "w.nc");
+  const gyro_results *r = RUN(
+      DEUTERONS "field=w.nc time=5e-5 record-every=50 start=s=0.4 start=pitch=grid(-0.9,0.2,2)");
+  for (int i = 0; i < 2; i++) {
+    double state[4];
+    read_start(r, BOOZER, i, state);
+    stellarator_orbit(&f, cell(r, "starts", "mu", i), 5e-5, state);
+    expect_state(r, BOOZER, i, state, 1e-4);
+  }
+  EXPECT_SILENCE();
+}
+
+/* With B times b, lengths times l and the energy times (b l)^2, an orbit is the same in 1/b of the
+ * time. */
+Test(guiding_centres, a_scaled_equilibrium_has_similar_orbits) {
+  write_file("g", tokamak_text(&(Tokamak){.cocos = 1}));
+  stellarator_write(&(Stellarator){0}, "b.nc");
+  for (int is_tokamak = 0; is_tokamak < 2; is_tokamak++) {
+    const char *study = TEXT(DEUTERONS "field=%s steps=60 start=%s=0.97 particles=8",
+                             is_tokamak ? "g" : "b.nc", is_tokamak ? "psi_n" : "s"),
+               *const *names = is_tokamak ? CYLINDRICAL : BOOZER;
+    const gyro_results *plain = RUN("%s dt=9e-8", study),
+                       *scaled = RUN(
+                           "%s dt=6e-7 field-scale=0.15 size-scale=20 param=kinetic_energy=7.2e5",
+                           study);
+    for (int i = 0; i < 8; i++) {
+      cr_expect_eq(PARTICLE(scaled, "steps", i), PARTICLE(plain, "steps", i));
+      for (int k = 0; k < 3; k++)
+        EXPECT_NEAR(PARTICLE(scaled, names[k], i) / (is_tokamak && k < 2 ? 20 : 1),
+                    PARTICLE(plain, names[k], i), 1e-7);
+    }
+  }
+  expect_error(GYRO_BAD_INPUT, DEUTERONS "field=g steps=1 size-scale=-1", "a factor from");
+  expect_error(GYRO_BAD_INPUT, DEUTERONS "field=g steps=1 field-scale=1,2", "takes one number");
+}
+
+Test(guiding_centres, a_negative_scale_reverses_the_field_and_the_current) {
+  const Tokamak reversed = {.cocos = 1, .reversed_field = true, .reversed_current = true};
+  write_file("g", tokamak_text(&(Tokamak){.cocos = 1}));
+  const gyro_results *r =
+      RUN(DEUTERONS "field=g field-scale=-1 time=2e-5 start=pitch=grid(-0.9,0.3,2)");
+  double state[4];
+  read_start(r, CYLINDRICAL, 1, state);
+  tokamak_orbit(&reversed, cell(r, "starts", "mu", 1), 2e-5, state);
+  expect_state(r, CYLINDRICAL, 1, state, 1e-5);
+}
+
+/* Wilson's limits for k of n. */
+static double limit_of(double k, double n, double sense) {
+  const double z = 1.959963984540054;
+  return (k + z * z / 2 + sense * z * sqrt(k * (n - k) / n + z * z / 4)) / (n + z * z);
+}
+
+Test(guiding_centres, the_summary_has_the_loss_at_the_wall_alone_and_a_relative_error) {
+  stellarator_write(&(Stellarator){0}, "b.nc");
+  RUN(DEUTERONS "field=b.nc dt=2e-7 start=s=0.95 particles=32 steps=60 stop=s<0.9 output=a.h5");
+  gyro_results *r;
+  cr_assert_eq(gyro_results_open("a.h5", &r), GYRO_OK);
+  keep(r);
+  double lost = 0, error = 0;
+  for (int i = 0; i < 32; i++) {
+    lost += PARTICLE(r, "s", i) > 1;
+    error = fmax(error, PARTICLE(r, "energy_error", i) / (8e4 * UNIT_CHARGE));
+  }
+  cr_assert(lost > 0 && lost < SUMMARY(r, "stopped", 0));
+  EXPECT_NEAR(SUMMARY(r, "loss", 0), lost / 32, 1e-15);
+  EXPECT_NEAR(SUMMARY(r, "loss_low", 0), limit_of(lost, 32, -1), 1e-12);
+  EXPECT_NEAR(SUMMARY(r, "loss_high", 0), limit_of(lost, 32, 1), 1e-12);
+  EXPECT_NEAR(SUMMARY(r, "relative_energy_error", 0) / error, 1, 1e-12);
+}
+
 /* B runs anticlockwise and falls with R, so B x grad B points up. */
 Test(guiding_centres, an_ion_drifts_up_through_the_axis) {
   stellarator_write(&(Stellarator){.axisymmetric = true}, "b.nc");

@@ -37,7 +37,7 @@ static double F_of(const Tokamak *t, double psi_n) {
   return (t->reversed_field ? -1 : 1) * TOKAMAK_EDGE_F * (1.05 - 0.05 * psi_n);
 }
 
-static void cartesian_field(const Tokamak *t, const double *x, double *B) {
+void tokamak_field(const Tokamak *t, const double *x, double *B) {
   const double R = hypot(x[0], x[1]), Z = x[2], h = 1e-2;
   double by_R = 0, by_Z = 0;
   for (int k = -2; k <= 2; k++) { /* exact for a quartic */
@@ -58,12 +58,12 @@ static double dot(const double *a, const double *b) {
 /* Littlejohn's equations in vector form, in the plane y = 0. */
 static void drift(const void *t, double mu, const double *state, double *rate) {
   double B[3], gradient[3] = {0}, turn[3][3] = {{0}}, starred[3], velocity[3];
-  cartesian_field(t, (double[]){state[0], 0, state[1]}, B);
+  tokamak_field(t, (double[]){state[0], 0, state[1]}, B);
   for (int j = 0; j < 3; j++)
     for (int side = -1; side <= 1; side += 2) {
       double x[] = {state[0], 0, state[1]}, near[3];
       x[j] += side * NUDGE;
-      cartesian_field(t, x, near);
+      tokamak_field(t, x, near);
       const double size = sqrt(dot(near, near));
       gradient[j] += side * size / (2 * NUDGE);
       for (int i = 0; i < 3; i++) turn[i][j] += side * near[i] / size / (2 * NUDGE);
@@ -94,9 +94,9 @@ static void sum_within(const Tokamak *t, double level, double *current, double *
       const double R = 1 + i * h, Z = X_POINT + j * h;
       if (tokamak_psi_n(t, R, Z) > level) continue;
       double here[3], above[3], beyond[3];
-      cartesian_field(t, (double[]){R, 0, Z}, here);
-      cartesian_field(t, (double[]){R, 0, Z + NUDGE}, above);
-      cartesian_field(t, (double[]){R + NUDGE, 0, Z}, beyond);
+      tokamak_field(t, (double[]){R, 0, Z}, here);
+      tokamak_field(t, (double[]){R, 0, Z + NUDGE}, above);
+      tokamak_field(t, (double[]){R + NUDGE, 0, Z}, beyond);
       *current += (above[0] - here[0] - beyond[2] + here[2]) / NUDGE * h * h / (4e-7 * M_PI);
       *area += h * h / R;
     }
@@ -160,14 +160,9 @@ char *tokamak_text(const Tokamak *t) {
 
 /* ---- Stellarators ---- */
 
-enum { SURFACES = 16, MODES = 4, PERIODS = 3 };
+enum { SURFACES = 16, MODES = 4, PERIODS = STELLARATOR_PERIODS };
 static const double M[MODES] = {0, 1, 2, 0}, N[MODES] = {0, 0, PERIODS, PERIODS};
-static const double MAJOR = 5, MINOR = 0.8, STRENGTH = 2;
-/* With theta and zeta both anticlockwise, the coordinates are left-handed. */
-#define PSI0 (-STRENGTH * MINOR * MINOR / 2)
-static double iota_of(double s) { return 0.6 + 0.2 * s; }
-static double I_of(double s) { return 0.05 * s * (1 + s); }
-static double G_of(double s) { return STRENGTH * MAJOR * (1 - 0.02 * s); }
+static const double MAJOR = STELLARATOR_MAJOR, MINOR = STELLARATOR_MINOR, STRENGTH = 2;
 
 static double cosine_of_B(const Stellarator *f, int mode, double s) {
   const double sizes[] = {1 + 0.03 * s, -MINOR / MAJOR * sqrt(s), 0.05 * s, 0.02};
@@ -196,14 +191,14 @@ static void boozer_drift(const void *f, double mu, const double *state, double *
       near[j] += side * NUDGE;
       by[j] += side * stellarator_strength(f, near) / (2 * NUDGE);
     }
-  const double poloidal = iota_of(s) - rho * (G_of(s + 0.5) - G_of(s - 0.5)) / PSI0,
-               toroidal = 1 + rho * (I_of(s + 0.5) - I_of(s - 0.5)) / PSI0,
+  const double poloidal = iota_of(s) - rho * (G_of(s + 0.5) - G_of(s - 0.5)) / STELLARATOR_PSI0,
+               toroidal = 1 + rho * (I_of(s + 0.5) - I_of(s - 0.5)) / STELLARATOR_PSI0,
                D = G_of(s) * toroidal + I_of(s) * poloidal,
                streaming = UNIT_CHARGE * rho * B * B / DEUTERON_MASS,
                force = streaming * rho / B + mu / UNIT_CHARGE;
-  rate[0] = -force * (G_of(s) * by[1] - I_of(s) * by[2]) / (D * PSI0);
-  rate[1] = (streaming * poloidal + G_of(s) * force * by[0] / PSI0) / D;
-  rate[2] = (streaming * toroidal - I_of(s) * force * by[0] / PSI0) / D;
+  rate[0] = -force * (G_of(s) * by[1] - I_of(s) * by[2]) / (D * STELLARATOR_PSI0);
+  rate[1] = (streaming * poloidal + G_of(s) * force * by[0] / STELLARATOR_PSI0) / D;
+  rate[2] = (streaming * toroidal - I_of(s) * force * by[0] / STELLARATOR_PSI0) / D;
   rate[3] = -force * (poloidal * by[1] + toroidal * by[2]) / D;
 }
 
@@ -228,7 +223,7 @@ void stellarator_write(const Stellarator *f, const char *path) {
   for (int j = 0; j < SURFACES; j++) {
     const double s = (j + 0.5) / SURFACES;
     profiles[0][j + 1] = iota_of(s), profiles[1][j + 1] = I_of(s), profiles[2][j + 1] = G_of(s);
-    profiles[3][j + 1] = f->no_flux ? 0 : -2 * M_PI * PSI0 * (j + 1) / SURFACES;
+    profiles[3][j + 1] = f->no_flux ? 0 : -2 * M_PI * STELLARATOR_PSI0 * (j + 1) / SURFACES;
     if (f->few_surfaces ? j >= 4 : f->uneven_surfaces && j % 5 > 2) continue;
     const int row = rows * modes;
     list[rows++] = j + 2;
@@ -251,6 +246,6 @@ void stellarator_write(const Stellarator *f, const char *path) {
     put_array(file, (const char *[]){"iota_b", "buco_b", "bvco_b", "phi_b"}[i], SURFACES + 1, 0,
               profiles[i]);
   for (int i = 0; i < (f->asymmetric ? SERIES : BMNS); i++)
-    put_array(file, f->is_wout ? TEXT("%.4s", NAMES[i]) : NAMES[i], rows, modes, series[i]);
+    put_array(file, NAMES[i], rows, modes, series[i]);
   cr_assert_eq(nc_close(file), NC_NOERR);
 }

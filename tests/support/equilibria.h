@@ -22,16 +22,31 @@ typedef struct {
 double tokamak_psi_n(const Tokamak *t, double R, double Z);
 /* As EFIT would write it. The text lives until the test ends. */
 char *tokamak_text(const Tokamak *t);
+/* Of x, y and z, at such a point. */
+void tokamak_field(const Tokamak *t, const double *x, double *B);
 /* Advances a deuteron's R, Z, phi and vpar. */
 void tokamak_orbit(const Tokamak *t, double mu, double time, double state[4]);
 
 /* A circular torus with a few modes in |B|. The members after `asymmetric` spoil its file. */
 typedef struct {
   bool axisymmetric, uneven_surfaces, asymmetric;
-  bool no_flux, few_surfaces, not_finite, is_wout;
+  bool no_flux, few_surfaces, not_finite;
 } Stellarator;
+
+#define STELLARATOR_MAJOR 5.0
+#define STELLARATOR_MINOR 0.8
+#define STELLARATOR_PERIODS 3
+/* With theta and zeta both anticlockwise, the coordinates are left-handed. */
+#define STELLARATOR_PSI0 (-STELLARATOR_MINOR * STELLARATOR_MINOR)
+static inline double iota_of(double s) { return 0.6 + 0.2 * s; }
+static inline double I_of(double s) { return 0.05 * s * (1 + s); }
+static inline double G_of(double s) { return 2 * STELLARATOR_MAJOR * (1 - 0.02 * s); }
 
 void stellarator_write(const Stellarator *s, const char *path);
 double stellarator_strength(const Stellarator *s, const double place[3]);
 /* Advances a deuteron's s, theta, zeta and vpar, away from the axis. */
 void stellarator_orbit(const Stellarator *s, double mu, double time, double state[4]);
+
+/* The same field in other angles, as VMEC would write it. Its surfaces are bent by the difference
+ * of the toroidal angles. */
+void stellarator_write_wout(const Stellarator *s, const char *path);

@@ -3,6 +3,7 @@
 #include "support/bench.h"
 #include "support/workloads.h"
 
+#include <string.h>
 #include <unistd.h>
 
 /* By then the orbits' phases have spread, and no audit is scheduled. */
@@ -33,7 +34,10 @@ int main(void) {
     const PtxCounts one = count_until(path, FIRST_STEP + 1),
                     many = count_until(path, FIRST_STEP + 1 + STEPS);
     const double steps = PARTICLES * (STEPS - 1), fp64 = (many.fp64 - one.fp64) / steps;
-    const double waiting = (one.fp64_slots - one.fp64) / PARTICLES;
+    /* An explicit method has no solve. Its threads wait only where they locate bounces, at the end.
+     */
+    const bool solves = strncmp(w.method, "rk", 2) != 0;
+    const double waiting = solves ? (one.fp64_slots - one.fp64) / PARTICLES : 0;
     printf("%s,%s,%.0f,%.1f,%.1f,%.3f,%.0f,%s\n", w.system, w.method, fp64,
            (many.divisions - one.divisions) / steps, (many.roots - one.roots) / steps,
            waiting / (fp64 + waiting), (many.lookup_sectors - one.lookup_sectors) / steps,

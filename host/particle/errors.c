@@ -1,5 +1,9 @@
+#include "particle/errors.h"
+
 #include "diagnostic/diagnostic.h"
-#include "particle/guiding_centre.h"
+#include "formula/lookup.h"
+#include "particle/particle.h"
+#include "results/energy_errors.h"
 
 #include <math.h>
 
@@ -26,12 +30,33 @@ static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t cou
           : "");
 }
 
-void guiding_centre_report(Plan *plan, const gyro_results *r, const Notes *notes) {
+static bool hide_table(Graph *g, int node, void *context, Expr *replacement) {
+  Lookup lookup;
+  if (!is_lookup(g, node_value(g, node), &lookup) ||
+      !text_equal(((System *)context)->table_sources[lookup.table].path.text, "field"))
+    return false;
+  *replacement = variable(g, GROUP_B, node);
+  return true;
+}
+
+/* A field that has a p_phi is axisymmetric, whatever its tables' axes. */
+static bool is_axisymmetric(System *s) {
+  Graph *g = &s->graph;
+  for (const Formula *f = s->formulas; f < s->formulas + s->formula_count; f++) {
+    Expr *rest = NEW(&s->arena, Expr, f->count);
+    rewrite(g, hide_table, s, f->count, f->values, rest);
+    if (depends_on(g, variable(g, GROUP_A, PLACE_TOROIDAL), f->count, rest)) return false;
+  }
+  return true;
+}
+
+void report_orbit_errors(Plan *plan, const gyro_results *r, const Notes *notes) {
   const Names parameters = plan->system.parameters;
   const int charge = names_find(parameters, "charge"),
-            flux = GREATER(names_find(parameters, "flux_edge"), names_find(parameters, "psi0")),
-            momentum = names_find(r->shape.observables, "p_phi");
-  if (charge < 0 || flux < 0) return;
+            flux = names_find(parameters, plan->chart->edge_flux),
+            momentum = flux >= 0 && is_axisymmetric(&plan->system)
+                           ? names_find(r->shape.observables, "p_phi")
+                           : -1;
   if (!plan->options.statistics) {
     if (plan->chooses_step)
       WARN(notes, "with --statistics off, nothing tells where the default step is too long");
@@ -39,14 +64,13 @@ void guiding_centre_report(Plan *plan, const gyro_results *r, const Notes *notes
   }
   double *inputs = NEW(&plan->arena, double, plan->shape.input_count), in_energy = 0,
          in_momentum = 0;
-  const Strided energy_error = results_quantity(r, &ENERGY_ERROR, 0),
-                energy = results_quantity(r, &START_ENERGY, 0),
-                momentum_error = results_quantity(r, &LARGEST_CHANGE, GREATER(momentum, 0));
+  const EnergyErrors energy = energy_errors_of(r);
+  const Strided momentum_error = results_quantity(r, &LARGEST_CHANGE, GREATER(momentum, 0));
   int64_t doubtful = 0, worst = 0;
   for (int64_t i = 0; i < shape_particles(&r->shape); i++) {
     if (status_is_failure(results_at(r, AT_STATUS)[i])) continue;
     if (momentum >= 0) plan_inputs(plan, r, i, inputs);
-    const double of_energy = strided_at(energy_error, i) / fabs(strided_at(energy, i)),
+    const double of_energy = relative_energy_error(&energy, i),
                  of_momentum = momentum < 0 ? 0
                                             : strided_at(momentum_error, i) /
                                                   fabs(inputs[INPUT_PARAMETERS + charge] *
