@@ -1,25 +1,9 @@
 """Writes solovev.geqdsk: Solov'ev's equilibrium for a small tokamak, in COCOS 1."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-MAJOR, HALF_WIDTH, ELONGATION = 1.7, 0.45, 1.5  # m, m
-F, EDGE_PSI, NODES = 3.4, 0.12, 65  # R B_phi in T m, and Wb/rad
-MU0, UNIT = 4e-7 * np.pi, 2 * MAJOR * HALF_WIDTH
-
-angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
-rho = np.sqrt(np.linspace(0, 1, NODES))[:, None]
-surface_r = np.sqrt(MAJOR**2 + UNIT * rho * np.cos(angle))
-surface_z = ELONGATION * UNIT * rho * np.sin(angle) / (2 * surface_r)
-q = F * ELONGATION * UNIT**2 / (8 * EDGE_PSI) * np.mean(surface_r**-3, axis=1)
-# The Grad-Shafranov equation gives the current's density, which is R times this.
-density = 8 * EDGE_PSI * (1 + ELONGATION**-2) / (MU0 * UNIT**2)
-current = density * np.pi * ELONGATION * UNIT**2 / 4 * np.mean(surface_r[NODES // 2] ** -1)
-
-r, z = np.meshgrid(np.linspace(0.9, 2.5, NODES), np.linspace(-1.2, 1.2, NODES))
-psi = EDGE_PSI * ((r**2 - MAJOR**2) ** 2 + (2 * r * z / ELONGATION) ** 2) / UNIT**2
-header = [1.6, 2.4, MAJOR, 0.9, 0, MAJOR, 0, 0, EDGE_PSI, F / MAJOR]
-header += [current, 0, 0, MAJOR, 0, 0, 0, EDGE_PSI, 0, 0]
-pressure, ones = density * EDGE_PSI * (1 - rho**2), np.ones(NODES)
+MU0, NODES = 4e-7 * np.pi, 65
 
 
 def block(values: object) -> str:
@@ -27,7 +11,42 @@ def block(values: object) -> str:
     return "".join("".join(numbers[i : i + 5]) + "\n" for i in range(0, len(numbers), 5))
 
 
-with open("solovev.geqdsk", "w") as file:
-    file.write(f"{'Solovev':48}{0:4}{NODES:4}{NODES:4}\n")
-    file.writelines(map(block, (header, F * ones, pressure, 0 * ones, -density * ones, psi, q)))
-    file.write(f"{len(angle):5}{0:5}\n" + block(np.c_[surface_r[-1], surface_z[-1]]))
+def write(
+    path: str,
+    major: float = 1.7,
+    half_width: float = 0.45,
+    elongation: float = 1.5,
+    f: float = 3.4,
+    edge_psi: float = 0.12,
+    grid: tuple[float, float, float] = (0.9, 2.5, 1.2),
+    limiter: ArrayLike = (),
+) -> None:
+    """Lengths are in m, f = R B_phi in T m, and psi in Wb/rad.
+
+    The grid has its least and greatest R, and its greatest |Z|. The limiter has R and Z by rows.
+    """
+    unit, (left, right, top) = 2 * major * half_width, grid
+    angle = np.linspace(0, 2 * np.pi, 200, endpoint=False)
+    rho = np.sqrt(np.linspace(0, 1, NODES))[:, None]
+    surface_r = np.sqrt(major**2 + unit * rho * np.cos(angle))
+    surface_z = elongation * unit * rho * np.sin(angle) / (2 * surface_r)
+    q = f * elongation * unit**2 / (8 * edge_psi) * np.mean(surface_r**-3, axis=1)
+    # The Grad-Shafranov equation gives the current's density, which is R times this.
+    density = 8 * edge_psi * (1 + elongation**-2) / (MU0 * unit**2)
+    current = density * np.pi * elongation * unit**2 / 4 * np.mean(surface_r[NODES // 2] ** -1)
+
+    r, z = np.meshgrid(np.linspace(left, right, NODES), np.linspace(-top, top, NODES))
+    psi = edge_psi * ((r**2 - major**2) ** 2 + (2 * r * z / elongation) ** 2) / unit**2
+    header = [right - left, 2 * top, major, left, 0, major, 0, 0, edge_psi, f / major]
+    header += [current, 0, 0, major, 0, 0, 0, edge_psi, 0, 0]
+    pressure, ones = density * edge_psi * (1 - rho**2), np.ones(NODES)
+    arrays = header, f * ones, pressure, 0 * ones, -density * ones, psi, q
+    with open(path, "w") as file:
+        file.write(f"{'Solovev':48}{0:4}{NODES:4}{NODES:4}\n")
+        file.writelines(map(block, arrays))
+        file.write(f"{len(angle):5}{np.size(limiter) // 2:5}\n")
+        file.write(block(np.c_[surface_r[-1], surface_z[-1]]) + block(limiter))
+
+
+if __name__ == "__main__":
+    write("solovev.geqdsk")

@@ -20,7 +20,9 @@ static const char USAGE[] =
     "FILE]\n"
     "                                         compile a kernel ahead of its first use\n"
     "  gyromap info                           list back ends, devices, systems and methods\n"
-    "  gyromap info FIELD [--cocos N]         describe a G-EQDSK or boozmn file\n"
+    "  gyromap export FIELD system            print a system file to edit and run on that field\n"
+    "  gyromap info FIELD [--cocos N] [--field-scale F] [--size-scale F]\n"
+    "                                         describe a G-EQDSK, wout or boozmn file\n"
     "  gyromap selftest                       check every device against the CPU and references\n"
     "  gyromap --version\n";
 

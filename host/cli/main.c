@@ -35,12 +35,27 @@ static gyro_status resume(gyro_study *study, const Arguments *arguments) {
   return conclude_run(status, results, arguments);
 }
 
+/* Returns false unless the file is an equilibrium. */
+static bool export_field_system(gyro_study *study, const char *path) {
+  gyro_field *field = NULL;
+  if (gyro_study_set(study, "field", path) != GYRO_OK || gyro_field_open(study, &field) != GYRO_OK)
+    return false;
+  fputs(gyro_field_system(field), stdout);
+  gyro_field_release(field);
+  return true;
+}
+
 static gyro_status export_table(gyro_study *study, const Arguments *arguments) {
-  (void)study;
   gyro_results *results;
   const char *table = arguments->words[1];
   gyro_status status = gyro_results_open(arguments->words[0], &results);
-  if (status != GYRO_OK) return reported(status);
+  if (status != GYRO_OK) {
+    char cause[1024];
+    snprintf(cause, sizeof cause, "%s", gyro_error());
+    return strcmp(table, "system") == 0 && export_field_system(study, arguments->words[0])
+               ? GYRO_OK
+               : complain(status, "%s", cause);
+  }
   if (strcmp(table, "study") == 0 || strcmp(table, "system") == 0)
     fputs(gyro_results_attribute(results, table), stdout);
   else

@@ -87,6 +87,22 @@ GYRO_API gyro_status gyro_compile(const gyro_study *study, const char *target, c
 /* Text for people on the file that the study's "field" names. Release it with gyro_free(). */
 GYRO_API gyro_status gyro_describe_field(const gyro_study *study, char **text);
 
+/* ---- Equilibria ---- */
+
+/* The equilibrium of a study's "field", under its "cocos", "field-scale" and "size-scale". One
+ * thread at a time may use it. */
+typedef struct gyro_field gyro_field;
+GYRO_API gyro_status gyro_field_open(const gyro_study *study, gyro_field **field);
+GYRO_API void gyro_field_release(gyro_field *field);
+/* The system file of guiding centres in it, to be edited. It lives as long as the field does. */
+GYRO_API const char *gyro_field_system(const gyro_field *field);
+/* Evaluates `width` formulas of the position, between commas, at `count` points of three numbers
+ * each, and writes `width` values for each point. `coordinates` names those numbers: "R, phi, Z",
+ * or else "s, theta, zeta" or "psi_n, theta, phi". Outside the field the values are NaN. */
+GYRO_API gyro_status gyro_field_evaluate(gyro_field *field, const char *formulas, int width,
+                                         const char *coordinates, int64_t count,
+                                         const double *points, double *values);
+
 /* ---- Several processes ---- */
 
 /* Blocking, ordered transfers between rank 0 and another rank, like MPI_Send and MPI_Recv. */

@@ -8,6 +8,7 @@ The manual's page is docs/python.md.
 """
 
 from ._errors import Error, GyromapWarning, InputError, RunError
+from ._field import Field
 from ._fit import Fit, Law
 from ._library import describe, version
 from ._results import Results, Status, Table, open
@@ -16,6 +17,7 @@ from ._system import System
 
 __all__ = [
     "Error",
+    "Field",
     "Fit",
     "GyromapWarning",
     "InputError",

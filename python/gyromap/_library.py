@@ -38,6 +38,9 @@ SIGNATURES: dict[str, list[Any]] = {
     "gyro_results_read": [c_int, c_void_p, c_char_p, c_char_p, c_int64, c_int64, c_void_p],
     "gyro_results_attribute": [c_char_p, c_void_p, c_char_p],
     "gyro_results_fit": [c_int, c_void_p, c_char_p, c_void_p, c_void_p],
+    "gyro_field_open": [c_int, c_void_p, POINTER(c_void_p)],
+    "gyro_field_release": [None, c_void_p],
+    "gyro_field_evaluate": [c_int, c_void_p, c_char_p, c_int, c_char_p, c_int64, *[c_void_p] * 2],
     "gyro_free": [None, c_void_p],
 }
 

@@ -75,6 +75,9 @@ class Study:
     def take(self, name: str, value: Any) -> None:
         if name == "system":
             self.set_system(value)
+        elif name == "field" and hasattr(value, "settings"):
+            for setting, given in value.settings.items():
+                self.take(setting, given)
         elif name == "start":
             self.set_start(value)
         elif name == "param":
@@ -122,6 +125,7 @@ def run(
     """Runs a study. Each keyword is a setting with `_` for `-`, and wins over the study file.
 
     system:   a built-in name, a file, the text of one, or a System
+    field:    an equilibrium file, or a Field with its scales
     start:    by name, a number, a formula such as "uniform(0, 1)", or an array with a value for
               each particle
     param:    by name, a number, or a list to sweep
