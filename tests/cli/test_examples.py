@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 from pathlib import Path
 
 import h5py
@@ -230,3 +231,13 @@ def test_a_field_is_described_drawn_and_shared_between_ranks():
     for kind in ("orbits", "section"):
         run(f"gyromap-plot one.h5 --kind {kind} -o {kind}.svg")
         assert "$Z$ [m]" in Path(f"{kind}.svg").read_text()
+
+
+def test_a_spherical_tokamak_loses_fast_full_orbits_whose_centres_it_keeps(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "docs/example")
+    study = runpy.run_path(ROOT / "docs/example/spherical.py")
+    with pytest.warns(gyromap.GyromapWarning, match="the gyroradius reaches"):
+        centres, orbits = study["study"]([1e4, 1.25e5], 48, 1.5e-4)
+    found = study["shares"](orbits)
+    assert found["either"][0] == 0 and found["broke down"][1] > 0 and found["late"][1] > 0
+    assert orbits.summary["loss_low"][1] > centres.summary["loss"][1]
