@@ -12,6 +12,13 @@ typedef struct {
   int64_t particle; /* within its sweep point; or negative, where any likely start will do */
 } StartValues;
 
+/* One of an evaluator's formulas, at those numbers. */
+static inline double value_at_start(const Evaluator *e, Expr formula, StartValues values) {
+  evaluator_run(
+      e, (const double *[GROUP_COUNT]){values.inputs, values.state, [GROUP_TIME] = &values.time});
+  return evaluator_value(e, formula);
+}
+
 /* Sets several starts at once, where no formula could. */
 typedef struct Placer {
   bool (*place)(struct Placer *placer, StartValues values);        /* false where it fails */

@@ -80,17 +80,11 @@ static void keep_own_weight(const Builder *b) {
       read.items[column] = b->variables.items[i];
 }
 
-static const Entry *entry_named(const gyro_study *study, SettingId id, const char *name) {
-  const Entry *e = NULL;
-  while ((e = study_next(study, id, e)) && !text_equal(e->name.text, name)) continue;
-  return e;
-}
-
 static int count_named(const Builder *b, Names names) {
   int count = 0;
   for (int i = 0; i < names.count; i++)
     count += names_find(b->starts->table.names, names.items[i]) >= 0 ||
-             entry_named(b->study, SET_START, names.items[i]);
+             study_find_named(b->study, SET_START, names.items[i]);
   return count;
 }
 
@@ -106,7 +100,7 @@ static gyro_status settle_aliases(const Builder *b) {
   a->in_use = given && !is_incomplete && rivals < a->rivals.count;
   if (a->in_use) return rivals ? REFUSE("as starts, %s", advice) : GYRO_OK;
   for (int i = 0; i < a->names.count; i++) {
-    const Entry *entry = entry_named(b->study, SET_START, a->names.items[i]);
+    const Entry *entry = study_find_named(b->study, SET_START, a->names.items[i]);
     if (entry) return REFUSE_AT(entry->name, "%s", advice);
     if (names_find(table->names, a->names.items[i]) >= 0)
       names_add(b->arena, &table->passed_over, a->names.items[i]);
@@ -242,7 +236,7 @@ static gyro_status complete_parameters(const Builder *b) {
   for (int i = s->state.count; i < s->state.count + s->parameters.count; i++) {
     StartSource *source = &b->starts->sources[i];
     if (source->given || !s->starts[i].text ||
-        entry_named(b->study, SET_PARAM, b->variables.items[i]) || !is_needed(b, i))
+        study_find_named(b->study, SET_PARAM, b->variables.items[i]) || !is_needed(b, i))
       continue;
     source->given = source->by_system = true;
     TRY(take_from_file(b, i));
@@ -374,7 +368,7 @@ void starts_leave_to(Starts *starts, const Placer *placer) {
 
 bool starts_are_given(const Starts *starts, const gyro_study *study, const char *name) {
   const int start = start_named(starts, name);
-  return start >= 0 && (entry_named(study, SET_PARAM, starts->variables.items[start]) ||
+  return start >= 0 && (study_find_named(study, SET_PARAM, starts->variables.items[start]) ||
                         (starts->sources[start].given && !starts->sources[start].by_system));
 }
 

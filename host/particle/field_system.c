@@ -147,8 +147,7 @@ static bool is_to_observe(Plan *plan, const gyro_study *study, const char *name)
   const System *s = &plan->system;
   const int potential = names_find(s->defined, "electric_potential");
   bool statistics = false;
-  for (const Entry *e = NULL; (e = study_next(study, SET_OBSERVE, e));)
-    if (text_equal(e->name.text, name)) return false;
+  if (study_find_named(study, SET_OBSERVE, name)) return false;
   return study_switch(study, SET_STATISTICS, &statistics) == GYRO_OK && statistics &&
          names_find(s->defined, name) >= 0 &&
          (s->driven || (potential >= 0 && !is_zero(s->definitions[potential].value)));

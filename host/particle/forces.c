@@ -92,9 +92,13 @@ gyro_status write_forces(const gyro_study *study, const FieldChart *chart, const
 }
 
 /* On the inner side, just above and below the axis. */
-gyro_status check_forces_are_periodic(const Plan *plan, const double *inputs, double time) {
+gyro_status check_forces_are_periodic(const Plan *plan, double *inputs, double time) {
   enum { RADII = 9 };
-  static const double NUDGE = 1e-12, LARGEST_JUMP = 1e-6, TOROIDAL_ANGLE = 0.37;
+  static const double LARGEST_JUMP = 1e-6;
+  /* The last gives the force's size, where it has a node on the midplane. */
+  static const struct {
+    double height, angle;
+  } PROBES[] = {{-1e-12, 0.37}, {1e-12, 0.37}, {0.25, 1}};
   const Equilibrium *e = &plan->field;
   const bool in_metres = e->chart->is_cylindrical;
   const double size = in_metres ? e->half_width : 1,
@@ -106,21 +110,17 @@ gyro_status check_forces_are_periodic(const Plan *plan, const double *inputs, do
     Expr force;
     TRY(system_copy(&s, &plan->system));
     TRY(system_formula(&s, FORCES[i].definition, &force));
-    double largest = 0, jump = 0, values[2];
-    for (int k = 0; k < 2 * RADII; k++) {
-      const int radius = 1 + k / 2;
-      const double state[MAX_STATE] = {axis[0] - size * radius / (RADII + 1),
-                                       axis[1] + (k % 2 ? NUDGE : -NUDGE) * size, TOROIDAL_ANGLE};
-      evaluate(&s.graph, (const double *[GROUP_COUNT]){inputs, state, [GROUP_TIME] = &time}, 1,
-               &force, &values[k % 2]);
-      largest = fmax(largest, fabs(values[k % 2]));
-      if (k % 2) jump = fmax(jump, fabs(values[1] - values[0]));
-      evaluate(
-          &s.graph,
-          (const double *[GROUP_COUNT]){
-              inputs, (double[MAX_STATE]){state[0], axis[1] + size / 4, 1}, [GROUP_TIME] = &time},
-          1, &force, &values[1]);
-      largest = fmax(largest, fabs(values[1]));
+    const Evaluator of_force = evaluator_new(&s.arena, &s.graph, 1, &force);
+    double largest = 0, jump = 0;
+    for (int radius = 1; radius <= RADII; radius++) {
+      double values[COUNT_OF(PROBES)];
+      for (int k = 0; k < COUNT_OF(PROBES); k++) {
+        double state[MAX_STATE] = {axis[0] - size * radius / (RADII + 1),
+                                   axis[1] + PROBES[k].height * size, PROBES[k].angle};
+        values[k] = value_at_start(&of_force, force, (StartValues){inputs, state, .time = time});
+        largest = fmax(largest, fabs(values[k]));
+      }
+      jump = fmax(jump, fabs(values[1] - values[0]));
     }
     if (jump > LARGEST_JUMP * largest)
       return REFUSE_AT(

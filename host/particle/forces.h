@@ -16,4 +16,4 @@ gyro_status read_formula_of_position(System *system, LocatedText text, Expr *val
 const char *with_present_place(Arena *arena, const System *system, const FieldChart *chart,
                                const char *formula);
 /* Refuses a force that jumps where the poloidal angle begins anew. */
-gyro_status check_forces_are_periodic(const Plan *plan, const double *inputs, double time);
+gyro_status check_forces_are_periodic(const Plan *plan, double *inputs, double time);

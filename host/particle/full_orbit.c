@@ -47,12 +47,6 @@ typedef struct {
   int inputs[PARAMETERS];
 } Launcher;
 
-static double run_for(const Launcher *l, const Evaluator *e, StartValues values, int formula) {
-  evaluator_run(
-      e, (const double *[GROUP_COUNT]){values.inputs, values.state, [GROUP_TIME] = &values.time});
-  return evaluator_value(e, l->formulas[formula]);
-}
-
 /* Puts the particle at a position with a pitch angle, and finds those of its guiding centre. */
 static void try_start(const Launcher *l, StartValues values, double speed, const double *trial,
                       double *centre) {
@@ -60,11 +54,12 @@ static void try_start(const Launcher *l, StartValues values, double speed, const
   memcpy(values.state, trial, PLACES * sizeof(double));
   in[l->inputs[VPAR]] = speed * cos(trial[PITCH_ANGLE]);
   in[l->inputs[MU]] = in[l->inputs[MASS]] * pow(speed * sin(trial[PITCH_ANGLE]), 2) /
-                      (2 * run_for(l, &l->strength, values, STRENGTH));
-  run_for(l, &l->velocity, values, LAUNCH);
+                      (2 * value_at_start(&l->strength, l->formulas[STRENGTH], values));
+  value_at_start(&l->velocity, l->formulas[LAUNCH], values);
   for (int i = 0; i < PLACES; i++)
     values.state[PLACES + i] = evaluator_value(&l->velocity, l->formulas[LAUNCH + i]);
-  centre[PITCH_ANGLE] = acos(fmax(fmin(run_for(l, &l->centre, values, CENTRE_PITCH), 1), -1));
+  centre[PITCH_ANGLE] =
+      acos(fmax(fmin(value_at_start(&l->centre, l->formulas[CENTRE_PITCH], values), 1), -1));
   for (int i = 0; i < PLACES; i++) centre[i] = evaluator_value(&l->centre, l->formulas[CENTRE + i]);
 }
 
@@ -88,8 +83,9 @@ static bool launch(Placer *placer, StartValues values) {
   const Launcher *l = (Launcher *)placer;
   double *in = values.inputs;
   const double vpar = in[l->inputs[VPAR]], mu = in[l->inputs[MU]], mass = in[l->inputs[MASS]],
-               B = run_for(l, &l->strength, values, STRENGTH), vperp = sqrt(2 * mu * B / mass),
-               speed = hypot(vpar, vperp), radius = mass * speed / fabs(in[l->inputs[CHARGE]] * B);
+               B = value_at_start(&l->strength, l->formulas[STRENGTH], values),
+               vperp = sqrt(2 * mu * B / mass), speed = hypot(vpar, vperp),
+               radius = mass * speed / fabs(in[l->inputs[CHARGE]] * B);
   const double wanted[] = {values.state[0], values.state[1], values.state[2], atan2(vperp, vpar)},
                units[] = {radius, radius, radius / wanted[0], 1};
   double trial[UNKNOWNS], best[UNKNOWNS], centre[UNKNOWNS], least = INFINITY;

@@ -39,12 +39,6 @@ static double *place_of(const Source *s, StartValues values, int start) {
   return derived_place(&s->plan->starts.derived, values, start);
 }
 
-static double value_of(const Evaluator *e, Expr formula, StartValues values) {
-  evaluator_run(
-      e, (const double *[GROUP_COUNT]){values.inputs, values.state, [GROUP_TIME] = &values.time});
-  return evaluator_value(e, formula);
-}
-
 static double inside(double label) { return fmax(fmin(label, GREATEST_LABEL), LEAST_LABEL); }
 
 /* The cells are even in the label's root, and in the angles. */
@@ -59,7 +53,7 @@ static double volume_at(const Source *s, StartValues values) {
   double *label = place_of(s, values, s->starts[PLACE_LABEL]);
   const double given = *label;
   *label = inside(given);
-  const double volume = value_of(&s->of_volume, s->volume, values);
+  const double volume = value_at_start(&s->of_volume, s->volume, values);
   *label = given;
   return volume;
 }
@@ -119,7 +113,7 @@ static bool sample_density(Source *s, StartValues values) {
       if (s->is_free[a])
         *place_of(s, values, s->starts[a]) = a == PLACE_LABEL ? inside(edge) : edge;
     }
-    s->values[node] = value_of(&s->of_density, s->density, values);
+    s->values[node] = value_at_start(&s->of_density, s->density, values);
     if (!is_a_density(s, values, s->values[node])) return false;
     largest = fmax(largest, s->values[node]);
     for (int a = PLACES - 1, stride = 1; a > PLACE_LABEL; stride *= s->nodes[a--])
@@ -233,7 +227,7 @@ static bool draw(Placer *placer, StartValues values) {
       if (s->is_free[a]) *place_of(s, values, s->starts[a]) = low + u[a] * (high - low);
     }
     const double label = *place_of(s, values, s->starts[PLACE_LABEL]),
-                 density = value_of(&s->of_density, s->density, values);
+                 density = value_at_start(&s->of_density, s->density, values);
     if (!is_a_density(s, values, density)) return s->has_grid = false;
     const double height = density * volume_at(s, values) / s->bounds[cell] /
                           (s->is_free[PLACE_LABEL] ? 1 : volume_bound(s, label, label));

@@ -46,6 +46,12 @@ const Entry *study_next(const gyro_study *study, SettingId id, const Entry *prev
   return NULL;
 }
 
+const Entry *study_find_named(const gyro_study *study, SettingId id, const char *name) {
+  const Entry *e = NULL;
+  while ((e = study_next(study, id, e)) && !text_equal(e->name.text, name)) continue;
+  return e;
+}
+
 static gyro_status add_setting(gyro_study *study, LocatedText key, LocatedText value,
                                const char *folder) {
   SCOPED_ARENA scratch = {0};

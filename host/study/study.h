@@ -44,6 +44,8 @@ const Entry *study_next(const gyro_study *study, SettingId id, const Entry *prev
 static inline const Entry *study_find(const gyro_study *study, SettingId id) {
   return study_next(study, id, NULL);
 }
+/* The entry NAME=VALUE of a setting, or NULL. */
+const Entry *study_find_named(const gyro_study *study, SettingId id, const char *name);
 static inline bool study_gives_step(const gyro_study *study) {
   return study_find(study, SET_DT) || study_find(study, SET_HBAR);
 }
