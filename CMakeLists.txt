@@ -68,7 +68,7 @@ string(REGEX MATCH "libsleef\\.so\\.[0-9]+" sleef_soname "${sleef_file}")
 
 add_library(gyromap_core OBJECT ${core_sources} ${embedded_kernels_source} ${embedded_systems_source}
             ${embedded_templates_source})
-target_include_directories(gyromap_core SYSTEM PUBLIC "${RANDOM123_INCLUDE}" "${NETCDF_HEADERS}")
+target_include_directories(gyromap_core SYSTEM PUBLIC "${NETCDF_HEADERS}")
 target_compile_definitions(gyromap_core PRIVATE GYROMAP_VERSION="${PROJECT_VERSION}"
                            SLEEF_LINK_FLAG="-l:${sleef_soname}")
 target_link_libraries(gyromap_core PUBLIC gyromap_options Threads::Threads

@@ -10,12 +10,11 @@ include(cmake/Hdf5.cmake)
 find_path(NETCDF_HEADERS netcdf_mem.h HINTS ${NETCDF_INCLUDE_DIRS})
 find_library(NETCDF_LIBRARY netcdf HINTS ${NETCDF_LIBRARY_DIRS})
 find_library(SLEEF_LIBRARY sleef)
-find_path(RANDOM123_INCLUDE Random123/philox.h)
 
 set(variables PKG_CONFIG_FOUND hdf5_libraries NETCDF_HEADERS NETCDF_LIBRARY SLEEF_LIBRARY
-    RANDOM123_INCLUDE LAPACKE_FOUND XXHASH_FOUND)
+    LAPACKE_FOUND XXHASH_FOUND)
 set(packages pkg-config libhdf5-dev libnetcdf-dev libnetcdf-dev libsleef-dev
-    librandom123-dev liblapacke-dev libxxhash-dev)
+    liblapacke-dev libxxhash-dev)
 set(missing "")
 foreach(variable package IN ZIP_LISTS variables packages)
   if(NOT ${variable})

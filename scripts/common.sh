@@ -2,7 +2,7 @@
 # What the scripts share. Sourcing it moves to the top of the checkout.
 cd "$(dirname "${BASH_SOURCE[0]}")/.." || exit 1
 
-BUILD_PACKAGES=(gcc g++ cmake ninja-build pkg-config libhdf5-dev libsleef-dev librandom123-dev
+BUILD_PACKAGES=(gcc g++ cmake ninja-build pkg-config libhdf5-dev libsleef-dev
   liblapacke-dev libnetcdf-dev libgsl-dev libxxhash-dev libboost-dev python3-h5py python3-matplotlib
   python3-venv)
 

@@ -93,8 +93,9 @@ def test_a_wheel_from_a_git_url_works_without_its_checkout(monkeypatch):
 
 def test_a_build_names_all_the_libraries_that_it_lacks():
     hidden = "-DCMAKE_FIND_ROOT_PATH=/none -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY"
+    hidden += " -DCMAKE_FIND_ROOT_PATH_MODE_LIBRARY=ONLY"
     error = run(f"cmake -S {ROOT} -B build {LEAN} {hidden}", status=1).stderr
-    assert "apt-get install libnetcdf-dev librandom123-dev" in error
+    assert "libnetcdf-dev libsleef-dev" in " ".join(error.split())
 
 
 def test_fetch_content():

@@ -1,10 +1,10 @@
 /* The CUDA back end on the stand-in: what it does with devices, memory, launches and failures. */
 #include "abi/job.h"
+#include "abi/philox.h"
 #include "batch/device_ops.h"
 #include "standin/standin.h"
 #include "support/harness.h"
 
-#include <Random123/philox.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/wait.h>
@@ -87,10 +87,18 @@ Test(backend, draws_take_particle_numbers_beyond_32_bits) {
   cr_assert_null(device_draw(&draw, (5LL << 32) + 3, 1, device));
   cudaMemcpy(&drawn, device, sizeof drawn, cudaMemcpyDeviceToHost);
   cudaFree(device);
-  const philox4x32_ctr_t counter = {{1, 0, 3, 5}};
-  const philox4x32_key_t key = {{9, 0}};
-  const philox4x32_ctr_t bits = philox4x32(counter, key);
-  EXPECT_NEAR(drawn, bits.v[1] * 0x1p-32, 0x1p-21);
+  EXPECT_NEAR(drawn, random_block(9, (5ULL << 32) + 3, 1).words[1] * 0x1p-32, 0x1p-21);
+}
+
+Test(backend, the_random_numbers_are_curand_s) {
+  for (unsigned long long i = 0; i < 200; i++) {
+    const unsigned long long seed = i * i * 0x9E3779B97F4A7C15ULL, particle = i << i % 40,
+                             block = (i % 2 ? FIRST_COLLISION_BLOCK : 0) + (i << i % 45);
+    unsigned wanted[4];
+    curand_block(seed, particle, block, wanted);
+    const RandomBlock found = random_block(seed, particle, block);
+    cr_expect_arr_eq(found.words, wanted, sizeof wanted);
+  }
 }
 
 Test(backend, several_devices_give_the_same_bits) {

@@ -48,3 +48,7 @@ void device_expose(bool exposed);
 size_t device_bytes_used(void);
 /* Returns false if there is no room for them. */
 bool device_reserve_stacks(size_t bytes_each);
+
+/* The four words that cuRAND's own Philox gives at a block of a particle's stream. */
+void curand_block(unsigned long long seed, unsigned long long particle, unsigned long long block,
+                  unsigned *words);
