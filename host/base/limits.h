@@ -12,7 +12,11 @@ enum {
   MAX_OBSERVABLES = 64,
   MAX_MEANS = 64,
   MAX_BINS = 1 << 22,      /* of a histogram, at all its times and sweep points */
-  MAX_SUM_WORDS = 1 << 26, /* of the means and the histogram */
+  MAX_SUM_WORDS = 1 << 26, /* of the means, the histogram and the collisions */
+  MAX_BACKGROUNDS = 64,
+  MAX_SHELLS = 10000,
+  MAX_WALL_CELLS = 100000, /* in each direction */
+  MAX_PROFILE_ROWS = 100000,
   MAX_ACTION_TURNS = 64,
   MAX_TABLES = 64,
   MAX_TABLE_NODES = 20000000,

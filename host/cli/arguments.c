@@ -31,7 +31,8 @@ static const char **own_flag(Arguments *arguments, const char *name) {
 /* The library lets a later value replace an earlier one, which on a command line is more often a
  * slip. Of a setting that takes NAME=VALUE, each name counts by itself. */
 static void warn_if_repeated(Arguments *arguments, const char *name, const char *value) {
-  if (strcmp(name, "stop") == 0 || strcmp(name, "section") == 0 || strcmp(name, "mean") == 0)
+  if (strcmp(name, "stop") == 0 || strcmp(name, "section") == 0 || strcmp(name, "mean") == 0 ||
+      strcmp(name, "background") == 0)
     return;
   const bool named = strcmp(name, "param") == 0 || strcmp(name, "start") == 0 ||
                      strcmp(name, "observe") == 0 || strcmp(name, "integral") == 0;

@@ -64,7 +64,7 @@ static bool is_set(const gyro_results *results, const char *setting) {
 
 static bool has_own_clock(const gyro_results *results) {
   const char *clock = gyro_results_attribute(results, "clock");
-  return clock && (strcmp(clock, "scaled") == 0 || strcmp(clock, "controlled") == 0);
+  return clock && strcmp(clock, "counted") != 0 && strcmp(clock, "timed") != 0;
 }
 
 /* Its name, or NULL; asking for a column that is not there would replace the run's own message. One
@@ -123,10 +123,13 @@ static void as_percentage(const gyro_results *r, const char *column, int64_t poi
   snprintf(cell, CELL_BYTES, isnan(share) ? "-" : "%.3g%%", 100 * share);
 }
 
+/* They are in the two columns after a share's. */
 static void as_loss_limits(const gyro_results *r, const char *column, int64_t point, char *cell) {
   char low[CELL_BYTES], high[CELL_BYTES];
-  as_percentage(r, newer_column(r, "summary", "loss_low"), point, low);
-  as_percentage(r, newer_column(r, "summary", "loss_high"), point, high);
+  int c = 0;
+  while (strcmp(gyro_results_column(r, "summary", c++), column) != 0) continue;
+  as_percentage(r, gyro_results_column(r, "summary", c), point, low);
+  as_percentage(r, gyro_results_column(r, "summary", c + 1), point, high);
   snprintf(cell, CELL_BYTES, isnan(value(r, column, point)) ? "-" : "%.20s to %.20s", low, high);
 }
 
@@ -158,6 +161,9 @@ static void add_columns(Sheet *sheet, bool breakdown) {
   }
   if (total(r, "step_collapsed") > 0)
     add_column(sheet, "step-collapsed", "step_collapsed", as_count);
+  const bool collides = is_set(r, "background");
+  if (collides)
+    add_column(sheet, "thermalised", newer_column(r, "summary", "thermalised"), as_count);
   const bool on_field = gyro_results_attribute(r, "field") != NULL;
   const char *loss = newer_column(r, "summary", "loss");
   if (!sheet->pooled && (on_field ? extent_of(r, loss).most >= 0 : total(r, "stopped") > 0)) {
@@ -165,6 +171,11 @@ static void add_columns(Sheet *sheet, bool breakdown) {
       add_column(sheet, "share stopped", "stopped_fraction", as_percentage);
     add_column(sheet, on_field ? "lost at the wall" : "loss", loss, as_percentage);
     add_column(sheet, "95% limits", loss, as_loss_limits);
+    const char *energy = newer_column(r, "summary", "energy_loss");
+    if (energy && (collides || fabs(total(r, energy) - total(r, loss)) > 1e-3 * total(r, loss))) {
+      add_column(sheet, "energy lost", energy, as_percentage);
+      add_column(sheet, "95% limits", energy, as_loss_limits);
+    }
   }
   if (extent_of(r, "stop_time_q50").most > -INFINITY && !sheet->pooled)
     add_column(sheet, "median stop", "stop_time_q50", as_measure);
@@ -197,6 +208,22 @@ static void print_chaos(const gyro_results *results) {
     printf("%s%s %s %.3g to %.3g%s", i ? ", and " : "", column, i ? "from" : "ranges from",
            found.least, found.most, i ? ". MEGNO tends to at most 2 on a regular orbit.\n" : "");
   }
+}
+
+/* Where the starting energy has gone. */
+static void print_heating(const gyro_results *results) {
+  static const char SUFFIX[] = "_power";
+  const char *source = newer_column(results, "summary", "source_power"), *name;
+  if (!source || gyro_results_rows(results, "summary") > 1) return;
+  const char *before = "The backgrounds took these shares of the starting energy: ";
+  for (int c = 1; (name = gyro_results_column(results, "heating", c)); c++) {
+    const char *suffix = strstr(name, SUFFIX);
+    if (!suffix || suffix[strlen(SUFFIX)]) continue;
+    printf("%s%.*s %.3g%%", before, (int)(suffix - name), name,
+           100 * extent_in(results, "heating", name).sum / total(results, source));
+    before = ", ";
+  }
+  puts(".");
 }
 
 static int characters(const char *text) {
@@ -267,6 +294,11 @@ void print_summary(const gyro_results *results, const char *output) {
     printf("Breakdown is not estimated: that takes %s of %.0f steps.\n",
            from_start ? "a window" : "two windows", window);
   if (gyro_results_attribute(results, "tangent_memory")) print_chaos(results);
+  if (is_set(results, "background")) {
+    print_heating(results);
+    printf("'gyromap export %s TABLE' prints the tables heating, distribution and footprint.\n",
+           output ? output : "FILE.h5");
+  }
   static const char *const SUMMED[] = {"means", "histogram"};
   for (int i = 0; i < 2; i++)
     if (gyro_results_rows(results, SUMMED[i]) > 0)

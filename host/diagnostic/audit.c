@@ -1,5 +1,6 @@
 /* The audits, and the judgement of each orbit by them. docs/accuracy.md states the rules. */
 #include "diagnostic/diagnostic.h"
+#include "results/energy_errors.h"
 
 const Quantity STEP_ANGLE = {"step_angle", .is_result = true, .initial = NAN, .since = 2,
                              .tallied = TALLIED_STEP_ANGLE};
@@ -46,6 +47,7 @@ typedef struct {
 
 typedef struct {
   Strided error, noise, scale, angle, norm, breakdown_step;
+  EnergyErrors energy;
 } Measures;
 
 static Orbit orbit_of(const gyro_results *r, const Measures *m, int64_t i) {
@@ -55,8 +57,9 @@ static Orbit orbit_of(const gyro_results *r, const Measures *m, int64_t i) {
                  .hbar = fabs(inputs[INPUT_HBAR]),
                  .angle = strided_at(m->angle, i),
                  .norm = strided_at(m->norm, i),
-                 .error =
-                     (strided_at(m->error, i) - strided_at(m->noise, i)) / strided_at(m->scale, i),
+                 .error = (strided_at(m->error, i) - strided_at(m->noise, i) -
+                           error_hidden_by_drag(&m->energy, i)) /
+                          strided_at(m->scale, i),
                  .failed = status_is_failure(results_at(r, AT_STATUS)[i]),
                  .broke_down = strided_at(m->breakdown_step, i) > 0};
 }
@@ -137,10 +140,13 @@ static void explain(const Plan *plan, Doubt doubt, const Orbit *o, Text *text) {
 }
 
 static void report(const Plan *plan, const gyro_results *r, const Notes *notes) {
-  const Measures measures = {
-      results_quantity(r, &ENERGY_ERROR, 0), results_quantity(r, &ENERGY_NOISE, 0),
-      results_quantity(r, &ENERGY_SCALE, 0), results_quantity(r, &STEP_ANGLE, 0),
-      results_quantity(r, &STEP_NORM, 0),    results_quantity(r, &BREAKDOWN_STEP, 0)};
+  const Measures measures = {results_quantity(r, &ENERGY_ERROR, 0),
+                             results_quantity(r, &ENERGY_NOISE, 0),
+                             results_quantity(r, &ENERGY_SCALE, 0),
+                             results_quantity(r, &STEP_ANGLE, 0),
+                             results_quantity(r, &STEP_NORM, 0),
+                             results_quantity(r, &BREAKDOWN_STEP, 0),
+                             energy_errors_of(r)};
   Finding findings[DOUBT_COUNT] = {0};
   const int64_t particles = shape_particles(&r->shape);
   for (int64_t i = 0; i < particles; i++) {

@@ -45,8 +45,10 @@ static const Quantity STATE_SENSITIVITY = {"state_sensitivity", .since = 6,
                                            .is_of_new_setting = true};
 static const Quantity EMPTY_WINDOWS = {"empty_windows", .since = 6, .is_of_new_setting = true};
 
+/* Each collision starts a map's own invariant afresh. */
 static bool is_wanted(const Plan *plan) {
-  return plan->options.statistics && plan->model.watches != WATCHES_NONE;
+  return plan->options.statistics && plan->model.watches != WATCHES_NONE &&
+         !(plan->model.watches == WATCHES_OWN && shape_collides(&plan->shape));
 }
 
 static bool omits(const Plan *plan, const Quantity *q) {

@@ -11,6 +11,7 @@ void diagnostics_lay_out(Shape *shape, HoldsQuantity *holds, const void *context
   layout_begin(shape);
   layout_add(shape, &UNDEFINED, holds(context, &UNDEFINED));
   layout_add(shape, &WEIGHT, holds(context, &WEIGHT));
+  layout_add(shape, &RELATIVE_WEIGHT, holds(context, &RELATIVE_WEIGHT));
   for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
     layout_add(shape, c->quantity, holds(context, c->quantity));
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++) {
@@ -26,6 +27,7 @@ bool plan_uses_quantity(const void *context, const Quantity *quantity) {
   if (quantity == &UNDEFINED)
     return plan->options.stop_count || plan->options.section_count || plan_computes_starts(plan);
   if (quantity == &WEIGHT) return plan->starts.is_weighted;
+  if (quantity == &RELATIVE_WEIGHT) return plan->starts.is_weighted && plan->sum_words;
   for (const ClockQuantity *c = CLOCK_QUANTITIES; c->quantity; c++)
     if (c->quantity == quantity) return c->kind <= plan_clock(plan);
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++)

@@ -1,5 +1,6 @@
 /* A diagnostic measures something along each orbit. It is a description, in a file of this folder,
- * and the file kernels/diagnostics/NAME.h. */
+ * and the file kernels/diagnostics/NAME.h. One that has the hook ON_KICK is an operator, and its
+ * files are in host/operator and kernels/operators. */
 #pragma once
 #include "plan/plan.h"
 
@@ -7,7 +8,7 @@
 // clang-format off
 #define EACH_HOOK(X) \
   X(ON_START) X(ON_LOAD) X(ON_STEP) X(ON_EVENT) X(ON_RARE_EVENT) X(ON_ALARM) X(ON_WATCH) \
-  X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW)
+  X(ON_CROSSING) X(ON_HALT) X(ON_END) X(ON_ROW) X(ON_JUMP) X(ON_KICK)
 // clang-format on
 #define AS_HOOK(id) id,
 typedef enum { EACH_HOOK(AS_HOOK) HOOK_COUNT } Hook;
@@ -36,7 +37,7 @@ typedef struct {
 #define EACH_DIAGNOSTIC(X) \
   X(ENERGY) X(OBSERVABLES) X(ACTION) X(BREAKDOWN) X(FREQUENCIES) X(AUDIT) X(TRAJECTORY) X(STOPS) \
   X(TIMETABLE) X(SECTIONS) X(ROUNDING) X(SAMPLES) X(SAMPLES_WITHIN) X(RESIDENCE) X(SUMS) \
-  X(CHAOS) X(BOUNCES)
+  X(CHAOS) X(BOUNCES) X(COLLISIONS)
 // clang-format on
 
 #define DECLARE_DIAGNOSTIC(id) extern const Diagnostic id##_DIAGNOSTIC;
@@ -44,5 +45,6 @@ EACH_DIAGNOSTIC(DECLARE_DIAGNOSTIC)
 
 /* What is read outside its own description. */
 extern const Quantity ENERGY_ERROR, ENERGY_NOISE, ENERGY_SCALE, START_ENERGY, LARGEST_CHANGE,
-    FIRST_VALUE, BREAKDOWN_STEP, WEIGHTED_DRIFT, STEP_ANGLE, STOPPED_BY, RELATIVE_WEIGHT;
+    FIRST_VALUE, BREAKDOWN_STEP, WEIGHTED_DRIFT, STEP_ANGLE, STOPPED_BY, LARGEST_VALUE,
+    PLASMA_FAULT_LABEL;
 extern const RowTable HITS, TRAJECTORY;

@@ -15,7 +15,7 @@ static bool is_wanted(const Plan *plan) {
 
 const Diagnostic ENERGY_DIAGNOSTIC = {
     .name = "energy",
-    .hooks = {[ON_START] = true, [ON_STEP] = true},
+    .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_JUMP] = true},
     .is_wanted = is_wanted,
     .quantities = {&ENERGY_ERROR, &START_ENERGY, &WORK},
 };

@@ -52,7 +52,9 @@ gyro_status diagnostics_write_header(Plan *plan) {
   Text *source = &plan->source;
   text_add(source, "#ifdef INCLUDE_DIAGNOSTICS\n");
   for (const Diagnostic *const *d = DIAGNOSTICS; *d; d++)
-    if ((*d)->is_wanted(plan)) text_add(source, "#include \"diagnostics/%s.h\"\n", (*d)->name);
+    if ((*d)->is_wanted(plan))
+      text_add(source, "#include \"%s/%s.h\"\n", (*d)->hooks[ON_KICK] ? "operators" : "diagnostics",
+               (*d)->name);
   text_add(source, "#else\n");
   TRY(write_offsets(plan, source));
   write_row_tables(plan, source);

@@ -6,9 +6,16 @@ const Quantity FIRST_VALUE = {"first_value", "%s_first", .extent = PER_OBSERVABL
                               .use = USED_EVERY_STEP};
 static const Quantity LAST_VALUE = {"last_value",      "%s_end",       .extent = PER_OBSERVABLE,
                                     .is_result = true, .initial = NAN, .since = 6};
+/* Its largest size before any jump, since the jumps move the first value. */
+const Quantity LARGEST_VALUE = {"largest_value", "%s_largest", .extent = PER_OBSERVABLE,
+                                OF_COLLISIONS};
 
 static bool is_wanted(const Plan *plan) {
   return plan->options.statistics && plan->shape.observables.count;
+}
+
+static bool omits(const Plan *plan, const Quantity *quantity) {
+  return quantity == &LARGEST_VALUE && !shape_collides(&plan->shape);
 }
 
 static void review(const Plan *plan, const Notes *notes) {
@@ -36,9 +43,10 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
 
 const Diagnostic OBSERVABLES_DIAGNOSTIC = {
     .name = "observables",
-    .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_END] = true},
+    .hooks = {[ON_START] = true, [ON_STEP] = true, [ON_END] = true, [ON_JUMP] = true},
     .is_wanted = is_wanted,
-    .quantities = {&LARGEST_CHANGE, &FIRST_VALUE, &LAST_VALUE},
+    .quantities = {&LARGEST_CHANGE, &FIRST_VALUE, &LAST_VALUE, &LARGEST_VALUE},
+    .omits = omits,
     .review = review,
     .report = report,
 };

@@ -64,13 +64,15 @@ static void warn_about_orbits(const gyro_results *r, const Notes *notes) {
 static void report_observable(const gyro_results *r, int k, const Notes *notes) {
   const Strided rounding = results_quantity(r, &OBSERVABLE_ROUNDING, k),
                 first = results_quantity(r, &FIRST_VALUE, k),
+                largest = results_quantity(r, &LARGEST_VALUE, k),
                 change = results_quantity(r, &LARGEST_CHANGE, k);
   const char *name = r->shape.observables.items[k];
   const long long particles = shape_particles(&r->shape);
   long long spoilt = 0, only_rounding = 0;
   for (int64_t i = 0; i < particles; i++) {
     const double found = strided_at(rounding, i), moved = strided_at(change, i);
-    spoilt += found > NOTABLE_ROUNDING * (fabs(strided_at(first, i)) + moved);
+    spoilt += found >
+              NOTABLE_ROUNDING * (fmax(fabs(strided_at(first, i)), strided_at(largest, i)) + moved);
     only_rounding += found > FOUND_SHARE * moved;
   }
   if (spoilt)

@@ -40,7 +40,7 @@ static void report(const Plan *plan, const gyro_results *r, const Notes *notes) 
 
 const Diagnostic STOPS_DIAGNOSTIC = {
     .name = "stops",
-    .hooks = {[ON_START] = true, [ON_CROSSING] = true, [ON_HALT] = true},
+    .hooks = {[ON_START] = true, [ON_CROSSING] = true, [ON_HALT] = true, [ON_JUMP] = true},
     .is_wanted = is_wanted,
     .quantities = {&STOPPED_BY, &STOP_TIME},
     .omits = omits,

@@ -7,8 +7,6 @@
 /* Edges that span up to this many periods were meant to span one. */
 static const double ONE_PERIOD = 1 + 1e-9;
 
-/* The weight, in the unit of its sweep point. */
-const Quantity RELATIVE_WEIGHT = {"relative_weight", OF_THE_ENSEMBLE};
 /* The last step that is in the first bank. */
 static const Quantity SUMMED_STEP = {"summed_step", .use = USED_EVERY_STEP, .initial = -1,
                                      .outlasts_rewinding = true, OF_THE_ENSEMBLE};
@@ -16,7 +14,7 @@ static const Quantity SUMMED_STEP = {"summed_step", .use = USED_EVERY_STEP, .ini
 static bool is_wanted(const Plan *plan) { return shape_has_sums(&plan->shape); }
 
 static bool omits(const Plan *plan, const Quantity *quantity) {
-  return quantity == &SUMMED_STEP ? !plan_has_own_clock(plan) : !plan->starts.is_weighted;
+  return quantity == &SUMMED_STEP && !plan_has_own_clock(plan);
 }
 
 /* An angle is taken into the period that begins at the first edge, unless the edges span more. */
@@ -105,7 +103,7 @@ const Diagnostic SUMS_DIAGNOSTIC = {
     .name = "sums",
     .hooks = {[ON_STEP] = true},
     .is_wanted = is_wanted,
-    .quantities = {&RELATIVE_WEIGHT, &SUMMED_STEP},
+    .quantities = {&SUMMED_STEP},
     .omits = omits,
     .derive = derive,
     .review = review,

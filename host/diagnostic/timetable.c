@@ -12,7 +12,7 @@ static int rows_a_step(const Plan *plan) {
   const int count = (int)plan->shape.rules.recorded_times.count;
   const double *times = plan_listed(plan, plan->shape.rules.recorded_times);
   double longest = plan->model.adapts         ? plan->shape.rules.longest_step
-                   : plan->system.scales_time ? INFINITY
+                   : plan_has_own_clock(plan) ? INFINITY
                                               : 0;
   for (int64_t point = 0; point < plan->sweep.count; point++)
     longest = fmax(longest, fabs(plan_point(plan, point)[INPUT_DT]));

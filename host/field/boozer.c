@@ -23,6 +23,11 @@ const FieldChart BOOZER_CHART = {
     .precession = "zeta, theta",
     .places = {"s", "theta", "zeta"},
     .volume_element = "abs(G(s) + s*I_per_s(s)*diff(chi(s), s)/psi0)/B^2",
+    .volume_factor = "abs(psi0)",
+    .label_now = "s",
+    .radii = {"rho", "rho_tor"},
+    .spare_resolution = 2.6,
+    .wall_element = "flux_gradient*abs(psi0/B_up_zeta)",
 };
 
 /* The volumes that the shape and the field give may differ by this share. */

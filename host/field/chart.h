@@ -10,9 +10,8 @@
  * The particle model defines p_k, the components of the canonical momentum. The order of the
  * definitions decides how they are rounded. */
 #pragma once
+#include "abi/plasma.h"
 #include "table/tables.h"
-
-#define JOULES_PER_EV 1.602176634e-19
 
 enum { MOST_FIELD_TABLES = 8 };
 enum { PLACE_LABEL, PLACE_POLOIDAL, PLACE_TOROIDAL, PLACES };
@@ -33,7 +32,14 @@ typedef struct {
   /* The starts that place a particle: a flux label from 0 to 1, and two angles. */
   const char *places[PLACES];
   const char *volume_element; /* a formula of those, right but for a constant factor */
-  bool is_cylindrical;        /* its coordinates are R, Z and phi */
+  const char *volume_factor;  /* that factor */
+  const char *label_now;      /* the flux label along an orbit */
+  const char *radii[2];       /* names for its root, in a file of profiles */
+  const char *beyond_edge;    /* or NULL: positive outside the plasma, even where that is under 1 */
+  const char *wall_element;   /* or NULL: the area by the two angles, if the edge is the wall */
+  /* How many times as long a step may be, if the field's weakest modes need not be resolved. */
+  double spare_resolution;
+  bool is_cylindrical; /* its coordinates are R, Z and phi */
 } FieldChart;
 
 extern const FieldChart BOOZER_CHART, TOKAMAK_CHART;

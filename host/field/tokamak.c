@@ -24,6 +24,11 @@ const FieldChart TOKAMAK_CHART = {
     .places = {"psi_n", "theta", "phi"},
     .volume_element =
         "abs(ray_R*ray_guess*diff(surface(sqrt(psi_n), theta), sqrt(psi_n)))/sqrt(psi_n)",
+    .volume_factor = "1/2",
+    .label_now = "psi_n_now",
+    .radii = {"rho_pol"},
+    .beyond_edge = "hypot(R - R_axis, Z - Z_axis) - surface(1, theta_now)",
+    .spare_resolution = 1,
     .is_cylindrical = true,
 };
 

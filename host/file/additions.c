@@ -134,7 +134,7 @@ static bool keep_namesakes(const Copy *c, const gyro_results *r) {
   HANDLE attribute = H5Aopen(c->old_file, "format_version", H5P_DEFAULT);
   bool kept = H5Aread(attribute, H5T_NATIVE_INT, &version) >= 0;
   for (const Table *table = r->tables; table < r->tables + r->table_count; table++) {
-    if (table->since > version) kept &= move_aside(c, table->name, "");
+    if (table->since > version && table->column_count) kept &= move_aside(c, table->name, "");
     for (int i = 0; i < table->column_count && table->since <= version; i++)
       if (table->columns[i].since > version)
         kept &= move_aside(c, table->name, table->columns[i].name);

@@ -161,6 +161,9 @@ static gyro_status read_shape(const Reader *r, Shape *s) {
     TRY(get_names(r, "summed_means", MAX_MEANS, &s->means));
     TRY(get_names(r, "summed_axes", MOST_HISTOGRAM_AXES, &s->axes));
   }
+  if (r->version > 10 && gyro_results_attribute(r->results, "backgrounds") &&
+      strstr(gyro_results_attribute(r->results, "study"), "\nbackground = "))
+    TRY(get_names(r, "backgrounds", MAX_BACKGROUNDS, &s->backgrounds));
   if (s->chart.count == 1) return DAMAGED(r, "the attribute 'chart' is no pair");
   s->driven = driven;
   TRY(get_integer(r, "particles_per_point", 1, MAX_PARTICLES, &s->rules.per_point));
@@ -273,7 +276,7 @@ static gyro_status read_splines(const Reader *r) {
 static gyro_status read_sums(const Reader *r) {
   long long count;
   hsize_t size[2];
-  if (!shape_has_sums(&r->results->shape)) return GYRO_OK;
+  if (!shape_has_sums(&r->results->shape) && !shape_collides(&r->results->shape)) return GYRO_OK;
   TRY(get_integer(r, "sum_words", 1, MAX_SUM_WORDS, &count));
   if (!get_size(r, "sums", 2, size) || size[0] > (hsize_t)count || size[1] != 2)
     return DAMAGED(r, "/sums is missing or has the wrong size");
@@ -321,9 +324,12 @@ static gyro_status read_tables(const Reader *r) {
   for (int i = 0; i < layout->row_table_count; i++)
     if (layout->row_tables[i]->since <= r->version)
       TRY(make_room_for_rows(r, layout->row_tables[i]->name, "particle", &results->rows[i]));
-  for (int i = 0; i < SUM_TABLES && shape_has_sums(&results->shape); i++)
-    TRY(make_room_for_rows(r, i == MEANS_TABLE ? "means" : "histogram", "point",
-                           &results->sum_tables[i]));
+  columns_bind(results);
+  for (int i = 0; i < SUM_TABLES; i++) {
+    const Table *table = &results->tables[TABLE_MEANS + i];
+    if (table->column_count && table->since <= r->version)
+      TRY(make_room_for_rows(r, table->name, "point", &results->sum_tables[i]));
+  }
   HANDLE points = H5Dopen2(r->file, "points", H5P_DEFAULT);
   if (H5Dread(points, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, results->points.data) < 0)
     return DAMAGED(r, "/points fails its checksum");

@@ -10,6 +10,7 @@ const Quantity START_TIME = {"start_time", .use = USED_AT_HOME, .is_result = tru
 const Quantity END_TIME = {"end_time", .use = USED_AT_HOME, .tallied = TALLIED_END_TIME,
                            OF_THE_CLOCK};
 
+/* The particle's own dt. */
 static const Quantity TIME_UNIT = {"time_unit", OF_THE_CLOCK};
 static const Quantity REJECTED_STEPS = {"rejected_steps", .use = USED_EVERY_STEP,
                                         .type = CELL_INTEGER, .is_result = true, OF_THE_CLOCK};
@@ -32,7 +33,7 @@ const ClockQuantity CLOCK_QUANTITIES[] = {{&TIME, TIMED_CLOCK},
                                           {&TIME_LOW, SCALED_CLOCK},
                                           {&REWIND, SCALED_CLOCK},
                                           {&REWIND_COPY, SCALED_CLOCK},
-                                          {&TIME_UNIT, CONTROLLED_CLOCK},
+                                          {&TIME_UNIT, PACED_CLOCK},
                                           {&REJECTED_STEPS, CONTROLLED_CLOCK},
                                           {&PLANNED_SPAN, CONTROLLED_CLOCK},
                                           {&IDEAL_SPAN, CONTROLLED_CLOCK},

@@ -12,6 +12,7 @@ typedef enum {
   COUNTED_CLOCK,
   TIMED_CLOCK,     /* with --start-time, a formula for --time, or --time with --steps */
   SCALED_CLOCK,    /* with a time scale */
+  PACED_CLOCK,     /* with collisions */
   CONTROLLED_CLOCK /* with --step-error */
 } ClockKind;
 

@@ -38,6 +38,7 @@ typedef struct Quantity {
       *column; /* if not the name. "%s" stands for each observable or the like; "" is none. */
   const char *time_column;         /* of a second column, which has the quantity times dt */
   const struct Quantity *timed_by; /* or has this, where the run holds it */
+  const char *stands_for; /* a parameter that it is the present value of, in `particles` too */
   Extent extent;
   Use use;
   CellType type;
@@ -52,6 +53,9 @@ typedef struct Quantity {
 
 /* What a quantity needs to have come with the ensemble's statistics, in format 9. */
 #define OF_THE_ENSEMBLE .since = 9, .is_of_new_setting = true
+
+/* And with collisions, in format 11. */
+#define OF_COLLISIONS .since = 11, .is_of_new_setting = true
 
 /* `at` is one of job.h's ROW_ offsets, and ROW_STATE for the observables too. Once a row is filed
  * under its table, ROW_LABEL holds the table's own number. */

@@ -27,6 +27,7 @@ static const Quantity MEMORY = {"memory", "memory_%s", .extent = PER_MEMORY, .us
 
 const Quantity UNDEFINED = {"undefined", .since = 2};
 const Quantity WEIGHT = {"weight", .use = USED_AT_HOME, .is_result = true, OF_THE_ENSEMBLE};
+const Quantity RELATIVE_WEIGHT = {"relative_weight", OF_THE_ENSEMBLE};
 
 void layout_begin(Shape *s) {
   static const Quantity *const ALWAYS[] = {[AT_PARTICLE] = &PARTICLE,

@@ -1,11 +1,12 @@
 /* The sizes and names of one run, and where each quantity lies in its particles' records. */
 #pragma once
+#include "abi/collision_sums.h"
 #include "base/names.h"
 #include "layout/clock.h"
 
 #include <stdint.h>
 
-enum { MOST_QUANTITIES = 400, NOT_HELD = -1 };
+enum { MOST_QUANTITIES = 420, NOT_HELD = -1 };
 
 typedef struct {
   const Quantity *quantity;
@@ -31,6 +32,7 @@ typedef struct {
   Names scales;    /* their columns, or none */
   Names integrals; /* the observables whose values follow the turns */
   Names means, axes;  /* what is summed over the ensemble; the second are the histogram's */
+  Names backgrounds;  /* that the particles collide with */
   int memory;         /* numbers that the method keeps from step to step */
   int tangent_memory; /* and those that it keeps for a tangent */
   int input_count;    /* with the inverse of a constant omega, which has no names */
@@ -49,6 +51,8 @@ typedef struct {
 extern const Quantity UNDEFINED;
 /* In the ensemble's statistics. A run holds it if it is given as a start. */
 extern const Quantity WEIGHT;
+/* The same in the unit of its sweep point, where a kernel adds to sums. */
+extern const Quantity RELATIVE_WEIGHT;
 
 /* Once the sizes are set. It begins with the quantities that every run holds. */
 void layout_begin(Shape *shape);
@@ -81,8 +85,10 @@ static inline bool shape_is_weighted(const Shape *s) {
   return shape_offset(s, &WEIGHT) != NOT_HELD;
 }
 static inline bool shape_has_sums(const Shape *s) { return s->means.count + s->axes.count > 0; }
-static inline int64_t shape_sum_words(const Shape *s) {
-  return s->rules.sums.bank_words * (1 + shape_has_own_clock(s));
+static inline bool shape_collides(const Shape *s) { return s->backgrounds.count > 0; }
+/* Its particles have a kinetic energy, which they take to a wall. */
+static inline bool shape_loses_energy(const Shape *s) {
+  return s->has_wall && names_find(s->inputs, "mass") >= 0;
 }
 static inline bool shape_is_polar(const Shape *s) { return s->chart.count > 0; }
 static inline int shape_polar_turns(const Shape *s) { return s->layout.turns + s->angles.count; }

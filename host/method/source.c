@@ -148,6 +148,7 @@ static void write_constants(const Model *m, const Method *method, const KernelOp
       {"TIMED", options->timed},
       {"ADAPTS", m->adapts},
       {"SCALES_TIME", m->system->scales_time},
+      {"PACED", options->paced},
       {"CLOCK_INDEX", m->system->clock_index},
       {"LEVEL_INDEX", m->system->level_index},
       {"OWN_POSITIONS", m->system->own_dimension},

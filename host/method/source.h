@@ -8,6 +8,7 @@ typedef struct {
   bool statistics, has_tolerance, slow_start, carries_tangent;
   bool steps_call_flow;  /* for a diagnostic */
   bool timed;            /* the record holds the times */
+  bool paced;            /* an operator sets each particle's dt */
   LocatedText invariant; /* its text may be NULL */
   const LocatedText *stops, *sections;
   enum { CROSSING_UP, CROSSING_DOWN, CROSSING_BOTH } direction;

@@ -24,9 +24,7 @@ const ParticleModel *particle_model_like(const System *s, const FieldChart *char
       !text_equal(names_join(&arena, (Names){s->state.items, PLACES}), chart->coordinates))
     return NULL;
   for (const ParticleModel *const *model = PARTICLE_MODELS; *model; model++) {
-    int dimension = PLACES;
-    while ((*model)->velocities[dimension - PLACES]) dimension++;
-    if (dimension == s->own_dimension &&
+    if (PLACES + count_velocities(*model) == s->own_dimension &&
         (chart->is_cylindrical || !(*model)->needs_cylindrical_chart))
       return *model;
   }

@@ -13,8 +13,8 @@ static const double LARGEST_ERROR = 1e-4;
 enum { HIGHEST_ORDER_SEEN = 5 };
 
 static void warn_about_step(const Plan *plan, const gyro_results *r, int64_t count, int64_t worst,
-                            double error, const Notes *notes) {
-  const double *inputs = results_point(r, worst), gain = 0.1 * LARGEST_ERROR / error;
+                            double error, double excess, const Notes *notes) {
+  const double *inputs = results_point(r, worst), gain = 0.1 / excess;
   const bool adapts = plan->model.adapts;
   WARN(
       notes,
@@ -40,7 +40,7 @@ static bool hide_table(Graph *g, int node, void *context, Expr *replacement) {
 }
 
 /* A field that has a p_phi is axisymmetric, whatever its tables' axes. */
-static bool is_axisymmetric(System *s) {
+bool is_axisymmetric(System *s) {
   Graph *g = &s->graph;
   for (const Formula *f = s->formulas; f < s->formulas + s->formula_count; f++) {
     Expr *rest = NEW(&s->arena, Expr, f->count);
@@ -63,7 +63,7 @@ void report_orbit_errors(Plan *plan, const gyro_results *r, const Notes *notes) 
     return;
   }
   double *inputs = NEW(&plan->arena, double, plan->shape.input_count), in_energy = 0,
-         in_momentum = 0;
+         in_momentum = 0, worst_error = 0, worst_excess = 0;
   const EnergyErrors energy = energy_errors_of(r);
   const Strided momentum_error = results_quantity(r, &LARGEST_CHANGE, GREATER(momentum, 0));
   int64_t doubtful = 0, worst = 0;
@@ -76,8 +76,11 @@ void report_orbit_errors(Plan *plan, const gyro_results *r, const Notes *notes) 
                                                   fabs(inputs[INPUT_PARAMETERS + charge] *
                                                        inputs[INPUT_PARAMETERS + flux]),
                  error = fmax(of_energy, of_momentum);
-    doubtful += error > LARGEST_ERROR;
-    if (error > fmax(in_energy, in_momentum)) worst = i;
+    const double excess =
+        error /
+        (LARGEST_ERROR + fmax(error_hidden_by_drag(&energy, i) / energy_size(&energy, i), 0));
+    doubtful += excess > 1;
+    if (excess > worst_excess) worst = i, worst_error = error, worst_excess = excess;
     in_energy = fmax(in_energy, of_energy), in_momentum = fmax(in_momentum, of_momentum);
   }
   SCOPED_TEXT text = {0};
@@ -85,5 +88,5 @@ void report_orbit_errors(Plan *plan, const gyro_results *r, const Notes *notes) 
   if (momentum >= 0)
     text_add(&text, ", and that of p_phi is %.2g of the charge times the edge's flux", in_momentum);
   inform(notes, "%s", text.data);
-  if (doubtful) warn_about_step(plan, r, doubtful, worst, fmax(in_energy, in_momentum), notes);
+  if (doubtful) warn_about_step(plan, r, doubtful, worst, worst_error, worst_excess, notes);
 }

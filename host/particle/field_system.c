@@ -4,6 +4,7 @@
 #include "particle/catalogue.h"
 #include "particle/field_file.h"
 #include "particle/forces.h"
+#include "particle/profiles.h"
 #include "particle/species.h"
 #include "system/edit.h"
 
@@ -56,7 +57,8 @@ static gyro_status set_facts(Arena *arena, const System *s, int count, const Fac
 
 /* Writes into the system what the file and the settings decide, so that the stored text is whole.
  */
-static gyro_status revise(Plan *plan, const gyro_study *study, const char *name, Text *text) {
+static gyro_status revise(Plan *plan, const gyro_study *study, const char *name, Text *text,
+                          Names *profiles) {
   SCOPED(system_release) System first = {0};
   Names changed = {0};
   TRY(system_parse(&first, name, text->data));
@@ -72,15 +74,17 @@ static gyro_status revise(Plan *plan, const gyro_study *study, const char *name,
     TRY(set_facts(&plan->arena, &first, SPECIES_FACTS, species, text, &changed));
   }
   TRY(declare_named_parameters(study, &first, text));
+  TRY(profiles_declare(plan, study, &first, text, profiles));
   return write_forces(study, plan->chart, name, text);
 }
 
-static gyro_status load_tables(Plan *plan, const gyro_study *study) {
+static gyro_status load_tables(Plan *plan, const gyro_study *study, Names profiles) {
   System *s = &plan->system;
-  uint64_t of_field = 0;
+  uint64_t of_field = 0, of_profiles = 0;
   int numbers[MAX_TABLES];
   for (int table = 0; table < s->table_names.count; table++) {
     const FieldChart *chart = chart_of_table(s, table, &numbers[table]);
+    of_profiles |= (uint64_t)is_profile_table(study, s, table) << table;
     if (!chart) continue;
     const TableForm form = s->table_forms[table], wanted = chart->tables[numbers[table]].form;
     if (chart != plan->chart)
@@ -94,7 +98,9 @@ static gyro_status load_tables(Plan *plan, const gyro_study *study) {
                        s->table_names.items[table]);
     of_field |= 1ULL << table;
   }
-  TRY(system_load_tables(s, study->tables, study->table_count, of_field, &study->notes));
+  TRY(system_load_tables(s, study->tables, study->table_count, of_field | of_profiles,
+                         &study->notes));
+  TRY(profiles_adopt(plan, study, profiles));
   for (int table = 0; table < s->table_names.count; table++)
     if (of_field >> table & 1)
       TRY(tables_adopt(&s->tables, table, s->table_forms[table], &plan->field.tables,
@@ -117,12 +123,13 @@ gyro_status field_system_load(Plan *plan, const gyro_study *study) {
     TRY(write_model(model, e, &text));
   else
     text_add(&text, "%s", s->text);
-  TRY(revise(plan, study, name, &text));
+  Names profiles = {0};
+  TRY(revise(plan, study, name, &text, &profiles));
   system_release(s);
   *s = (System){.keeps_time = s->keeps_time};
   TRY(system_parse(s, name, text.data));
   plan->particle = particle_model_like(s, plan->chart);
-  return load_tables(plan, study);
+  return load_tables(plan, study, profiles);
 }
 
 /* As if the last of the study's own. */
@@ -142,14 +149,14 @@ static bool has_all_names(Plan *plan, const char *formula) {
   return true;
 }
 
-/* It is a result of its own where H holds a potential, or changes. */
+/* It is a result of its own under collisions, and where H holds a potential or changes. */
 static bool is_to_observe(Plan *plan, const gyro_study *study, const char *name) {
   const System *s = &plan->system;
   const int potential = names_find(s->defined, "electric_potential");
   bool statistics = false;
-  if (study_find_named(study, SET_OBSERVE, name)) return false;
+  if (study_find_named(study, SET_OBSERVE, name) || names_find(s->defined, name) < 0) return false;
+  if (study_find(study, SET_BACKGROUND)) return true;
   return study_switch(study, SET_STATISTICS, &statistics) == GYRO_OK && statistics &&
-         names_find(s->defined, name) >= 0 &&
          (s->driven || (potential >= 0 && !is_zero(s->definitions[potential].value)));
 }
 
@@ -172,6 +179,8 @@ void field_system_complete_study(Plan *plan, const gyro_study *given) {
     append(plan, SET_STOP, loss);
   if (is_to_observe(plan, given, "kinetic_energy_now"))
     append(plan, SET_OBSERVE, "kinetic_energy_now");
+  if (study_find(given, SET_BACKGROUND) && is_to_observe(plan, given, "pitch_now"))
+    append(plan, SET_OBSERVE, "pitch_now");
   if (plan->particle && !study_find(study, SET_METHOD))
     append(plan, SET_METHOD, plan->particle->method);
   plan->chooses_step = plan->particle && !plan->system.scales_time && !study_implies_step(study);
@@ -195,4 +204,8 @@ void field_system_set_step(Plan *plan, double longest) {
   Entry *placeholder = &plan->completed.entries[plan->completed.entry_count - 1];
   placeholder->value.text =
       step_text(&plan->arena, longest, is_known ? t->end.value.number - t->start.value.number : 0);
+}
+
+void field_system_set_limit(Plan *plan, SettingId id, double value) {
+  if (!study_find(plan->study, id)) append(plan, id, arena_format(&plan->arena, "%.4g", value));
 }

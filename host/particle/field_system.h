@@ -11,3 +11,5 @@ gyro_status field_system_load(Plan *plan, const gyro_study *study);
 void field_system_complete_study(Plan *plan, const gyro_study *study);
 /* Makes a round number, no longer than `longest`, that copy's --dt. */
 void field_system_set_step(Plan *plan, double longest);
+/* After that, gives another setting a value, unless the study has one. */
+void field_system_set_limit(Plan *plan, SettingId id, double value);

@@ -9,10 +9,14 @@ static const struct {
   const char *definition;
 } FORCES[] = {{SET_ELECTRIC_POTENTIAL, "electric_potential"}, {SET_PERTURBATION, "perturbation"}};
 
+bool describes_plasma(const Entry *e) {
+  return e->id == SET_ELECTRIC_POTENTIAL || e->id == SET_PERTURBATION || e->id == SET_SOURCE ||
+         e->id == SET_BACKGROUND || e->id == SET_COULOMB_LOG;
+}
+
 static bool is_used(const gyro_study *study, const Entry *named) {
   for (const Entry *e = study->entries; e < study->entries + study->entry_count; e++)
-    if ((e->id == SET_ELECTRIC_POTENTIAL || e->id == SET_PERTURBATION || e->id == SET_SOURCE ||
-         (e->id == SET_START && e != named)) &&
+    if ((describes_plasma(e) || (e->id == SET_START && e != named)) &&
         formula_find(e->value.text, named->name.text))
       return true;
   return false;

@@ -3,6 +3,8 @@
 #pragma once
 #include "particle/particle.h"
 
+/* Whether a setting is one of those, or is of the plasma that particles collide with. */
+bool describes_plasma(const Entry *entry);
 /* Declares each name that --param or --start gives, that the system lacks, and that one of those
  * formulas or a start uses. */
 gyro_status declare_named_parameters(const gyro_study *study, const System *system, Text *text);

@@ -142,6 +142,15 @@ static gyro_status place(Plan *plan) {
   return GYRO_OK;
 }
 
+static gyro_status take_velocity(System *s, const Expr *velocity, Expr *found) {
+  static const char *const DRIFT[PLACES] = {"vE_R", "vE_Z", "vE_phi"};
+  for (int i = 0; i < PLACES; i++) {
+    TRY(system_formula(s, DRIFT[i], &found[i]));
+    found[i] = add(&s->graph, found[i], velocity[i]);
+  }
+  return GYRO_OK;
+}
+
 const ParticleModel FULL_ORBIT_MODEL = {
     .name = "full-orbit",
     .summary = "Full orbits in the G-EQDSK equilibrium that --field names\n"
@@ -152,6 +161,8 @@ const ParticleModel FULL_ORBIT_MODEL = {
     .method = "rk8",
     .precession = "gc_phi",
     .needs_cylindrical_chart = true,
+    .plasma_velocity = "vR - vE_R, vZ - vE_Z, vphi - vE_phi",
+    .take_velocity = take_velocity,
     .name_starts = name_starts,
     .place = place,
     .review = review,

@@ -176,6 +176,39 @@ static gyro_status find_motion(Plan *plan, Motion *most) {
   return GYRO_OK;
 }
 
+/* A wave or an electric drift is as fast for a particle that has slowed. */
+static void limit_stretch(Plan *plan, const Motion *most, double step) {
+  const double lasting = hypot(most->drift_rate, plan->system.driven ? most->wave_rate : 0);
+  if (lasting == 0 || study_find(plan->study, SET_LONGEST_STEP)) return;
+  const double order = fmin(plan->model.order / 8.0, 1);
+  field_system_set_limit(plan, SET_LONGEST_STEP, fmax(0.5 * order * order / lasting, step));
+  inform(&plan->study->notes,
+         "to follow the waves and drifts, no step grows beyond --longest-step %s",
+         study_value(plan->study, SET_LONGEST_STEP).text);
+}
+
+static void choose_step(Plan *plan, const Motion *most, double step) {
+  const gyro_study *study = plan->study;
+  const double energy = most->energy / JOULES_PER_EV,
+               given = plan->shape.rules.collisions.step_energy;
+  const bool follows = step_follows_speed(plan);
+  field_system_set_step(plan, follows && given > 0 ? step * sqrt(energy / given) : step);
+  if (follows) field_system_set_limit(plan, SET_STEP_ENERGY, energy);
+  const bool is_known =
+      !is_given(plan, "mass") && (study_find(study, SET_SPECIES) || particle_model_of(study));
+  const char *species = !is_known                        ? "these"
+                        : study_find(study, SET_SPECIES) ? study_value(study, SET_SPECIES).text
+                                                         : "alpha";
+  if (follows)
+    inform(&study->notes,
+           "the step is dt = %s s, for %s particles of --step-energy %s eV, and is longer for "
+           "slower ones",
+           study_value(study, SET_DT).text, species, study_value(study, SET_STEP_ENERGY).text);
+  else
+    inform(&study->notes, "the step is dt = %s s, for %s particles of up to %.4g eV",
+           study_value(study, SET_DT).text, species, energy);
+}
+
 gyro_status motion_settle(Plan *plan) {
   const gyro_study *study = plan->study;
   Motion most = {0};
@@ -189,15 +222,10 @@ gyro_status motion_settle(Plan *plan) {
   if ((plan->chooses_step || plan->model.adapts) && !(isnormal(step) && most.speed > 0))
     return REFUSE("no particle can start: one has %s", most.fault ? most.fault : "no speed");
   if (most.fault) WARN(&study->notes, "a start has %s", most.fault);
-  if (!plan->chooses_step) return GYRO_OK;
-  field_system_set_step(plan, step);
-  const bool is_known =
-      !is_given(plan, "mass") && (study_find(study, SET_SPECIES) || particle_model_of(study));
-  inform(&study->notes, "the step is dt = %s s, for %s particles of up to %.4g eV",
-         study_value(study, SET_DT).text,
-         !is_known                        ? "these"
-         : study_find(study, SET_SPECIES) ? study_value(study, SET_SPECIES).text
-                                          : "alpha",
-         most.energy / JOULES_PER_EV);
+  if (most.is_relativistic && shape_collides(&plan->shape))
+    WARN(&study->notes, "the Hamiltonian is not quadratic in the velocity, but the collisions take "
+                        "the kinetic energy to be m v^2/2");
+  if (plan->chooses_step) choose_step(plan, &most, step);
+  if (step_follows_speed(plan)) limit_stretch(plan, &most, step);
   return GYRO_OK;
 }

@@ -19,6 +19,11 @@ typedef struct ParticleModel {
   const char *method;        /* its default */
   const char *precession;    /* or NULL, for the chart's */
   bool needs_cylindrical_chart;
+  /* For collisions: three formulas, of the velocity in the frame that drifts with E x B; what such
+   * a velocity makes of the model's velocities, and then of any parameter that it changes. */
+  const char *plasma_velocity, *kicked_parameter;
+  gyro_status (*take_velocity)(System *system, const Expr *velocity, Expr *found);
+  bool step_follows_speed; /* no part of its motion is as fast when it has slowed */
   /* Before and after the study's starts are read. Either may be NULL. */
   void (*name_starts)(Plan *plan);
   gyro_status (*place)(Plan *plan);
@@ -38,6 +43,16 @@ static inline double streaming_rate(const Plan *plan, const Motion *motion) {
                        (1 + orbit_width(plan, motion) / WIDE_ORBIT) +
                    motion->drift_rate,
                motion->wave_rate);
+}
+
+static inline bool step_follows_speed(const Plan *plan) {
+  return plan->options.paced && plan->particle->step_follows_speed;
+}
+
+static inline int count_velocities(const ParticleModel *model) {
+  int count = 0;
+  while (model->velocities[count]) count++;
+  return count;
 }
 
 static inline bool is_given(const Plan *plan, const char *name) {

@@ -11,6 +11,7 @@ void plan_release(Plan *plan) {
   starts_release(&plan->starts);
   text_release(&plan->source);
   equilibrium_release(&plan->field);
+  tables_release(&plan->profiles);
   arena_release(&plan->completed.arena);
   arena_release(&plan->arena);
 }

@@ -7,6 +7,12 @@
 #include "method/source.h"
 #include "results/results.h"
 
+/* A Maxwellian species of the plasma. */
+typedef struct {
+  double mass, charge;
+  LocatedText profiles[2]; /* its density and its temperature */
+} Background;
+
 /* Zero it first, do not move it, and release it whatever happened. */
 typedef struct {
   Arena arena;
@@ -15,6 +21,8 @@ typedef struct {
   const FieldChart *chart;              /* or NULL, where the system takes no field file */
   const struct ParticleModel *particle; /* that such a system is, or is like; or NULL */
   Equilibrium field;
+  Background *backgrounds; /* for each of the shape's */
+  Tables profiles;         /* of --profiles */
   bool chooses_step, samples_within_steps;
   System system;
   Geometry geometry;
@@ -31,6 +39,7 @@ typedef struct {
   Sweep sweep;
   Starts starts;
   Shape shape;
+  int64_t sum_words; /* of the ensemble's sums, and then of those of collisions */
   uint64_t steps;
   Text source;
 } Plan;
@@ -60,7 +69,8 @@ static inline bool plan_computes_starts(const Plan *plan) {
 static inline bool plan_is_discrete(const Plan *plan) { return plan->system.kind->is_discrete; }
 static inline bool plan_has_own_clock(const Plan *plan) { return plan->shape.rules.own_clock; }
 static inline ClockKind plan_clock(const Plan *plan) {
-  if (plan_has_own_clock(plan)) return plan->model.adapts ? CONTROLLED_CLOCK : SCALED_CLOCK;
+  if (plan->model.adapts) return CONTROLLED_CLOCK;
+  if (plan_has_own_clock(plan)) return plan->options.paced ? PACED_CLOCK : SCALED_CLOCK;
   return plan->options.timed ? TIMED_CLOCK : COUNTED_CLOCK;
 }
 /* Such a study is about orbits that trade their slow energy with the fast rotation. */

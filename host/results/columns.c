@@ -1,6 +1,7 @@
 #include "results/columns.h"
 
 #include "base/text.h"
+#include "results/plasma_tables.h"
 #include "results/sum_tables.h"
 #include "results/summary.h"
 
@@ -159,6 +160,19 @@ static Binder by_row(gyro_results *r, int id, const char *name, const Spool *val
   return b;
 }
 
+/* One that an operator changes has its present value. */
+static void add_parameters(const Binder *b) {
+  const Shape *s = &b->results->shape;
+  for (int k = 0; k < s->own_parameters.count; k++) {
+    int offset = s->layout.parameters + k;
+    for (const Place *p = s->layout.places; p < s->layout.places + s->layout.place_count; p++)
+      if (p->offset != NOT_HELD && p->quantity->stands_for &&
+          text_equal(p->quantity->stands_for, s->own_parameters.items[k]))
+        offset = p->offset;
+    add(b, s->own_parameters.items[k], CELL_REAL, offset);
+  }
+}
+
 static void add_result(const Binder *b, const Place *place) {
   const Layout *layout = &b->results->shape.layout;
   const char *name = place->quantity->name;
@@ -166,6 +180,8 @@ static void add_result(const Binder *b, const Place *place) {
     add_state(b, layout->state);
   else if (text_equal(name, "turns"))
     add_turns_and_chart(b, layout->turns, layout->state);
+  else if (text_equal(name, "parameters"))
+    add_parameters(b);
   else
     add_quantity(b, place->quantity, place->offset);
   if (place->offset == AT_PARTICLE) add_swept(b);
@@ -269,35 +285,48 @@ static const char *free_of_swept(gyro_results *r, const char *name) {
   return column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept}, name);
 }
 
-static void bind_summary(gyro_results *r) {
 #define AS_NAME(id, name) name,
+
+static void add_later(const Binder *b, const char *name, CellType type, int index, int since) {
+  add_column(b,
+             (Column){free_of_swept(b->results, name), type, values_at(b, index), .since = since});
+}
+
+static void add_energy_columns(const Binder *b, int count, int first) {
+  static const char *const NAMES[] = {ENERGY_COLUMNS(AS_NAME)};
+  for (int i = 0; i < count && shape_loses_energy(&b->results->shape); i++)
+    add_later(b, NAMES[i], CELL_REAL, first + i, 11);
+}
+
+static void bind_summary(gyro_results *r) {
 #define AS_STATUS_COLUMN(id, name, column, failure) column,
   static const char *const NAMES[SUMMARY_QUANTILES] = {
       "point", "particles", STATUSES(AS_STATUS_COLUMN) SUMMARY_COLUMNS(AS_NAME)};
-  enum { LATE_STATUS = SUMMARY_STATUSES + STATUS_STEP_COLLAPSED }; /* whose column is the last */
+  enum { /* whose columns came later */
+         COLLAPSED = SUMMARY_STATUSES + STATUS_STEP_COLLAPSED,
+         THERMALISED = SUMMARY_STATUSES + STATUS_THERMALISED
+  };
   static const char *const PARTS[] = {"", "_low", "_high"};
   const Binder b =
       by_row(r, TABLE_SUMMARY, "summary", &r->summary, r->shape.point_count, SUMMARY_WIDTH);
   b.table->derived = true;
   for (int i = 0; i < SUMMARY_QUANTILES; i++) {
-    if (i != LATE_STATUS) add(&b, NAMES[i], i <= SUMMARY_STEPS ? CELL_INTEGER : CELL_REAL, i);
+    if (i != COLLAPSED && i != THERMALISED)
+      add(&b, NAMES[i], i <= SUMMARY_STEPS ? CELL_INTEGER : CELL_REAL, i);
     if (i == SUMMARY_POINT) add_swept(&b);
   }
   for (int i = 0; i < 3 * QUANTILE_COUNT; i++)
     add(&b, arena_format(&r->arena, "breakdown_time_q%d%s", QUANTILE_PERCENTS[i / 3], PARTS[i % 3]),
         CELL_REAL, SUMMARY_QUANTILES + i);
-  add_column(&b, (Column){.name = free_of_swept(r, NAMES[LATE_STATUS]),
-                          .type = CELL_INTEGER,
-                          .values = values_at(&b, LATE_STATUS),
-                          .since = 8});
+  add_later(&b, NAMES[COLLAPSED], CELL_INTEGER, COLLAPSED, 8);
   static const char *const OF_WEIGHTS[] = {WEIGHT_COLUMNS(AS_NAME)};
   for (int i = 0; i < COUNT_OF(OF_WEIGHTS) && shape_is_weighted(&r->shape); i++)
     add(&b, free_of_swept(r, OF_WEIGHTS[i]), CELL_REAL, SUMMARY_WEIGHT + i);
   static const char *const OF_LOSS[] = {LOSS_COLUMNS(AS_NAME)};
   for (int i = 0; i < COUNT_OF(OF_LOSS); i++)
-    add_column(&b, (Column){.name = free_of_swept(r, OF_LOSS[i]),
-                            .values = values_at(&b, SUMMARY_LOSS + i),
-                            .since = 10});
+    add_later(&b, OF_LOSS[i], CELL_REAL, SUMMARY_LOSS + i, 10);
+  add_later(&b, NAMES[THERMALISED], CELL_INTEGER, THERMALISED, 11);
+  add_energy_columns(&b, SUMMARY_WIDTH - SUMMARY_ENERGY_LOSS, SUMMARY_ENERGY_LOSS);
 }
 
 /* In a table that came after format 1, a column gives way to a swept parameter. */
@@ -336,6 +365,7 @@ static void bind_loss(gyro_results *r) {
                           .values = values_at(&b, LOSS_STOP),
                           .may_be_empty = true});
   add_curve(&b, (const char *[]){"stopped", "loss", "loss_low", "loss_high"});
+  add_energy_columns(&b, LOSS_WIDTH - LOSS_OF_ENERGY, LOSS_OF_ENERGY);
 }
 
 /* The column gives way to an earlier one of its name. */
@@ -348,18 +378,20 @@ static void add_anew(const Binder *b, const char *format, const char *name, Cell
   add_column(b, (Column){name, type, values_at(b, index), .may_be_empty = true});
 }
 
-static Binder bind_sums(gyro_results *r, int table, const char *name) {
+/* One that the run lacks has no columns. */
+static Binder bind_sums(gyro_results *r, int table, const char *name, bool is_held) {
   const RowLog *log = &r->sum_tables[table];
   const Binder b = by_row(r, TABLE_MEANS + table, name, &log->values, log->count, log->width);
-  b.table->since = 9;
+  b.table->since = table < HEATING_TABLE ? 9 : 11;
+  if (!is_held) return b;
   add(&b, "point", CELL_INTEGER, SUMMED_POINT);
   add_swept(&b);
-  add_anew(&b, "%s", "time", CELL_REAL, SUMMED_TIME);
+  if (table < HEATING_TABLE) add_anew(&b, "%s", "time", CELL_REAL, SUMMED_TIME);
   return b;
 }
 
 static void bind_means(gyro_results *r) {
-  const Binder b = bind_sums(r, MEANS_TABLE, "means");
+  const Binder b = bind_sums(r, MEANS_TABLE, "means", true);
   for (int i = 0; i < 2 * r->shape.means.count; i++)
     add_anew(&b, i % 2 ? "%s_variance" : "%s_mean", r->shape.means.items[i / 2], CELL_REAL,
              FIRST_MEAN + i);
@@ -369,7 +401,7 @@ static void bind_means(gyro_results *r) {
 }
 
 static void bind_histogram(gyro_results *r) {
-  const Binder b = bind_sums(r, HISTOGRAM_TABLE, "histogram");
+  const Binder b = bind_sums(r, HISTOGRAM_TABLE, "histogram", true);
   const Names axes = r->shape.axes;
   for (int i = 0; i < axes.count; i++)
     add_anew(&b, "%s", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i);
@@ -377,6 +409,37 @@ static void bind_histogram(gyro_results *r) {
   add_anew(&b, "%s", "outside", CELL_REAL, WEIGHT_OUTSIDE);
   for (int i = 0; i < axes.count; i++)
     add_anew(&b, "%s_width", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i + 1);
+}
+
+static void bind_heating(gyro_results *r) {
+  static const char *const NAMES[] = {"rho", "rho_width", "volume"};
+  const Names backgrounds = r->shape.backgrounds;
+  const Binder b = bind_sums(r, HEATING_TABLE, "heating", backgrounds.count > 0);
+  for (int i = 0; i < COUNT_OF(NAMES) && backgrounds.count; i++)
+    add_anew(&b, "%s", NAMES[i], CELL_REAL, HEATING_RADIUS + i);
+  for (int i = 0; i < 2 * backgrounds.count; i++)
+    add_anew(&b, i % 2 ? "%s_power_density" : "%s_power", backgrounds.items[i / 2], CELL_REAL,
+             FIRST_HEATING + i);
+}
+
+static void bind_distribution(gyro_results *r) {
+  static const char *const NAMES[] = {DISTRIBUTION_COLUMNS(AS_NAME)};
+  const Binder b = bind_sums(r, DISTRIBUTION_TABLE, "distribution", shape_collides(&r->shape));
+  for (int i = 0; i < COUNT_OF(NAMES) && b.table->column_count; i++)
+    add_anew(&b, "%s", NAMES[i], CELL_REAL, DISTRIBUTION_ENERGY + i);
+}
+
+static void bind_footprint(gyro_results *r) {
+  static const char *const NAMES[] = {FOOTPRINT_COLUMNS(AS_NAME)}, *const AXES[2][2] = {
+                                                                       {"distance", "phi"},
+                                                                       {"theta", "zeta"}};
+  const char *const *axes = AXES[shape_is_polar(&r->shape)];
+  const Binder b = bind_sums(r, FOOTPRINT_TABLE, "footprint", shape_loses_energy(&r->shape));
+  if (!b.table->column_count) return;
+  for (int i = 0; i < 2; i++) add_anew(&b, "%s", axes[i], CELL_REAL, FOOTPRINT_CENTRE + i);
+  for (int i = FOOTPRINT_R; i < FOOTPRINT_WIDTHS; i++)
+    add_anew(&b, "%s", NAMES[i - FOOTPRINT_R], i == FOOTPRINT_HITS ? CELL_INTEGER : CELL_REAL, i);
+  for (int i = 0; i < 2; i++) add_anew(&b, "%s_width", axes[i], CELL_REAL, FOOTPRINT_WIDTHS + i);
 }
 
 /* The settings and parameters that all particles of a sweep point share. */
@@ -404,6 +467,9 @@ void columns_bind(gyro_results *r) {
   bind_loss(r);
   bind_means(r);
   bind_histogram(r);
+  bind_heating(r);
+  bind_distribution(r);
+  bind_footprint(r);
   for (int i = 0; i < r->shape.layout.row_table_count; i++) bind_rows(r, i);
   r->table_count = FIRST_ROW_TABLE + r->shape.layout.row_table_count;
 }

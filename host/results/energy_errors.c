@@ -1,27 +1,30 @@
 #include "results/energy_errors.h"
 
-#include "base/text.h"
-#include "field/chart.h"
+#include "abi/plasma.h"
 
 #include <math.h>
 
-/* The diagnostics that describe them come after the results. */
-static Strided quantity_named(const gyro_results *r, const char *name, int k) {
-  const Place *place = r->shape.layout.places;
-  while (!text_equal(place->quantity->name, name)) place++;
-  return results_quantity(r, place->quantity, k);
-}
-
 EnergyErrors energy_errors_of(const gyro_results *r) {
   const int kinetic = names_find(r->shape.observables, "kinetic_energy_now");
-  const Strided error = quantity_named(r, "energy_error", 0);
-  if (kinetic < 0 || !r->shape.has_wall)
-    return (EnergyErrors){error, quantity_named(r, "start_energy", 0), strided_empty(), 1};
-  return (EnergyErrors){error, quantity_named(r, "first_value", kinetic),
-                        quantity_named(r, "last_value", kinetic), JOULES_PER_EV};
+  const Strided error = results_named(r, "energy_error", 0),
+                dragged = results_named(r, "dragged_energy", 0);
+  const bool collides = shape_collides(&r->shape);
+  if (kinetic < 0 || !(r->shape.has_wall || collides))
+    return (EnergyErrors){error, results_named(r, "start_energy", 0), strided_empty(), 1, dragged};
+  return (EnergyErrors){error,
+                        results_named(r, collides ? "largest_value" : "first_value", kinetic),
+                        results_named(r, "last_value", kinetic), JOULES_PER_EV, dragged};
+}
+
+double error_hidden_by_drag(const EnergyErrors *e, int64_t i) {
+  static const double SHARE = 0.01;
+  return SHARE * fmax(strided_at(e->dragged, i), 0);
+}
+
+double energy_size(const EnergyErrors *e, int64_t i) {
+  return e->unit * fmax(fabs(strided_at(e->first, i)), strided_at(e->last, i));
 }
 
 double relative_energy_error(const EnergyErrors *e, int64_t i) {
-  return strided_at(e->error, i) /
-         (e->unit * fmax(fabs(strided_at(e->first, i)), strided_at(e->last, i)));
+  return strided_at(e->error, i) / energy_size(e, i);
 }

@@ -1,6 +1,8 @@
 /* The part of results.h that looks into the particles' records. */
 #include "results/results.h"
 
+#include <string.h>
+
 BatchView results_view(const gyro_results *r) {
   BatchView view = shape_view(&r->shape);
   view.records = r->records.data;
@@ -12,4 +14,10 @@ BatchView results_view(const gyro_results *r) {
 Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k) {
   const int offset = shape_offset(&r->shape, quantity);
   return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
+}
+
+Strided results_named(const gyro_results *r, const char *quantity, int k) {
+  const Place *place = r->shape.layout.places;
+  while (strcmp(place->quantity->name, quantity) != 0) place++;
+  return results_quantity(r, place->quantity, k);
 }

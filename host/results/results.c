@@ -3,6 +3,7 @@
 #include "base/guard.h"
 #include "base/text.h"
 #include "results/columns.h"
+#include "results/plasma_tables.h"
 #include "results/sum_tables.h"
 #include "results/summary.h"
 
@@ -19,16 +20,20 @@ static void take_copy(Arena *arena, Names *names) {
 
 gyro_status results_allocate(gyro_results *r, const Shape *shape, const char *folder) {
   r->shape = *shape;
-  Names *lists[] = {&r->shape.state,  &r->shape.observables, &r->shape.own_parameters,
-                    &r->shape.inputs, &r->shape.swept,       &r->shape.scales,
-                    &r->shape.angles, &r->shape.chart,       &r->shape.hidden,
-                    &r->shape.means,  &r->shape.axes,        &r->shape.integrals};
+  Names *lists[] = {&r->shape.state,      &r->shape.observables, &r->shape.own_parameters,
+                    &r->shape.inputs,     &r->shape.swept,       &r->shape.scales,
+                    &r->shape.angles,     &r->shape.chart,       &r->shape.hidden,
+                    &r->shape.means,      &r->shape.axes,        &r->shape.integrals,
+                    &r->shape.backgrounds};
   for (int i = 0; i < COUNT_OF(lists); i++) take_copy(&r->arena, lists[i]);
   r->records.folder = folder ? arena_copy(&r->arena, folder) : NULL;
   for (int i = 0; i < shape->layout.row_table_count; i++)
     r->rows[i] = (RowLog){.values = {.folder = r->records.folder}, .width = shape_row_width(shape)};
   r->sum_tables[MEANS_TABLE].width = FIRST_MEAN + 2 * shape->means.count;
   r->sum_tables[HISTOGRAM_TABLE].width = FIRST_AXIS + 2 * shape->axes.count;
+  r->sum_tables[HEATING_TABLE].width = FIRST_HEATING + 2 * shape->backgrounds.count;
+  r->sum_tables[DISTRIBUTION_TABLE].width = DISTRIBUTION_ROW;
+  r->sum_tables[FOOTPRINT_TABLE].width = FOOTPRINT_ROW;
   TRY(spool_reserve(&r->points, (size_t)(shape->point_count * shape->input_count)));
   return spool_reserve(&r->records, (size_t)(shape_particles(shape) * shape->layout.width));
 }
@@ -109,6 +114,10 @@ static gyro_status find_table(const gyro_results *results, const char *name, con
   for (int i = 0; i < known.count; i++) names[i] = shown[i]->name;
   const int found = names_find(known, name);
   if (found < 0) return REFUSE("unknown table '%.64s'%s", name, names_hint(known, name));
+  if (!shown[found]->column_count)
+    return REFUSE("this run has no table '%s', which needs %s", name,
+                  shown[found] == &results->tables[TABLE_FOOTPRINT] ? "particles in a --field"
+                                                                    : "--background");
   *table = shown[found];
   return GYRO_OK;
 }

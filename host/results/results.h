@@ -16,11 +16,21 @@ enum {
   TABLE_LOSS,
   TABLE_MEANS,
   TABLE_HISTOGRAM,
+  TABLE_HEATING,
+  TABLE_DISTRIBUTION,
+  TABLE_FOOTPRINT,
   FIRST_ROW_TABLE
 };
 
-/* Those from TABLE_MEANS on. */
-enum { MEANS_TABLE, HISTOGRAM_TABLE, SUM_TABLES };
+/* Those from TABLE_MEANS on. It takes a plan to make them, so a file stores them. */
+enum {
+  MEANS_TABLE,
+  HISTOGRAM_TABLE,
+  HEATING_TABLE,
+  DISTRIBUTION_TABLE,
+  FOOTPRINT_TABLE,
+  SUM_TABLES
+};
 
 typedef struct {
   const char *name, *text;
@@ -57,6 +67,8 @@ static inline double *results_at(const gyro_results *r, int offset) {
 }
 /* Every particle's kth number of a quantity. They are NaN where the run does not hold it. */
 Strided results_quantity(const gyro_results *results, const Quantity *quantity, int k);
+/* The same by its name, since the diagnostics that describe most come after the results. */
+Strided results_named(const gyro_results *results, const char *quantity, int k);
 static inline RowLog *results_rows(gyro_results *r, const RowTable *table) {
   return &r->rows[shape_row_table(&r->shape, table)];
 }

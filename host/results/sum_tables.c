@@ -97,8 +97,9 @@ static gyro_status add_bins(const SumRow *row, RowLog *table) {
 static void fetch_row(const gyro_results *r, int64_t index, Word *words) {
   const SumRules *s = &r->shape.rules.sums;
   memset(words, 0, (size_t)s->row_words * sizeof *words);
-  for (int64_t at = index * s->row_words; at < r->sums.count; at += s->bank_words)
-    words_add(words, words_of(&r->sums) + at, s->row_words);
+  for (int bank = 0; bank <= shape_has_own_clock(&r->shape); bank++)
+    words_add(words, words_of(&r->sums) + bank * s->bank_words + index * s->row_words,
+              s->row_words);
   if (!s->fraction_words) words[SUM_OF_AMOUNTS] = words[SUM_OF_PARTICLES];
 }
 

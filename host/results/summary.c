@@ -1,7 +1,7 @@
 #include "results/summary.h"
 
 #include "results/energy_errors.h"
-#include "results/survival.h"
+#include "results/energy_loss.h"
 #include "results/weights.h"
 
 #include <math.h>
@@ -20,6 +20,7 @@ typedef struct {
   Observation *observations;
   int64_t observation_count;
   CurvePoint *curve; /* room for one curve at a time */
+  Hits hits;
 } Point;
 
 static bool has_failed(const Bin *bin) { return status_is_failure(bin->key[BIN_STATUS]); }
@@ -81,15 +82,21 @@ static void weigh_outcomes(const Point *point, double *row) {
   row[SUMMARY_EFFECTIVE_PARTICLES] = effective_size(sound);
 }
 
+/* A thermalised particle can meet no stop, so it competes with the stops as one more cause. */
+enum { THERMALISING = -2 };
+
 /* Failed particles are left out: they are neither events nor censored. */
 static int64_t curve_of(Point *point, bool of_stops) {
   int64_t count = 0;
   for (const Bin *bin = point->bins; bin < point->bins + point->count; bin++) {
     const Share share = point->shares[bin - point->bins];
     if (has_failed(bin) || share.count == 0) continue;
-    const bool event = of_stops ? bin->key[BIN_STATUS] == STATUS_STOPPED : has_broken_down(bin);
-    point->observations[count++] = (Observation){moment_of(point, bin, event && !of_stops), share,
-                                                 event, .cause = (int)bin->key[BIN_STOP]};
+    const bool is_thermal = bin->key[BIN_STATUS] == STATUS_THERMALISED,
+               event = of_stops ? bin->key[BIN_STATUS] == STATUS_STOPPED || is_thermal
+                                : has_broken_down(bin);
+    point->observations[count++] =
+        (Observation){moment_of(point, bin, event && !of_stops), share, event,
+                      .cause = is_thermal ? THERMALISING : (int)bin->key[BIN_STOP]};
   }
   point->observation_count = count;
   return kaplan_meier(point->observations, count, point->curve);
@@ -107,40 +114,61 @@ static void write_curve_row(double *row, const Point *point, double index, const
   memcpy(row, values, sizeof values);
 }
 
-static gyro_status add_loss_curve(gyro_results *r, const Point *point, double index, int stop) {
+static gyro_status add_loss_curve(gyro_results *r, const Point *point, double *summary, int stop) {
   const int64_t length =
       cumulative_incidence(point->observations, point->observation_count, stop, point->curve);
   TRY(spool_grow(&r->loss, (size_t)(r->loss_rows + length + 1) * LOSS_WIDTH));
-  for (const CurvePoint *c = point->curve; c < point->curve + length; c++) {
-    double *row = r->loss.data + r->loss_rows++ * LOSS_WIDTH;
-    write_curve_row(row, point, index, c);
-    row[LOSS_STOP] = number_or(stop, NAN);
+  double *rows = r->loss.data + r->loss_rows * LOSS_WIDTH;
+  r->loss_rows += length;
+  for (int64_t i = 0; i < length; i++) {
+    write_curve_row(rows + i * LOSS_WIDTH, point, summary[SUMMARY_POINT], &point->curve[i]);
+    rows[i * LOSS_WIDTH + LOSS_STOP] = number_or(stop, NAN);
   }
+  if (!shape_loses_energy(&r->shape) || !length) return GYRO_OK;
+  energy_loss_curve(&point->hits, stop, point->curve, length, rows + LOSS_OF_ENERGY, LOSS_WIDTH);
+  if (stop == r->shape.wall_stop)
+    memcpy(summary + SUMMARY_ENERGY_LOSS, rows + (length - 1) * LOSS_WIDTH + LOSS_OF_ENERGY,
+           3 * sizeof(double));
   return GYRO_OK;
 }
 
 /* From the observations of stops. Format 1 did not keep which of several stops had held. */
-static gyro_status add_loss_curves(gyro_results *r, const Point *point, double index) {
+static gyro_status add_loss_curves(gyro_results *r, const Point *point, double *summary) {
   bool unknown = false;
   for (Observation *o = point->observations; o < point->observations + point->observation_count;
        o++) {
+    if (o->cause == THERMALISING) continue;
     if (r->shape.stops == 1) o->cause = 0;
     unknown |= o->had_event && o->cause < 0;
   }
   for (int stop = -unknown; stop < r->shape.stops; stop++)
-    TRY(add_loss_curve(r, point, index, stop));
+    TRY(add_loss_curve(r, point, summary, stop));
   return GYRO_OK;
 }
 
-/* At the wall, if there is one; otherwise by any stop. It spoils the causes of the observations. */
-static void find_last_loss(const Shape *shape, const Point *point, double *row) {
+/* At the wall, or by any stop. It spoils the causes of the observations. */
+static int64_t loss_to(const Shape *shape, const Point *point, bool wall) {
   for (Observation *o = point->observations; o < point->observations + point->observation_count;
        o++)
-    o->cause = shape->has_wall && o->cause != shape->wall_stop;
-  const int64_t length =
-      shape->stops
-          ? cumulative_incidence(point->observations, point->observation_count, 0, point->curve)
-          : 0;
+    o->cause = wall ? o->cause != shape->wall_stop : o->cause == THERMALISING;
+  return cumulative_incidence(point->observations, point->observation_count, 0, point->curve);
+}
+
+/* The time by which half have met a stop. */
+static double median_stop(const Shape *shape, Point *point) {
+  int64_t length = curve_of(point, true);
+  if (shape_collides(shape)) {
+    length = loss_to(shape, point, false);
+    for (CurvePoint *c = point->curve; c < point->curve + length; c++)
+      c->estimate = 1 - c->estimate;
+  }
+  const double median = time_at(point, survival_quantile(point->curve, length, 0.5).estimate);
+  if (shape_collides(shape)) curve_of(point, true);
+  return median;
+}
+
+static void find_last_loss(const Shape *shape, const Point *point, double *row) {
+  const int64_t length = shape->stops ? loss_to(shape, point, shape->has_wall) : 0;
   const CurvePoint last =
       length ? point->curve[length - 1] : (CurvePoint){.estimate = NAN, NAN, NAN};
   row[SUMMARY_LOSS] = last.estimate, row[SUMMARY_LOSS_LOW] = last.low,
@@ -160,9 +188,10 @@ static double largest_relative_error(const gyro_results *r, const EnergyErrors *
 static gyro_status summarize_point(gyro_results *r, Point *point, double *row) {
   count_outcomes(point, row);
   weigh_outcomes(point, row);
-  row[SUMMARY_STOP_MEDIAN] =
-      time_at(point, survival_quantile(point->curve, curve_of(point, true), 0.5).estimate);
-  TRY(add_loss_curves(r, point, row[SUMMARY_POINT]));
+  row[SUMMARY_STOP_MEDIAN] = median_stop(&r->shape, point);
+  for (int i = 0; i < 3; i++) row[SUMMARY_ENERGY_LOSS + i] = NAN;
+  row[SUMMARY_SOURCE_POWER] = point->hits.energy * point->hits.unit_weight;
+  TRY(add_loss_curves(r, point, row));
   find_last_loss(&r->shape, point, row);
   const int64_t length = curve_of(point, false);
   for (int q = 0; q < QUANTILE_COUNT; q++) {
@@ -185,6 +214,7 @@ gyro_status summarize(gyro_results *r) {
   SCOPED_SPOOL shares = {0};
   SCOPED_SPOOL observations = {0};
   SCOPED_SPOOL curve = {0};
+  SCOPED_SPOOL hits = {0};
   TRY(spool_reserve(&r->summary, (size_t)shape->point_count * SUMMARY_WIDTH));
   r->survival_rows = r->loss_rows = 0;
   const EnergyErrors errors = energy_errors_of(r);
@@ -204,6 +234,7 @@ gyro_status summarize(gyro_results *r) {
     TRY(spool_grow(&curve, (size_t)(point.count + 1) * sizeof(CurvePoint) / sizeof(double)));
     point.observations = (Observation *)observations.data;
     point.curve = (CurvePoint *)curve.data;
+    if (shape_loses_energy(shape)) TRY(hits_of_point(r, index, &hits, &point.hits));
     double *row =
         memset(r->summary.data + index * SUMMARY_WIDTH, 0, SUMMARY_WIDTH * sizeof(double));
     row[SUMMARY_POINT] = (double)index;

@@ -33,6 +33,13 @@ extern const int QUANTILE_PERCENTS[QUANTILE_COUNT];
   X(LOSS_HIGH, "loss_high")                                                                        \
   X(RELATIVE_ENERGY_ERROR, "relative_energy_error")
 
+/* And where particles lose their energy at a wall. The table `loss` has the first three too. */
+#define ENERGY_COLUMNS(X)                                                                          \
+  X(ENERGY_LOSS, "energy_loss")                                                                    \
+  X(ENERGY_LOSS_LOW, "energy_loss_low")                                                            \
+  X(ENERGY_LOSS_HIGH, "energy_loss_high")                                                          \
+  X(SOURCE_POWER, "source_power")
+
 #define AS_SUMMARY_COLUMN(id, name) SUMMARY_##id,
 enum {
   SUMMARY_POINT,
@@ -41,7 +48,8 @@ enum {
   SUMMARY_LAST_STATUS = SUMMARY_STATUSES + STATUS_COUNT - 1,
   SUMMARY_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_QUANTILES, /* each with its two limits */
   SUMMARY_LAST_QUANTILE = SUMMARY_QUANTILES + 3 * QUANTILE_COUNT - 1,
-  WEIGHT_COLUMNS(AS_SUMMARY_COLUMN) LOSS_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_WIDTH
+  WEIGHT_COLUMNS(AS_SUMMARY_COLUMN) LOSS_COLUMNS(AS_SUMMARY_COLUMN)
+      ENERGY_COLUMNS(AS_SUMMARY_COLUMN) SUMMARY_WIDTH
 };
 
 enum {
@@ -56,8 +64,9 @@ enum {
   SURVIVAL_WIDTH
 };
 
-/* A row of a loss curve is like one of a survival curve, and then has its stop. */
-enum { LOSS_STOP = SURVIVAL_WIDTH, LOSS_WIDTH };
+/* A row of a loss curve is like one of a survival curve, and then has its stop, and the
+ * energy's loss with its limits. */
+enum { LOSS_STOP = SURVIVAL_WIDTH, LOSS_OF_ENERGY, LOSS_WIDTH = LOSS_OF_ENERGY + 3 };
 
 gyro_status summarize(gyro_results *results);
 /* A column of the summary, added over the sweep. */

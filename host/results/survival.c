@@ -4,8 +4,6 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-static const double NORMAL_975 = 1.959963984540054;
-
 static int by_moment(const void *a, const void *b) {
   const double left = ((const Observation *)a)->moment, right = ((const Observation *)b)->moment;
   return (left > right) - (left < right);

@@ -8,6 +8,8 @@
 
 #include <stdint.h>
 
+#define NORMAL_975 1.959963984540054
+
 /* Particles that had the event at `moment`, or that were last seen there without it. */
 typedef struct {
   double moment;

@@ -123,6 +123,11 @@ static bool lacks_start(const gyro_results *r, int64_t particle) {
   return strided_at(results_quantity(r, &UNDEFINED, 0), particle) == UNDEFINED_START;
 }
 
+/* The collisions say why. */
+static bool lacks_plasma(const gyro_results *r, int64_t particle) {
+  return strided_at(results_quantity(r, &PLASMA_FAULT_LABEL, 0), particle) <= 1;
+}
+
 static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *notes) {
   SCOPED(suspects_release) Suspects s = {0};
   Names named = {0};
@@ -130,7 +135,8 @@ static void explain_non_finite(Plan *plan, const gyro_results *r, const Notes *n
   for (int64_t i = 0, examined = 0;
        i < shape_particles(&r->shape) && examined < MOST_EXAMINED && named.count < MOST_NAMED;
        i++) {
-    if (results_at(r, AT_STATUS)[i] != STATUS_NON_FINITE || lacks_start(r, i)) continue;
+    if (results_at(r, AT_STATUS)[i] != STATUS_NON_FINITE || lacks_start(r, i) || lacks_plasma(r, i))
+      continue;
     examined++;
     load_particle(&s, plan, r, i);
     const bool unresolved = !plan->model.adapts && strided_at(results_quantity(r, &STEP_ANGLE, 0),

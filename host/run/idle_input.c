@@ -23,11 +23,13 @@ static void check_settings(Plan *plan, const gyro_study *study) {
   const Method *method = plan->method;
   const Rules *rules = &plan->shape.rules;
   const bool no_output = !study_find(study, SET_OUTPUT), no_fast = !plan->model.fast_count;
-  const bool no_invariant = plan->model.watches == WATCHES_NONE,
+  const bool no_invariant = plan->model.watches == WATCHES_NONE ||
+                            (plan->model.watches == WATCHES_OWN && shape_collides(&plan->shape)),
              no_action = !model_takes_action(&plan->model),
              sees_nothing = !plan->options.statistics && !diagnostics_rows_a_step(plan) &&
                             !shape_has_sums(&plan->shape),
              is_brief = rules->target < plan_first_judged_window(plan) * (double)rules->window;
+  const bool collides = shape_collides(&plan->shape), follows_speed = step_follows_speed(plan);
   const char *windows =
       arena_format(&plan->arena, "%s of steps; raise --steps or lower --window",
                    plan_first_judged_window(plan) == 1 ? "a window" : "two windows");
@@ -52,9 +54,16 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_ELECTRIC_POTENTIAL, !plan->chart, "the system is not", models},
       {SET_PERTURBATION, !plan->chart, "the system is not", models},
       {SET_SOURCE, !plan->chart, "the system is not", models},
+      {SET_PROFILES, !plan->chart, "the system is not", models},
+      {SET_WALL_CELLS, !shape_loses_energy(&plan->shape), "the system is not", models},
+      {SET_COULOMB_LOG, !collides, "there is no", "--background"},
+      {SET_THERMAL_AT, !collides, "there is no", "--background"},
+      {SET_SHELLS, !collides, "there is no", "--background"},
+      {SET_STEP_ENERGY, !collides, "there is no", "--background"},
+      {SET_STEP_ENERGY, !follows_speed, "these steps do not follow", "the speed"},
       {SET_THETA0, !method->rotates, lacking, "rotation angle"},
       {SET_TOLERANCE, !method->implicit, lacking, "implicit solve"},
-      {SET_LONGEST_STEP, !plan->model.adapts, "there is no", "--step-error"},
+      {SET_LONGEST_STEP, !plan->model.adapts && !follows_speed, "there is no", "--step-error"},
       {SET_RECORD_AT, !rules->record_particles, "--record-particles is", "0"},
       {SET_START_VELOCITY, no_fast, lacking, "v"},
       {SET_START_VELOCITY, method->lacks_slow_start, lacking, "slow start"},
@@ -78,7 +87,7 @@ static void check_settings(Plan *plan, const gyro_study *study) {
       {SET_INTEGRAL, sees_nothing, "--statistics is", "off"},
       {SET_SECTION_DIRECTION, !plan->options.section_count, "there is no", "--section"},
       {SET_SAMPLE_AT, !shape_has_sums(&plan->shape), "there is no", "--mean or --histogram"},
-      {SET_SEED, !plan->starts.random, "no start is", "drawn at random"},
+      {SET_SEED, !plan->starts.random && !collides, "no start is", "drawn at random"},
       {SET_RECORD_PARTICLES,
        rules->record_particles && !rules->record_every && !rules->recorded_times.count,
        "--record-every is", "0"},
@@ -95,7 +104,7 @@ static void check_settings(Plan *plan, const gyro_study *study) {
     WARN(&study->notes, "--%s does nothing, because %s %s", SETTINGS[checks[i].id].name,
          checks[i].subject, checks[i].cause);
   }
-  if (plan->starts.copies > 1)
+  if (plan->starts.copies > 1 && !collides)
     WARN(&study->notes,
          "the %lld --particles are all the same, because no start is drawn at random; give one as "
          "uniform(a,b) or normal(m,s)",

@@ -3,8 +3,10 @@
 #include "diagnostic/catalogue.h"
 #include "ensemble/checks.h"
 #include "method/catalogue.h"
+#include "particle/backgrounds.h"
 #include "particle/catalogue.h"
 #include "particle/field_system.h"
+#include "particle/footprint.h"
 #include "particle/motion.h"
 #include "particle/placing.h"
 #include "results/columns.h"
@@ -142,6 +144,8 @@ static gyro_status derive_model(Plan *plan, const gyro_study *study, const gyro_
   TRY(choose_method(plan, study));
   plan->as_printed = plan->method->takes_hbar && !study_gives_dt_alone(study);
   TRY(read_rules(plan, study));
+  TRY(backgrounds_read(plan));
+  TRY(footprint_check(plan));
   TRY(timing_read_rules(plan, study));
   TRY(read_options(plan, study));
   TRY(sum_rules_read(plan, study));
@@ -260,9 +264,11 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   TRY(build_starts(plan, study));
   if (plan->particle) TRY(motion_settle(plan));
   if (plan->chooses_step) TRY(build_sweep(plan, study));
+  TRY(timing_read_step_limits(plan, study));
   TRY(timing_plan(plan, study, NULL));
   TRY(discrete_check_times(plan, study));
   TRY(sum_rules_lay_out(plan));
+  if (shape_collides(&plan->shape)) TRY(backgrounds_review(plan));
   TRY(generate(plan, NULL));
   return check_at_starts(&plan->model, &plan->sweep, &plan->times, &plan->starts);
 }
@@ -315,7 +321,8 @@ gyro_status plan_resumed_run(Plan *plan, const gyro_study *study, const gyro_res
   consistent &= shape->integrals.count == stored->shape.integrals.count &&
                 shape->means.count == stored->shape.means.count &&
                 shape->axes.count == stored->shape.axes.count &&
-                shape->rules.sums.bank_words * (1 + plan_has_own_clock(plan)) == stored->sums.count;
+                shape->backgrounds.count == stored->shape.backgrounds.count &&
+                plan->sum_words == stored->sums.count;
   for (int i = 0; i < shape->own_parameters.count; i++)
     consistent &= names_find(plan->system.parameters, shape->own_parameters.items[i]) >= 0;
   if (!consistent) return REFUSE("the file is damaged: its tables do not match its study");

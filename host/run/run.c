@@ -58,7 +58,7 @@ static gyro_status open_pool(Run *run) {
                                 .length = run->results->splines.count,
                                 .count = system->table_names.count},
                      .view = shape_view(shape),
-                     .sum_words = shape_sum_words(shape),
+                     .sum_words = run->plan.sum_words,
                      .record_width = shape->layout.width,
                      .row_width = shape_row_width(shape),
                      .rows_a_step = diagnostics_rows_a_step(&run->plan)};
@@ -100,7 +100,9 @@ static void set_attributes(Run *run) {
   results_set_text(r, "chart", names_join(&r->arena, shape->chart));
   if (shape->integrals.count)
     results_set_text(r, "orbit_integrals", names_join(&r->arena, shape->integrals));
-  if (shape_has_sums(shape)) {
+  if (shape_collides(shape))
+    results_set_text(r, "backgrounds", names_join(&r->arena, shape->backgrounds));
+  if (run->plan.sum_words) {
     results_set_text(r, "summed_means", names_join(&r->arena, shape->means));
     results_set_text(r, "summed_axes", names_join(&r->arena, shape->axes));
     results_set_integer(r, "sum_words", r->sums.count);
@@ -108,6 +110,7 @@ static void set_attributes(Run *run) {
   static const char *const CLOCKS[] = {[COUNTED_CLOCK] = "counted",
                                        [TIMED_CLOCK] = "timed",
                                        [SCALED_CLOCK] = "scaled",
+                                       [PACED_CLOCK] = "paced",
                                        [CONTROLLED_CLOCK] = "controlled"};
   results_set_text(r, "clock", CLOCKS[plan_clock(&run->plan)]);
   results_set_integer(r, "order", run->plan.model.order);
@@ -152,8 +155,7 @@ static gyro_status on_back_ends(Run *run, gyro_status (*work)(Run *run)) {
 
 static gyro_status draw_starts(Run *run) {
   if (!run->pool.size) TRY(open_pool(run));
-  if (shape_has_sums(&run->plan.shape))
-    TRY(words_clear(&run->results->sums, shape_sum_words(&run->plan.shape)));
+  if (run->plan.sum_words) TRY(words_clear(&run->results->sums, run->plan.sum_words));
   return run_draw_starts(run);
 }
 

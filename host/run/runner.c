@@ -1,6 +1,8 @@
 #include "run/runner.h"
 
 #include "base/clock.h"
+#include "operator/collision_tables.h"
+#include "particle/footprint.h"
 #include "results/sum_tables.h"
 
 #define TIMED(total, call)                                                                         \
@@ -37,6 +39,8 @@ static gyro_status save(Run *run) {
     results_set_integer(run->results, "steps", most_steps(run->results));
   TRY(pool_collect(&run->pool, run->results));
   TRY(tabulate_sums(run->results, run->plan.listed));
+  TRY(tabulate_collisions(&run->plan, run->results));
+  TRY(tabulate_footprint(&run->plan, run->results));
   TRY(results_complete(run->results));
   TRY(output_save(&run->output, run->results));
   run->last_saved = clock_seconds();

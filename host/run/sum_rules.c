@@ -7,6 +7,7 @@
 /* An amount has a word for its whole part, and more where it can be other than 1. Six words reach
  * beyond the 1e100 by which weights may differ, and so may a step and its dt. */
 enum { WORDS_OF_RANGE = 6 };
+static const double WORDS_A_MEGABYTE = 0x1p17;
 
 static gyro_status add_name(Plan *plan, LocatedText text, Names *names) {
   text = located_from(text, text.text + strspn(text.text, " \t\n"));
@@ -70,7 +71,7 @@ gyro_status sum_rules_read(Plan *plan, const gyro_study *study) {
   return GYRO_OK;
 }
 
-gyro_status sum_rules_lay_out(Plan *plan) {
+static gyro_status lay_out_banks(Plan *plan) {
   Shape *shape = &plan->shape;
   SumRules *s = &shape->rules.sums;
   if (!shape_has_sums(shape)) return GYRO_OK;
@@ -86,13 +87,25 @@ gyro_status sum_rules_lay_out(Plan *plan) {
         "most is %d",
         bins, rows * bins, MAX_BINS);
   s->row_words = bin_at(s, shape->means.count, (long long)bins + (bins > 0));
-  const double words = rows * (double)s->row_words * (1 + own_clock), per_megabyte = 0x1p17;
+  const double words = rows * (double)s->row_words * (1 + own_clock);
   if (words > MAX_SUM_WORDS)
     return REFUSE(
         "the means and the histogram would take %.0f MB, and the most is %.0f; take fewer "
         "times, sweep points, means or bins",
-        ceil(words / per_megabyte), MAX_SUM_WORDS / per_megabyte);
+        ceil(words / WORDS_A_MEGABYTE), MAX_SUM_WORDS / WORDS_A_MEGABYTE);
   s->bank_words = (long long)rows * s->row_words;
   plan->samples_within_steps = plan_passes_within_steps(plan, s->times);
   return GYRO_OK;
+}
+
+gyro_status sum_rules_lay_out(Plan *plan) {
+  Shape *shape = &plan->shape;
+  CollisionRules *c = &shape->rules.collisions;
+  TRY(lay_out_banks(plan));
+  plan->sum_words = c->first_word = shape->rules.sums.bank_words * (1 + plan_has_own_clock(plan));
+  if (shape_collides(shape)) plan->sum_words = collision_sums_at(c, shape->point_count);
+  if (plan->sum_words <= MAX_SUM_WORDS) return GYRO_OK;
+  return REFUSE("with collisions, the ensemble's sums would take %.0f MB, and the most is %.0f; "
+                "take fewer sweep points or --shells",
+                ceil((double)plan->sum_words / WORDS_A_MEGABYTE), MAX_SUM_WORDS / WORDS_A_MEGABYTE);
 }

@@ -17,23 +17,35 @@ static gyro_status read_listed_times(Plan *plan, const gyro_study *study) {
   return GYRO_OK;
 }
 
+gyro_status timing_read_step_limits(Plan *plan, const gyro_study *study) {
+  Rules *rules = &plan->shape.rules;
+  const LocatedText longest = study_value(study, SET_LONGEST_STEP),
+                    energy = study_value(study, SET_STEP_ENERGY);
+  rules->longest_step = INFINITY;
+  if (longest.text) TRY(parse_constant(longest, &rules->longest_step));
+  if (!(rules->longest_step > 0)) return REFUSE_AT(longest, "the longest step must be positive");
+  if (!energy.text) return GYRO_OK;
+  TRY(parse_constant(energy, &rules->collisions.step_energy));
+  return rules->collisions.step_energy > 0 ? GYRO_OK
+                                           : REFUSE_AT(energy, "the energy must be positive");
+}
+
 gyro_status timing_read_rules(Plan *plan, const gyro_study *study) {
   Rules *rules = &plan->shape.rules;
-  const LocatedText longest = study_value(study, SET_LONGEST_STEP);
-  rules->own_clock = study_find(study, SET_STEP_ERROR) || plan->system.scales_time;
+  const bool collides = shape_collides(&plan->shape), adapts = study_find(study, SET_STEP_ERROR);
+  plan->options.paced = collides && !adapts;
+  rules->own_clock = adapts || collides || plan->system.scales_time;
   rules->gives_first_step = study_gives_step(study);
-  rules->ends_exactly = study_divides_time(study);
+  rules->ends_exactly = study_divides_time(study) && !collides;
   rules->runs_to_time = study_find(study, SET_TIME) && !rules->ends_exactly;
-  rules->longest_step = INFINITY;
   if (rules->ends_exactly && plan->system.scales_time)
     return REFUSE_AT(
         study_value(study, SET_STEPS),
         "under a time_scale, steps do not divide the time; give --dt, which is the step in s");
-  if (rules->ends_exactly && !plan->steps)
+  if (study_divides_time(study) && !plan->steps)
     return REFUSE_AT(study_value(study, SET_STEPS),
                      "it takes at least one step to divide the time");
-  if (longest.text) TRY(parse_constant(longest, &rules->longest_step));
-  if (!(rules->longest_step > 0)) return REFUSE_AT(longest, "the longest step must be positive");
+  TRY(timing_read_step_limits(plan, study));
   return read_listed_times(plan, study);
 }
 
@@ -75,7 +87,7 @@ static gyro_status check_course(Plan *plan, double start, double end, double dt)
 gyro_status timing_plan(Plan *plan, const gyro_study *study, const gyro_results *stored) {
   const Times *t = &plan->times;
   Rules *rules = &plan->shape.rules;
-  if (rules->runs_to_time && study_find(study, SET_STEPS))
+  if (rules->runs_to_time && study_find(study, SET_STEPS) && !study_divides_time(study))
     return REFUSE_AT(t->end.text,
                      "give either the steps or the time, not both; or give both and no step");
   TRY(check_is_shared(plan, &t->start, "the particles of a sweep point start together"));
@@ -95,6 +107,8 @@ gyro_status timing_plan(Plan *plan, const gyro_study *study, const gyro_results 
     const double *in = plan_point(plan, point), start = time_value(&t->start, in);
     if (!isfinite(start))
       return REFUSE_AT(t->start.text, "the time is %g for some parameters", start);
+    if (in[INPUT_DT] < 0 && shape_collides(&plan->shape))
+      return REFUSE("collisions cannot be undone, so a run with --background cannot go backward");
     if (rules->runs_to_time && !by_particle)
       TRY(check_course(plan, start, time_value(&t->end, in), in[INPUT_DT]));
   }
@@ -148,7 +162,8 @@ static void rewind_last_steps(gyro_results *r) {
   }
   for (RowLog *log = r->rows; log < r->rows + s->layout.row_table_count; log++)
     row_log_drop(log, is_past_last_step, r);
-  for (int64_t i = s->rules.sums.bank_words; i < r->sums.count; i++) words_of(&r->sums)[i] = 0;
+  const int64_t bank = s->rules.sums.bank_words;
+  for (int64_t i = bank; i < 2 * bank; i++) words_of(&r->sums)[i] = 0;
 }
 
 static gyro_status move_ends(Plan *plan, gyro_results *r, bool *has_moved) {

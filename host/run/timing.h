@@ -4,6 +4,8 @@
 
 /* Reads --step-error's rules and --record-at. */
 gyro_status timing_read_rules(Plan *plan, const gyro_study *study);
+/* Those of them that may be chosen with the step, and are then read again. */
+gyro_status timing_read_step_limits(Plan *plan, const gyro_study *study);
 /* Once the sweep and the own parameters are known. `stored` is NULL for a new run. */
 gyro_status timing_plan(Plan *plan, const gyro_study *study, const gyro_results *stored);
 /* Sets the clocks of some particles whose parameters are in the results, if the run is timed. */

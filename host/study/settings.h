@@ -18,6 +18,13 @@
   X(ELECTRIC_POTENTIAL, "electric-potential", "FORMULA", \
     "in an equilibrium: in volts, by the position and the time") \
   X(PERTURBATION, "perturbation", "FORMULA", "alpha in metres, which adds curl(alpha B) to B") \
+  X(BACKGROUND, "background", "'SPECIES, DENSITY, TEMPERATURE'", \
+    "a Maxwellian to collide with, in 1/m^3 and eV; repeatable", .takes = TAKES_MANY) \
+  X(PROFILES, "profiles", "FILE.csv", "columns against the flux, whose names formulas can use", \
+    .is_path = true) \
+  X(COULOMB_LOG, "coulomb-log", "L", "the Coulomb logarithm [computed]") \
+  X(THERMAL_AT, "thermal-at", "F", \
+    "a particle is thermalised below F times the ion temperature; 0 is never [2]") \
   X(METHOD, "method", "NAME", "one that info lists [by the system]") \
   X(ORDER, "order", "N", "of galerkin and gauss: 2, 4, ... or 12 [8]") \
   X(PRECISION, "precision", "double|single", "of the formulas and tables in a step", \
@@ -27,7 +34,9 @@
   X(DT, "dt", "SWEEP", "the time a step covers; alone, it takes hbar = 1e-6") \
   X(STEP_ERROR, "step-error", "SWEEP", \
     "rk8 chooses each particle's steps, for this relative error in a step") \
-  X(LONGEST_STEP, "longest-step", "DT", "the most that such a step covers") \
+  X(LONGEST_STEP, "longest-step", "DT", "the most that such a step, or a slowed particle's, covers") \
+  X(STEP_ENERGY, "step-energy", "E", \
+    "with collisions, the energy in eV at which a step is dt [a particle's first]") \
   X(THETA0, "theta0", "SWEEP", "the limiting rotation angle", .fallback = "2") \
   X(TOLERANCE, "tolerance", "SWEEP", "the solve's error over the step length; 0 is round-off", \
     .fallback = "0") \
@@ -73,6 +82,9 @@
     .takes = TAKES_MANY) \
   X(HISTOGRAM, "histogram", "'NAME=EDGES; ...'", "of the ensemble, in one to four dimensions") \
   X(SAMPLE_AT, "sample-at", "TIMES", "when those are taken [summed over the run]") \
+  X(SHELLS, "shells", "N", "of the plasma, in the table heating [40]") \
+  X(WALL_CELLS, "wall-cells", "N,M", \
+    "of the table footprint, poloidally and toroidally [by the field]", .resume_may_change = true) \
   X(OUTPUT, "output", "FILE.h5", "the results file, which is also the checkpoint", \
     .is_path = true, .leaves_results = true) \
   X(FORCE, "force", "", "allows overwriting the output", .fallback = "no", \

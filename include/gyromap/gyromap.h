@@ -119,7 +119,8 @@ GYRO_API void gyro_serve(int local_rank, gyro_send_fn *send, gyro_receive_fn *re
 /* ---- Results ---- */
 
 /* Tables: "particles", "starts", "summary", "survival", "loss", "trajectory", "section",
- * "hits", "means", "histogram" and "points". */
+ * "hits", "means", "histogram" and "points". With collisions there are also "heating" and
+ * "distribution", and for particles in a field "footprint". */
 GYRO_API gyro_status gyro_results_open(const char *path, gyro_results **results);
 GYRO_API void gyro_results_release(gyro_results *results);
 /* -1 if there is no such table. */
@@ -168,7 +169,8 @@ typedef enum {
   GYRO_NO_CONVERGENCE = 4,
   GYRO_NON_FINITE = 5,
   GYRO_DEGENERATE = 6,
-  GYRO_STEP_COLLAPSED = 7
+  GYRO_STEP_COLLAPSED = 7,
+  GYRO_THERMALISED = 8
 } gyro_fate;
 
 #ifdef __cplusplus

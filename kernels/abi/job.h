@@ -93,12 +93,20 @@ typedef struct {
   long long row_words, bank_words;
 } SumRules;
 
+/* Their sums lie as abi/collision_sums.h says, from `first_word` on. */
+typedef struct {
+  unsigned long long seed;
+  long long backgrounds, shells, first_word;
+  double thermal_at;
+  double step_energy; /* in eV, at which a step is dt; or 0, for each particle's at its start */
+} CollisionRules;
+
 typedef struct {
   long long per_point; /* particles at each sweep point */
   long long window, record_every, record_particles, stop_on_breakdown;
-  long long runs_to_time;     /* and not to a number of steps */
-  long long ends_exactly;     /* by --time with --steps: the last step's time is the end time */
-  long long own_clock;        /* steps cover different times, by --step-error or time_scale */
+  long long runs_to_time; /* and not to a number of steps */
+  long long ends_exactly; /* by --time with --steps: the last step's time is the end time */
+  long long own_clock; /* steps cover different times, by --step-error, time_scale or collisions */
   long long gives_first_step; /* by dt, under --step-error */
   long long first_listed;
   Listing recorded_times; /* of --record-at */
@@ -108,6 +116,7 @@ typedef struct {
   double longest_step;    /* or infinity */
   double per_window;      /* 1 / window */
   double breakdown_share; /* of the first window's mean, by which a later one must differ; or 0 */
+  CollisionRules collisions;
 } Rules;
 
 /* An invariant whose first mean is over this multiple of its start was not there at the start. */

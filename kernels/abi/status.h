@@ -11,7 +11,8 @@
   X(NO_CONVERGENCE, "no-convergence", "no_convergence", true)                                      \
   X(NON_FINITE, "non-finite", "non_finite", true)                                                  \
   X(DEGENERATE, "degenerate", "degenerate", true)                                                  \
-  X(STEP_COLLAPSED, "step-collapsed", "step_collapsed", true)
+  X(STEP_COLLAPSED, "step-collapsed", "step_collapsed", true)                                      \
+  X(THERMALISED, "thermalised", "thermalised", false)
 
 #define AS_STATUS(id, ...) STATUS_##id,
 enum { STATUSES(AS_STATUS) STATUS_COUNT };

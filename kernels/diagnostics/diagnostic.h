@@ -21,6 +21,8 @@
  *   ON_HALT       mask NAME_halts(Particles *p, mask where, real time, const real *state,
  *                                 const real *turns)
  *                 After a failed step: the lanes whose orbit it ends at this point of the flow.
+ *   ON_JUMP       void NAME_jump(Particles *p, const Job *job, mask where, const Jump *jump)
+ *                 After an operator has changed the particle. The lanes may have left the loop.
  *   ON_END        void NAME_end(Particles *p, const Job *job, mask where)
  *                 At the last state, if that is after step 0. A run may then be extended, so what
  *                 it sets must not carry over into later steps.
@@ -44,5 +46,10 @@ typedef struct {
   mask in_first_window;
   const coarse *displacement; /* of each of the POSITIONS */
 } Step;
+
+/* What observe() gives on either side of an operator's kick. */
+typedef struct {
+  real before[SEEN_COUNT], after[SEEN_COUNT];
+} Jump;
 
 #endif

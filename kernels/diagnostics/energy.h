@@ -1,4 +1,5 @@
-/* The largest error of the energy, |H - H(0) - work|, and the work done on a driven system. */
+/* The largest error of the energy, |H - H(0) - work|, and the work done on a driven system. What an
+ * operator does to H moves H(0). */
 #ifndef GYROMAP_ENERGY_H
 #define GYROMAP_ENERGY_H
 #include "diagnostics/diagnostic.h"
@@ -33,6 +34,11 @@ FUNCTION void energy_step(Particles *p, const Job *job, const Step *step) {
   const real error = real_abs(change);
 #endif
   assign(p->live, &QUANTITY(p, ENERGY_ERROR), real_max(error, QUANTITY(p, ENERGY_ERROR)));
+}
+
+FUNCTION void energy_jump(Particles *p, const Job *job, mask where, const Jump *jump) {
+  assign(where, &QUANTITY(p, START_ENERGY),
+         QUANTITY(p, START_ENERGY) + (jump->after[SEEN_ENERGY] - jump->before[SEEN_ENERGY]));
 }
 
 #endif

@@ -1,4 +1,5 @@
-/* Each observable's last value, and its largest change from the first. */
+/* Each observable's last value, and its largest change from the first. That leaves out the jumps
+ * by which an operator has moved it. */
 #ifndef GYROMAP_OBSERVABLES_H
 #define GYROMAP_OBSERVABLES_H
 #include "diagnostics/diagnostic.h"
@@ -16,6 +17,16 @@ FUNCTION void observables_step(Particles *p, const Job *job, const Step *step) {
     assign(p->live, largest,
            choose(is_number(change), real_max(change, *largest), splat(NOT_A_NUMBER)));
   }
+}
+
+FUNCTION void observables_jump(Particles *p, const Job *job, mask where, const Jump *jump){
+#ifdef AT_LARGEST_VALUE
+    EACH (i, OBSERVABLES){const real before = jump->before[SEEN_OBSERVABLES + i],
+                          after = jump->after[SEEN_OBSERVABLES + i];
+assign(where, &QUANTITY_AT(p, FIRST_VALUE, i), QUANTITY_AT(p, FIRST_VALUE, i) + (after - before));
+raise_to(where, &QUANTITY_AT(p, LARGEST_VALUE, i), real_abs(before));
+}
+#endif
 }
 
 FUNCTION void observables_end(Particles *p, const Job *job, mask where) {

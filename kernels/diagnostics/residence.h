@@ -13,10 +13,7 @@
 
 /* A time that a step covers, in the dt of the particle's sweep point. */
 FUNCTION real duration_of(Record *record, const Job *job, mask where, real elapsed, real dt) {
-  EACH_LANE (lane) {
-    if (ADAPTS && HOLDS(where, lane))
-      LANE(dt, lane) = point_of(job, LANE(QUANTITY_IN(record, PARTICLE), lane))[INPUT_DT];
-  }
+  if (ADAPTS || PACED) dt = sweep_dt(record, job, where, dt);
   return real_min(real_abs(elapsed / dt), splat(LONGEST_DURATION));
 }
 

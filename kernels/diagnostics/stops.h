@@ -22,14 +22,23 @@ FUNCTION void note_stop_time(Record *record, mask where, real time) {
 #endif
 }
 
-FUNCTION void stops_start(Particles *p, const Job *job, mask where, const real *seen) {
-  const real stop = stop_at(p, p->live, p->state, p->turns, start_time(p->in));
-  const mask stopped = both(p->live, is_number(stop));
+FUNCTION void stop_at_state(Particles *p, const Job *job, mask where, real time) {
+  const real stop = stop_at(p, where, p->state, p->turns, time);
+  const mask stopped = both(where, is_number(stop));
   if (!any(stopped)) return;
   write_state(p, stopped, job, HITS_ROWS, stop, splat(0));
   assign(stopped, &QUANTITY(p, STOPPED_BY), stop);
-  note_stop_time(RECORD_POINTER(p), stopped, start_time(p->in));
-  end_lanes(p, stopped, STATUS_STOPPED);
+  note_stop_time(RECORD_POINTER(p), stopped, time);
+  end_between_steps(p, stopped, STATUS_STOPPED);
+}
+
+FUNCTION void stops_start(Particles *p, const Job *job, mask where, const real *seen) {
+  stop_at_state(p, job, p->live, start_time(p->in));
+}
+
+/* A stop wins over the status that the kick has given. */
+FUNCTION void stops_jump(Particles *p, const Job *job, mask where, const Jump *jump) {
+  stop_at_state(p, job, where, time_now(p));
 }
 
 FUNCTION mask stops_halts(Particles *p, mask where, real time, const real *state,

@@ -35,7 +35,7 @@ FUNCTION mask is_sound(const coarse *state, const coarse *seen) {
 
 /* After judge_step(), accepts the step where it succeeded. Returns whether a lane may have left the
  * loop, or needs work outside it: p->failed for examine_failures(), and p->rare_event_due for
- * run_rare_events(). */
+ * run_rare_events() and run_operators(). */
 FUNCTION bool accept_step(Stepper *s, const Job *job) {
   Particles *p = &s->particles;
   const real steps = QUANTITY(p, STEPS) + 1.0;

@@ -26,6 +26,8 @@ FUNCTION void set_level(Particles *p) {}
 #include "loop/chosen_steps.h"
 #elif SCALES_TIME
 #include "loop/scaled_steps.h"
+#elif PACED
+#include "loop/paced_steps.h"
 #else
 FUNCTION void start_clock(Particles *p, const Job *job) {}
 FUNCTION void settle_next(Particles *p, const Job *job) {}

@@ -99,7 +99,7 @@ FUNCTION void integrate_halted_step(Particles *p, real span) {
 FUNCTION void finish_halted_step(const Diagnosis *q, Particles *p, const Job *job) {
   if (!CAN_HALT || !any(q->halted)) return;
   wrap_next(p);
-#if ADAPTS
+#if ADAPTS || PACED
   p->next_time = choose(q->halted, time_on(p, q->time), p->next_time);
 #endif
   integrate_halted_step(p, q->time);

@@ -1,8 +1,9 @@
-/* Calling the diagnostics in use. For each hook of diagnostics/diagnostic.h, the generated header
- * has a list such as ON_STEP(X), which stands for X(energy) X(breakdown) and so on. */
+/* Calling the diagnostics and operators in use. For each hook of diagnostics/diagnostic.h, the
+ * generated header has a list such as ON_STEP(X), which stands for X(energy) X(breakdown) and so
+ * on. */
 #ifndef GYROMAP_HOOKS_H
 #define GYROMAP_HOOKS_H
-#include "diagnostics/diagnostic.h"
+#include "operators/operator.h"
 #include "triggers/crossings.h"
 
 /* On this second reading, it only includes their files. */
@@ -41,6 +42,7 @@ FUNCTION void run_row_hooks(const Row *row, mask where, real *head, real *extras
 #define PLUS_ONE(name) +1
 enum {
   CAN_HALT = 0 ON_HALT(PLUS_ONE),
+  HAS_OPERATORS = 0 ON_KICK(PLUS_ONE),
   HAS_END_HOOKS = 0 ON_END(PLUS_ONE),
   HAS_WATCH_HOOKS = 0 ON_WATCH(PLUS_ONE)
 };
@@ -55,6 +57,26 @@ FUNCTION mask run_halt_hooks(Particles *p, mask where, real time, const real *st
   mask halted = no_lanes();
   ON_HALT(CALL_HALTS);
   return halted;
+}
+
+/* ---- Operators ---- */
+
+#define CALL_BEGIN(name) name##_begin(p, job);
+FUNCTION void run_begin_hooks(Particles *p, const Job *job) { ON_KICK(CALL_BEGIN); }
+
+#define OR_KICK(name) due = either(due, name##_is_due(p));
+FUNCTION mask kick_is_due(const Particles *p) {
+  mask due = no_lanes();
+  ON_KICK(OR_KICK);
+  return due;
+}
+
+#define CALL_KICK(name) name##_kick(p, job, both(where, name##_is_due(p)));
+FUNCTION void run_kick_hooks(Particles *p, const Job *job, mask where) { ON_KICK(CALL_KICK); }
+
+#define CALL_JUMP(name) name##_jump(p, job, where, jump);
+FUNCTION void run_jump_hooks(Particles *p, const Job *job, mask where, const Jump *jump) {
+  ON_JUMP(CALL_JUMP);
 }
 
 /* ---- Events ---- */
@@ -77,6 +99,7 @@ FUNCTION void find_next_event(Particles *p) {
 FUNCTION mask any_event_is_due(const Particles *p) {
   mask due = equal(QUANTITY(p, STEPS), DUE_STEP(p, next_event));
   ON_ALARM(OR_ALARM);
+  ON_KICK(OR_KICK);
   return due;
 }
 
@@ -86,6 +109,7 @@ FUNCTION mask rare_event_is_due(const Particles *p) {
   mask due = no_lanes();
   ON_RARE_EVENT(OR_SCHEDULED);
   ON_ALARM(OR_ALARM);
+  ON_KICK(OR_KICK);
   return due;
 }
 

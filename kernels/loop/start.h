@@ -44,10 +44,12 @@ FUNCTION void start(Stepper *s, const Job *job) {
     set_scales(p);
   }
   apply_inputs(p);
+  if (PACED) run_begin_hooks(p, job), apply_inputs(p); /* the fast variables depend on dt */
   /* A fast variable that was not given is NaN. The last output is a unit step in the first one. */
   fast_at_rest(p->u, start_time(p->in), p->state, rest);
   EACH (i, FAST_VARIABLES) assign(except(p->live, is_number(fast[i])), &fast[i], rest[i]);
   start_clock(p, job);
+  if (!PACED) run_begin_hooks(p, job);
   check_start(p, seen);
   if (LIFTS_ZEROS && !DISCRETE) check_limit(p), apply_units(p);
   step_start(s);

@@ -14,10 +14,15 @@ FUNCTION double target_at(Home home, const Job *job) {
 #endif
 }
 
+/* With operators, each launch leaves the particles in phase with one another. */
+FUNCTION double last_of_launch(double steps, const Job *job) {
+  return HAS_OPERATORS ? next_multiple(steps + job->quota - 1, LONGEST_PERIOD) : steps + job->quota;
+}
+
 FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {
   EACH (i, LOADED)
     LANE(IN_RECORD(p->record, FIRST_LOADED + i), lane) = *at_home(home, FIRST_LOADED + i);
-  const double steps = *at_home(home, AT_STEPS), last = steps + job->quota,
+  const double steps = *at_home(home, AT_STEPS), last = last_of_launch(steps, job),
                target = target_at(home, job);
   LANE(DUE_STEP(p, last_step), lane) = last < target ? last : target;
   schedule_lane(p, lane, job, *at_home(home, AT_PARTICLE), steps);
@@ -85,8 +90,13 @@ FUNCTION void load_orbit(Particles *p, int lane, Home home, const Job *job) {
   LANE(p->in[INPUT_END_TIME], lane) = *at_home(home, AT_END_TIME);
   LANE(p->in[INPUT_EXACT_STEP], lane) = job->rules.ends_exactly ? job->rules.target : NOT_A_NUMBER;
 #endif
-#if ADAPTS
-  if (*at_home(home, AT_TIME_UNIT) != 0) LANE(p->in[INPUT_DT], lane) = *at_home(home, AT_TIME_UNIT);
+#if ADAPTS || PACED
+  const double own_dt = *at_home(home, AT_TIME_UNIT);
+  if (own_dt != 0) LANE(p->in[INPUT_DT], lane) = own_dt;
+  if (PACED && own_dt != 0) LANE(p->in[INPUT_TAU], lane) = own_dt / inputs[INPUT_HBAR];
+#endif
+#ifdef AT_MU_NOW
+  if (*at_home(home, AT_STEPS) > 0) LANE(p->in[KICKED_INPUT], lane) = *at_home(home, AT_MU_NOW);
 #endif
 }
 

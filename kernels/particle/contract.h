@@ -83,7 +83,8 @@ SWITCH(DRIVEN);      /* the dynamics depend on time */
 SWITCH(TIMED);       /* the record holds the times, which are not just steps times dt */
 SWITCH(ADAPTS);      /* by --step-error */
 SWITCH(SCALES_TIME); /* by time_scale: see loop/scaled_steps.h */
-#define OWN_CLOCK (ADAPTS || SCALES_TIME)
+SWITCH(PACED);       /* an operator sets each particle's dt: see loop/paced_steps.h */
+#define OWN_CLOCK (ADAPTS || SCALES_TIME || PACED)
 CONSTANT(CLOCK_INDEX, CLOCK_INDEX < STATE); /* then, in the state: the time since the step began */
 CONSTANT(LEVEL_INDEX, LEVEL_INDEX < STATE); /* and the energy that is its partner */
 CONSTANT(OWN_POSITIONS, OWN_POSITIONS <= POSITIONS); /* without those */

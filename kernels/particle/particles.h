@@ -63,6 +63,15 @@ FUNCTION const double *point_of(const Job *job, double particle) {
   return job->points + (long long)particle / job->rules.per_point * INPUTS;
 }
 
+/* That of the lanes' sweep points, where a particle's own may differ. */
+FUNCTION real sweep_dt(Record *record, const Job *job, mask where, real elsewhere) {
+  EACH_LANE (lane) {
+    if (HOLDS(where, lane))
+      LANE(elsewhere, lane) = point_of(job, LANE(QUANTITY_IN(record, PARTICLE), lane))[INPUT_DT];
+  }
+  return elsewhere;
+}
+
 /* The rest of `seen`, after what observe_dynamics() gives. */
 FUNCTION void observe_formulas(const real *u, real time, const coarse *state, const real *turns,
                                coarse *seen) {
@@ -142,6 +151,12 @@ FUNCTION void apply_inputs(Particles *p) {
 
 FUNCTION void end_lanes(Particles *p, mask where, int status) {
   assign(both(where, p->live), &QUANTITY(p, STATUS), splat(status));
+  p->live = except(p->live, where);
+}
+
+/* The same for lanes that may just have left the loop, to wait for the next launch. */
+FUNCTION void end_between_steps(Particles *p, mask where, int status) {
+  assign(where, &QUANTITY(p, STATUS), splat(status));
   p->live = except(p->live, where);
 }
 

@@ -1,6 +1,7 @@
 /* The CPU kernel. Each thread keeps up to GROUPS * LANES particles in hand, and gives a lane the
  * next particle as soon as its last one ends. */
 #include "loop/failure.h"
+#include "loop/operate.h"
 #include "loop/start.h"
 #include "loop/transfer.h"
 
@@ -43,13 +44,20 @@ static __attribute__((noinline)) void ready_group(Workset *work, int group) {
 #endif
 }
 
+/* A particle that joined at another step would be kicked apart from the others. */
+static bool is_in_phase(const Particles *p) {
+  const real periods = QUANTITY(p, STEPS) * (1.0 / LONGEST_PERIOD);
+  return !HAS_OPERATORS || !any(p->live) || any(both(p->live, equal(periods, real_floor(periods))));
+}
+
 /* Returns whether any lane was filled. */
 static bool fill_idle_lanes(Workset *work, int group) {
   Particles *p = &work->group[group].particles;
+  const bool may_fill = is_in_phase(p);
   bool filled = false;
   EACH_LANE (lane) {
     long long *index = &work->index[group][lane];
-    if (*index < 0 && work->take) {
+    if (*index < 0 && work->take && may_fill) {
       *index = work->take(work->context);
       if (*index < 0)
         work->take = 0;
@@ -106,10 +114,12 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
   for (int group = 0; group < groups; group++) {
     Particles *p = &work->group[group].particles;
     pause_lanes(&work->group[group]);
-    const bool changes_units = any(both(p->rare_event_due, has_outgrown(p)));
+    bool has_changed = any(both(p->rare_event_due, has_outgrown(p)));
     if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
-    p->rare_event_due = no_lanes();
     if (any(p->failed)) examine_failures(p, work->job);
+    if (HAS_OPERATORS)
+      has_changed |= run_operators(&work->group[group], work->job, p->rare_event_due);
+    p->rare_event_due = no_lanes();
     if (HAS_END_HOOKS) end_particles(work, group);
     EACH_LANE (lane) {
       long long *index = &work->index[group][lane];
@@ -117,7 +127,7 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
       store_lane(p, lane, work->job, *index);
       *index = -1;
     }
-    if (fill_idle_lanes(work, group) || changes_units) ready_group(work, group);
+    if (fill_idle_lanes(work, group) || has_changed) ready_group(work, group);
     if (any(p->live)) busy = group + 1;
   }
   while (busy > 1 && !work->take && empty_last_group(work, busy - 1)) busy--;
@@ -156,6 +166,7 @@ void gyro_start(const Job *job, int groups, TakeFunction *take, void *context) {
       store_start(&work.group->particles, lane, home_of(job, index));
       work.index[0][lane] = -1;
     }
+    mark_live_lanes(&work, 0);
   }
 }
 

@@ -2,6 +2,7 @@
  * record where particle/record.h puts it. host/compile/gpu_kernel.c chooses CALLS_FORMULAS and
  * ALL_REGISTERS. */
 #include "loop/failure.h"
+#include "loop/operate.h"
 #include "loop/start.h"
 #include "loop/transfer.h"
 
@@ -31,10 +32,12 @@ FUNCTION void fetch_orbit(Particles *p, const Job *job) {
 /* Rare work takes the orbit from memory, in functions of its own. Inlined, it would crowd the step
  * out of the registers. This one returns whether the particle goes on. */
 SEPARATE_FUNCTION bool rare_events_on_stored(const Job *job) {
-  Particles p;
+  Stepper s;
+  Particles &p = s.particles;
   fetch_orbit(&p, job);
   apply_inputs(&p);
   run_rare_events(&p, job, true);
+  if (HAS_OPERATORS && run_operators(&s, job, true)) store_orbit(&p, 0, own_home());
   return p.live;
 }
 

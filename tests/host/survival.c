@@ -6,8 +6,6 @@
 
 SUITE(survival);
 
-static const double NORMAL_975 = 1.959963984540054;
-
 static Observation equals(double moment, double count, bool had_event) {
   return (Observation){moment, share_of_equals(count), .had_event = had_event};
 }

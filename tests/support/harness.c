@@ -125,9 +125,9 @@ static bool same_bits(double a, double b) {
 }
 
 const char *first_difference(const gyro_results *a, const gyro_results *b) {
-  static const char *const TABLES[] = {"starts", "particles",  "summary", "survival",
-                                       "loss",   "trajectory", "section", "hits",
-                                       "means",  "histogram"};
+  static const char *const TABLES[] = {
+      "starts", "particles", "summary",   "survival", "loss",         "trajectory", "section",
+      "hits",   "means",     "histogram", "heating",  "distribution", "footprint"};
   for (int t = 0; t < COUNT_OF(TABLES); t++) {
     const char *table = TABLES[t], *name;
     const int64_t rows = gyro_results_rows(a, table);

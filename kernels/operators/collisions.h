@@ -1,0 +1,202 @@
+/* Coulomb collisions with Maxwellian backgrounds. A kick applies them up to half an interval beyond
+ * the present, so that on average they neither lag nor lead the orbit. It then chooses the steps up
+ * to the next kick. */
+#ifndef GYROMAP_COLLISIONS_H
+#define GYROMAP_COLLISIONS_H
+#include "operators/deposition.h"
+#include "operators/operator.h"
+#include "operators/scattering.h"
+#include "particle/rows.h"
+
+SWITCH(STEP_FOLLOWS_SPEED);
+CONSTANT(KINETIC_OBSERVABLE, KINETIC_OBSERVABLE < OBSERVABLES); /* the kinetic energy, in eV */
+CONSTANT(FIRST_VELOCITY, FIRST_VELOCITY < STATE); /* the variables that a kick changes */
+CONSTANT(VELOCITIES, FIRST_VELOCITY + VELOCITIES <= STATE);
+/* (state, velocity in the plasma's frame): those variables, and then any kicked parameter */
+GENERATED(after_collision, 2, VELOCITIES + 1);
+
+/* These three are in collision times: the most between two kicks, unless they come at every step;
+ * and the most that a step covers, early in a run and later. */
+#define LONGEST_INTERVAL 4e-3
+#define FIRST_LONGEST_STEP 1e-2
+#define LONGEST_STEP 0.1
+/* Beyond those first limits, an interval is at most this share of the run so far. */
+#define SHARE_OF_RUN 0x1p-5
+/* A rate is remembered, so that the interval does not follow each passage along the orbit. */
+#define KEPT_RATE 0.875
+#define MOST_STRETCH 0x1p20
+/* A longer kick is made of several collisions. Each covers this many times of drag, or less where
+ * the diffusion changes within it. After the most of them, the particle has forgotten its velocity.
+ */
+#define LONGEST_COLLISION 0.02
+#define WEIGHT_OF_VARIATION 4.0
+enum { MOST_COLLISIONS = 8192 };
+
+FUNCTION real kinetic_energy_in(const Plasma *plasma) {
+  return 0.5 * plasma->mass * real_squared_length(3, plasma->velocity);
+}
+
+/* What sets the step. A particle that is slower than the plasma's ions will not stay so. */
+FUNCTION real pacing_energy(const Plasma *plasma) {
+  return real_max(kinetic_energy_in(plasma), plasma->ion_temperature);
+}
+
+/* Returns the length of the next step, which is `longest` at the most. */
+FUNCTION real set_step(Particles *p, const Job *job, mask where, real energy, real longest) {
+#if PACED
+  const real given = sweep_dt(RECORD_POINTER(p), job, where, splat(1)),
+             stretch = real_min(real_sqrt(QUANTITY(p, STEP_ENERGY) / energy), splat(MOST_STRETCH)),
+             dt = real_min(longest, STEP_FOLLOWS_SPEED
+                                        ? real_min(given * stretch,
+                                                   real_max(given, splat(job->rules.longest_step)))
+                                        : given);
+  set_own_dt(p, where, dt);
+  return dt;
+#else
+  const real span = real_min(from_coarse(to_coarse(longest / p->in[INPUT_DT])), planned_span(p));
+  assign(where, &QUANTITY(p, PLANNED_SPAN), span);
+  return span * p->in[INPUT_DT];
+#endif
+}
+
+FUNCTION void plan_next_kick(Particles *p, const Job *job, mask where, const Plasma *plasma,
+                             real rate) {
+  rate = real_max(rate, KEPT_RATE * QUANTITY(p, COLLISION_RATE));
+  assign(where, &QUANTITY(p, COLLISION_RATE), rate);
+  const real steps = QUANTITY(p, STEPS), collision_time = 1.0 / rate,
+             longest = real_max(FIRST_LONGEST_STEP * collision_time,
+                                real_min(LONGEST_STEP * collision_time,
+                                         SHARE_OF_RUN * (time_now(p) - start_time(p->in)))),
+             dt = set_step(p, job, where, pacing_energy(plasma), longest),
+             most = real_min(LONGEST_INTERVAL * collision_time / dt, SHARE_OF_RUN * steps);
+  real period = splat(1);
+  for (int longer = 2; longer <= LONGEST_PERIOD; longer *= 2)
+    assign(at_most(splat(longer), most), &period, splat(longer));
+  assign(where, &QUANTITY(p, NEXT_KICK), (real_floor(steps / period) + 1.0) * period);
+}
+
+/* It passes copies, so that a GPU can keep the particle itself in registers. */
+FUNCTION void look_at_plasma(Particles *p, Plasma *plasma) {
+  real u[UNIFORMS], state[STATE];
+  copy_reals(UNIFORMS, p->u, u);
+  copy_reals(STATE, p->state, state);
+  find_plasma(u, time_now(p), state, plasma);
+}
+
+FUNCTION void collisions_begin(Particles *p, const Job *job) {
+  Plasma plasma;
+  Rates rates;
+  look_at_plasma(p, &plasma);
+  const real square = real_squared_length(3, plasma.velocity);
+  const double given = job->rules.collisions.step_energy * JOULES_PER_EV;
+  find_rates(&plasma, square, &rates);
+  QUANTITY(p, LAST_KICK) = QUANTITY(p, COLLIDED_UNTIL) = time_now(p);
+  QUANTITY(p, STEP_ENERGY) = given > 0 ? splat(given) : pacing_energy(&plasma);
+#ifdef AT_MU_NOW
+  QUANTITY(p, MU_NOW) = p->in[KICKED_INPUT];
+#endif
+  plan_next_kick(p, job, both(p->live, is_finite(square)), &plasma, collision_rate(&rates, square));
+}
+
+FUNCTION void collisions_start(Particles *p, const Job *job, mask where, const real *seen) {
+  QUANTITY(p, START_KINETIC_ENERGY) = seen[SEEN_OBSERVABLES + KINETIC_OBSERVABLE];
+}
+
+/* A step that is cut short may be taken back, and what a kick has added to the sums could not. */
+FUNCTION mask collisions_is_due(const Particles *p) {
+  return except(at_most(QUANTITY(p, NEXT_KICK), QUANTITY(p, STEPS)),
+                equal(QUANTITY(p, REWIND), splat(STEP_WAS_CUT)));
+}
+
+/* Returns the rate at the last collision. */
+FUNCTION real collide(Particles *p, const Job *job, mask where, Plasma *plasma, real left,
+                      real *given) {
+  real rate = splat(0), count = QUANTITY(p, COLLISIONS), dragged = QUANTITY(p, DRAGGED_ENERGY);
+  const mask all = where;
+  NO_UNROLL for (int n = 0; n < MOST_COLLISIONS && any(where); n++) {
+    Rates rates;
+    real draws[DRAWS];
+    const real square = real_squared_length(3, plasma->velocity);
+    find_rates(plasma, square, &rates);
+    assign(where, &rate, collision_rate(&rates, square));
+    where = both(where, both(less(splat(0), left), less(splat(0), rate)));
+    const real pace = real_abs(rates.drag) + WEIGHT_OF_VARIATION * real_abs(rates.variation),
+               time = real_min(LONGEST_COLLISION / pace, left);
+    draw_for_collision(job, where, QUANTITY(p, PARTICLE), count, draws);
+    scatter(plasma, &rates, where, time, draws, given);
+    assign(where, &count, count + 1.0);
+    assign(where, &dragged, dragged + plasma->mass * square * real_abs(rates.drag) * time);
+    left -= time;
+    where = both(where, less(splat(0), left));
+  }
+  assign(all, &QUANTITY(p, COLLISIONS), count);
+  assign(all, &QUANTITY(p, DRAGGED_ENERGY), dragged);
+  return rate;
+}
+
+/* Beyond the edge, the particle goes on as in a vacuum. */
+FUNCTION void note_fault(Particles *p, mask where, const Plasma *plasma) {
+  where = both(where, less(splat(0), plasma->fault));
+  if (!RARELY(any(where))) return;
+  const mask is_inside = both(where, at_most(plasma->label, splat(1))),
+             is_noted = either(is_inside, both(where, equal(QUANTITY(p, PLASMA_FAULT), splat(0))));
+  assign(is_noted, &QUANTITY(p, PLASMA_FAULT), plasma->fault);
+  assign(is_noted, &QUANTITY(p, PLASMA_FAULT_LABEL), plasma->label);
+  end_between_steps(p, is_inside, STATUS_NON_FINITE);
+}
+
+/* A kick that is taken again, after a run was extended, adds nothing the second time. */
+FUNCTION void leave_deposit(Particles *p, const Job *job, mask where, Deposit *deposit) {
+  deposit->particle = QUANTITY(p, PARTICLE);
+#ifdef AT_RELATIVE_WEIGHT
+  deposit->weight = QUANTITY(p, RELATIVE_WEIGHT);
+#else
+  deposit->weight = splat(1);
+#endif
+  where = both(where, less(QUANTITY(p, DEPOSITED_STEP), QUANTITY(p, STEPS)));
+  assign(where, &QUANTITY(p, DEPOSITED_STEP), QUANTITY(p, STEPS));
+  add_deposit(job, deposit, where);
+}
+
+FUNCTION void take_velocity(Particles *p, mask where, const Plasma *plasma) {
+  real found[VELOCITIES + 1];
+  after_collision(p->u, time_now(p), p->state, plasma->velocity, found);
+  EACH_TERM (i, VELOCITIES) assign(where, &p->state[FIRST_VELOCITY + i], found[i]);
+#ifdef AT_MU_NOW
+  set_kicked_parameter(p, where, found[VELOCITIES]);
+#endif
+}
+
+FUNCTION void collisions_kick(Particles *p, const Job *job, mask where) {
+  Plasma plasma;
+  look_at_plasma(p, &plasma);
+  const real now = time_now(p), interval = now - QUANTITY(p, LAST_KICK),
+             until = real_max(now + 0.5 * interval, QUANTITY(p, COLLIDED_UNTIL)),
+             before = QUANTITY(p, COLLISIONS);
+  Deposit deposit;
+  deposit.label = plasma.label, deposit.pitch = plasma.pitch, deposit.time = interval;
+  deposit.energy = kinetic_energy_in(&plasma);
+  EACH_ROLLED (b, BACKGROUNDS) deposit.given[b] = splat(0);
+  const real rate =
+      collide(p, job, where, &plasma, until - QUANTITY(p, COLLIDED_UNTIL), deposit.given);
+  assign(where, &QUANTITY(p, LAST_KICK), now);
+  assign(where, &QUANTITY(p, COLLIDED_UNTIL), until);
+  take_velocity(p, both(where, less(before, QUANTITY(p, COLLISIONS))), &plasma);
+  leave_deposit(p, job, where, &deposit);
+  plan_next_kick(p, job, where, &plasma, rate);
+  const real energy = kinetic_energy_in(&plasma);
+  end_between_steps(
+      p, both(where, less(energy, job->rules.collisions.thermal_at * plasma.ion_temperature)),
+      STATUS_THERMALISED);
+  note_fault(p, where, &plasma);
+}
+
+#ifdef AT_MU_NOW
+FUNCTION void collisions_row(const Row *row, mask where, real *head, real *extras) {
+  extras[AT_ROW_MU_NOW] = row->in[KICKED_INPUT];
+}
+#else
+FUNCTION void collisions_row(const Row *row, mask where, real *head, real *extras) {}
+#endif
+
+#endif
