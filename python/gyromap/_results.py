@@ -31,6 +31,9 @@ TABLES = (
     "hits",
     "means",
     "histogram",
+    "heating",
+    "distribution",
+    "footprint",
 )
 ATTRIBUTES = """
     format format_version version study system system_name method order method_memory steps
@@ -38,13 +41,13 @@ ATTRIBUTES = """
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
     invariant first_judged_window hidden clock summed_means summed_axes sum_words
-    orbit_integrals tangent_memory
+    orbit_integrals tangent_memory backgrounds
 """
 UNREAD: Any = None
 
 
 class Status(IntEnum):
-    """The values of the column `status`. The last four are failures."""
+    """The values of the column `status`. Those from 4 to 7 are failures."""
 
     RUNNING = 0
     FINISHED = 1
@@ -54,6 +57,7 @@ class Status(IntEnum):
     NON_FINITE = 5
     DEGENERATE = 6
     STEP_COLLAPSED = 7
+    THERMALISED = 8
 
 
 class Table(dict[str, NDArray[Any]]):
@@ -118,6 +122,9 @@ class Results:
     hits: Table
     means: Table
     histogram: Table
+    heating: Table
+    distribution: Table
+    footprint: Table
     _handle: "_Handle | None" = None
 
     def __getstate__(self) -> dict[str, Any]:
@@ -185,6 +192,7 @@ class _Handle:
         found = takewhile(bool, (library().gyro_results_column(*at, i) for i in count()))
         columns, rows = [column.decode() for column in found], library().gyro_results_rows(*at)
         whole = {c for i, c in enumerate(columns) if library().gyro_results_is_whole(*at, i)}
+        rows = max(rows, 0)  # a table that the run lacks has neither columns nor rows
         return Table(name, rows, columns, partial(self.read, name, rows, whole))
 
     def read(self, table: str, rows: int, whole: set[str], column: str) -> NDArray[Any]:

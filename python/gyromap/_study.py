@@ -33,6 +33,35 @@ IN_SYSTEM_UNITS = (
 )
 
 
+def as_profiles(given: Any) -> list[Any]:
+    return [given] if is_single(given) else list(given)
+
+
+def is_one_background(given: Any) -> bool:
+    """Such as ("electron", 1e20, 1e4), as against a list of backgrounds."""
+    return (
+        len(given) > 0 and isinstance(given[0], str) and "," not in re.sub(r"\(.*?\)", "", given[0])
+    )
+
+
+def background_text(background: Any) -> str:
+    parts = as_profiles(background)
+    if len(parts) == 1:
+        return as_text(parts[0], "background")
+    if len(parts) != 3 or not all(map(is_single, parts)):
+        raise InputError(
+            "a background is a species, a density and a temperature, of which the last two are "
+            "numbers or formulas; tables of them come from profiles="
+        )
+    species, density, temperature = parts
+    values = (
+        species,
+        plain(density, "a density", "m**-3"),
+        plain(temperature, "a temperature", "eV"),
+    )
+    return as_list(values, "background")
+
+
 class Study:
     def __init__(self, units: Mapping[str, str]) -> None:
         self.units = units
@@ -72,6 +101,14 @@ class Study:
     def plain(self, name: str, value: Any) -> Any:
         return plain(value, name, self.units.get(name), self.doubts)
 
+    def set_backgrounds(self, given: Any) -> None:
+        if hasattr(given, "items"):
+            given = [(species, *as_profiles(two)) for species, two in named(given, "background")]
+        elif is_single(given) or is_one_background(given):
+            given = [given]
+        for background in given:
+            self.set("background", background_text(background))
+
     def take(self, name: str, value: Any) -> None:
         if name == "system":
             self.set_system(value)
@@ -80,6 +117,8 @@ class Study:
                 self.take(setting, given)
         elif name == "start":
             self.set_start(value)
+        elif name == "background":
+            self.set_backgrounds(value)
         elif name == "param":
             for parameter, values in named(value, name):
                 self.set(name, f"{parameter}={as_list(self.plain(parameter, values), parameter)}")
@@ -132,6 +171,8 @@ def run(
     observe:  by name, the formula of one more observable
     integral: by name, a formula whose integral over time is one more observable
     histogram: by name, the edges of each axis's bins
+    background: by species, its density in 1/m^3 and its temperature in eV, as numbers or formulas;
+              or a list of such triples, or of texts such as "electron, 1e20, 1e4"
     tables:   by name, (nodes of each axis..., values), in place of that table's file
     progress: called with the share that is done, in place of the bar
     quiet:    hides the bar and the notes, but no warning

@@ -21,7 +21,7 @@ IN_A_FIELD = {
     "mu": "J/T",
     "mass": "kg",
     "charge": "C",
-    "kinetic_energy": "eV",
+    **dict.fromkeys(["kinetic_energy", "step_energy"], "eV"),
 }
 PURE_NUMBERS = ("", "1", "dimensionless", "rad", "radian", "radians")
 SI_LABELS = ("m", "s", "kg", "T", "V", "A", "C", "J", "m/s", "m s-1")
