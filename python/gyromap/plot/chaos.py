@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from .maps import MOST_MAPS, REGULAR_MEGNO, is_fine_sweep, is_geometric, plot_map
 from .options import Options
 from .style import PALETTE, panels, symbol, title
-from .view import FIRST_FAILURE, CannotPlotError, RunView
+from .view import CannotPlotError, RunView
 
 
 def spans_a_plane(results: RunView) -> bool:
@@ -37,7 +37,7 @@ def plot_chaos(results: RunView, options: Options) -> Figure:
         return plot_map(results, replace(options, column=column))
     name = options.against or most_varied(results)
     across = results.start_values(name)
-    sound = results.column("particles", "status") < FIRST_FAILURE
+    sound = ~results.failed()
     figure, grid = panels(2, 1, 6.4, 2.2)
     grid[0, 0].sharex(grid[1, 0])
     grid[1, 0].set_yscale("symlog", linthresh=1)

@@ -9,8 +9,10 @@ from .losses import plot_loss
 from .maps import MOST_MAPS, is_fine_sweep, plot_map
 from .options import Options
 from .orbits import plot_errors, plot_orbits, plot_section
+from .slowing import plot_distribution, plot_heating, plot_slowing
 from .sums import plot_histogram, plot_means
 from .view import CannotPlotError, RunView
+from .wall import plot_footprint, plot_hits
 
 OF_ONE_RUN = {
     "section": plot_section,
@@ -23,6 +25,11 @@ OF_ONE_RUN = {
     "means": plot_means,
     "histogram": plot_histogram,
     "chaos": plot_chaos,
+    "hits": plot_hits,
+    "footprint": plot_footprint,
+    "heating": plot_heating,
+    "distribution": plot_distribution,
+    "slowing": plot_slowing,
 }
 KINDS = ["orbits", *OF_ONE_RUN]
 
@@ -38,6 +45,8 @@ def suitable_kind(results: RunView) -> str:
         return "orbits"
     if results.has_chaos:
         return "chaos"
+    if results.collides and results.rows("summary") == 1 and results.tables.get("footprint"):
+        return "slowing"
     stopped, broke = (results.column("summary", name).any() for name in ("stopped", "broke_down"))
     has_times = results.estimates_breakdown or stopped
     if is_fine_sweep(results):

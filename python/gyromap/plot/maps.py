@@ -8,10 +8,11 @@ from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from .._results import Status
 from .breakdown import require_estimate
 from .options import Options
 from .style import Axes, label_minor_ticks, point_label, symbol, title, wrapped_panels
-from .view import FIRST_FAILURE, STOPPED, Array, CannotPlotError, RunView
+from .view import Array, CannotPlotError, RunView
 
 MOST_MAPS = 12
 FEWEST_NODES = 12  # of each setting, for a sweep to be drawn as a map unasked
@@ -58,7 +59,7 @@ def end_time(results: RunView, of_stops: bool) -> Quantity:
     step = np.repeat(np.abs(results.setting("dt")), results.per_point)
     if results.has_own_clock:
         step = np.min(time[time > 0], initial=step.max())
-    ended = status == STOPPED if of_stops else np.isfinite(time)
+    ended = status == Status.STOPPED if of_stops else np.isfinite(time)
     values = np.where(ended, np.maximum(time, step), np.inf)
     return Quantity("stop time" if of_stops else "breakdown time", values, is_time=True)
 
@@ -161,7 +162,10 @@ def held_label(results: RunView, quantity: Quantity, own: Array) -> str:
     if not quantity.is_time:
         return "no value"
     status = results.column("particles", "status")[own]
-    cut_short = (status == 0).any() or (quantity.label != "stop time" and (status == STOPPED).any())
+    ends_early = [Status.RUNNING, Status.THERMALISED]
+    cut_short = np.isin(
+        status, ends_early + [Status.STOPPED] * (quantity.label != "stop time")
+    ).any()
     ends = results.end_times()[own]
     ends = ends[np.isfinite(ends)]
     if cut_short or len(np.unique(ends)) != 1:
@@ -181,7 +185,7 @@ def plot_map(results: RunView, options: Options) -> Figure:
             f"{len(points)} sweep points are over the {MOST_MAPS} maps of a figure"
         )
     quantity = choose_quantity(results, options.column, set(names) <= set(results.swept))
-    failed = results.column("particles", "status") >= FIRST_FAILURE
+    failed = results.failed()
     if quantity.of_orbit:
         quantity.values[failed] = np.nan
     failures = np.where(results.lacks_start(), np.nan, failed)

@@ -11,9 +11,9 @@ from .._fit import Fit
 from .._results import TABLES, Results, Status
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 10
+FORMAT_VERSION = 11
 EVERY_ROW = slice(None)
-STOPPED, FIRST_FAILURE = Status.STOPPED, Status.NO_CONVERGENCE
+FAILURES = Status.NO_CONVERGENCE, Status.NON_FINITE, Status.DEGENERATE, Status.STEP_COLLAPSED
 
 
 class CannotPlotError(InputError):
@@ -47,8 +47,9 @@ class RunView:
         self.invariant = self.text("invariant") if self.version > 5 else ""
         self.clock = self.text("clock") if self.version > 7 else "counted"
         self.is_timed = self.clock != "counted"
-        self.has_own_clock = self.clock in ("scaled", "controlled")
+        self.has_own_clock = self.clock in ("scaled", "paced", "controlled")
         self.has_field = self.version > 2 and bool(self.text("field"))
+        self.collides = bool(self.formulas("background"))
         self.is_discrete = self.text("method") == "map"
         self.has_chaos = self.version > 8 and bool(self.text("tangent_memory"))
         self.is_weighted = self.version > 8 and "effective_particles" in tables["summary"]
@@ -104,6 +105,16 @@ class RunView:
             starts = starts[self.column(table, "point") * self.per_point]
         return np.abs(times - starts)
 
+    def start_time(self, point: int) -> float:
+        if not self.is_timed:
+            return 0.0
+        return float(self.own_column("particles", "start_time")[point * self.per_point])
+
+    def wall_stop(self) -> int:
+        """The number of the stop that loses particles in a field."""
+        stops = [stop.replace(" ", "") for stop in self.formulas("stop")]
+        return stops.index("s>1" if self.polar else "wall(R,Z)>0")
+
     @property
     def time_label(self) -> str:
         return "time since the start" if self.formulas("start-time") else "time"
@@ -131,6 +142,9 @@ class RunView:
             -1, 2
         )
         return np.vstack([corners, corners[:1]]).T  # files before format 4 leave it open
+
+    def failed(self) -> Array:
+        return np.isin(self.column("particles", "status"), FAILURES)
 
     def lacks_start(self) -> Array:
         names = self.state + self.names("own_parameters")
