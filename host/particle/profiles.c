@@ -10,8 +10,9 @@
 
 static const char SOURCE[] = "profiles", SUFFIX[] = "_profile";
 static const TableForm FORM = {.axes = 1};
-/* A spline through so many points of each cell follows the monotone cubic closely. */
-enum { PARTS = 8 };
+/* A spline through the monotone cubic ripples by a tenth of a cell's change, over the square of the
+ * parts into which that is cut. */
+enum { FEWEST_PARTS = 4, MOST_PARTS = 256, AMPLE_NODES = 8192 };
 
 bool is_profile_table(const gyro_study *study, const System *s, int table) {
   return study_find(study, SET_PROFILES) && text_equal(s->table_sources[table].path.text, SOURCE);
@@ -109,9 +110,10 @@ static gyro_status fit_column(const Profiles *p, int column, Tables *tables, boo
   }
   if (x[0] < 0) return REFUSE("%s has %s = %g, which cannot be negative", p->path, axis, x[0]);
   count = reach_ends(count, &x, &y, *is_signed);
-  const int nodes = PARTS * (count - 1) + 1;
+  const int parts = LESSER(GREATER(AMPLE_NODES / count, FEWEST_PARTS), MOST_PARTS),
+            nodes = parts * (count - 1) + 1;
   double *places = NEW(&arena, double, nodes), *values = NEW(&arena, double, nodes);
-  refine_monotonically(count, x, y, PARTS, places, values);
+  refine_monotonically(count, x, y, parts, places, values);
   for (int i = 0; i < nodes && p->is_radius; i++) places[i] *= places[i];
   const Grid grid = uneven_grid(nodes, places);
   if (!grid_can_be_fitted(grid))

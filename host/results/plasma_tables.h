@@ -6,11 +6,11 @@
 enum { HEATING_RADIUS = 1, HEATING_WIDTH, HEATING_VOLUME, FIRST_HEATING };
 
 #define DISTRIBUTION_COLUMNS(X)                                                                    \
-  X(DISTRIBUTION_ENERGY, "kinetic_energy")                                                         \
-  X(DISTRIBUTION_PITCH, "pitch")                                                                   \
+  X(DISTRIBUTION_ENERGY, "kinetic_energy_now")                                                     \
+  X(DISTRIBUTION_PITCH, "pitch_now")                                                               \
   X(DISTRIBUTION_WEIGHT, "weight")                                                                 \
-  X(DISTRIBUTION_ENERGY_WIDTH, "kinetic_energy_width")                                             \
-  X(DISTRIBUTION_PITCH_WIDTH, "pitch_width")
+  X(DISTRIBUTION_ENERGY_WIDTH, "kinetic_energy_now_width")                                         \
+  X(DISTRIBUTION_PITCH_WIDTH, "pitch_now_width")
 
 /* Before these come the cell's centre in two directions, and after them its widths. */
 #define FOOTPRINT_COLUMNS(X)                                                                       \

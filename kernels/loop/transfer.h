@@ -96,7 +96,8 @@ FUNCTION void load_orbit(Particles *p, int lane, Home home, const Job *job) {
   if (PACED && own_dt != 0) LANE(p->in[INPUT_TAU], lane) = own_dt / inputs[INPUT_HBAR];
 #endif
 #ifdef AT_MU_NOW
-  if (*at_home(home, AT_STEPS) > 0) LANE(p->in[KICKED_INPUT], lane) = *at_home(home, AT_MU_NOW);
+  const double kicked = *at_home(home, AT_MU_NOW); /* which has no value before step 0 */
+  if (kicked <= UNBOUNDED) LANE(p->in[KICKED_INPUT], lane) = kicked;
 #endif
 }
 

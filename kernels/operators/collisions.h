@@ -16,10 +16,12 @@ CONSTANT(VELOCITIES, FIRST_VELOCITY + VELOCITIES <= STATE);
 GENERATED(after_collision, 2, VELOCITIES + 1);
 
 /* These three are in collision times: the most between two kicks, unless they come at every step;
- * and the most that a step covers, early in a run and later. */
+ * and the most that a step covers, at first and once the particle has settled. */
 #define LONGEST_INTERVAL 4e-3
 #define FIRST_LONGEST_STEP 1e-2
 #define LONGEST_STEP 0.1
+/* It has not while its energy is over this multiple of the temperature. */
+#define SETTLED_ENERGY 10.0
 /* Beyond those first limits, an interval is at most this share of the run so far. */
 #define SHARE_OF_RUN 0x1p-5
 /* A rate is remembered, so that the interval does not follow each passage along the orbit. */
@@ -64,10 +66,12 @@ FUNCTION void plan_next_kick(Particles *p, const Job *job, mask where, const Pla
   rate = real_max(rate, KEPT_RATE * QUANTITY(p, COLLISION_RATE));
   assign(where, &QUANTITY(p, COLLISION_RATE), rate);
   const real steps = QUANTITY(p, STEPS), collision_time = 1.0 / rate,
+             energy = pacing_energy(plasma),
+             settled = choose(less(energy, SETTLED_ENERGY * plasma->ion_temperature),
+                              SHARE_OF_RUN * (time_now(p) - start_time(p->in)), splat(0)),
              longest = real_max(FIRST_LONGEST_STEP * collision_time,
-                                real_min(LONGEST_STEP * collision_time,
-                                         SHARE_OF_RUN * (time_now(p) - start_time(p->in)))),
-             dt = set_step(p, job, where, pacing_energy(plasma), longest),
+                                real_min(LONGEST_STEP * collision_time, settled)),
+             dt = set_step(p, job, where, energy, longest),
              most = real_min(LONGEST_INTERVAL * collision_time / dt, SHARE_OF_RUN * steps);
   real period = splat(1);
   for (int longer = 2; longer <= LONGEST_PERIOD; longer *= 2)
@@ -108,9 +112,21 @@ FUNCTION mask collisions_is_due(const Particles *p) {
                 equal(QUANTITY(p, REWIND), splat(STEP_WAS_CUT)));
 }
 
+/* The energy that a particle has held since the last kick stands for a range of them, as wide as
+ * their mean change. A point of that range is taken, or particles that slow in step with each other
+ * would miss some bins. */
+FUNCTION void spread_energy(Particles *p, const Job *job, const Plasma *plasma, const Rates *r,
+                            Deposit *deposit) {
+  const double count = (double)job->rules.per_point;
+  const real number = QUANTITY(p, PARTICLE) - count * real_floor(QUANTITY(p, PARTICLE) / count),
+             turns = 0.7548776662466927 * number + 0.5698402909980532 * QUANTITY(p, COLLISIONS),
+             change = 3.0 * plasma->mass * r->diffusion - 2.0 * r->drag * deposit->energy;
+  deposit->energy += (turns - real_floor(turns) - 0.5) * deposit->time * change;
+}
+
 /* Returns the rate at the last collision. */
 FUNCTION real collide(Particles *p, const Job *job, mask where, Plasma *plasma, real left,
-                      real *given) {
+                      Deposit *deposit) {
   real rate = splat(0), count = QUANTITY(p, COLLISIONS), dragged = QUANTITY(p, DRAGGED_ENERGY);
   const mask all = where;
   NO_UNROLL for (int n = 0; n < MOST_COLLISIONS && any(where); n++) {
@@ -118,12 +134,13 @@ FUNCTION real collide(Particles *p, const Job *job, mask where, Plasma *plasma, 
     real draws[DRAWS];
     const real square = real_squared_length(3, plasma->velocity);
     find_rates(plasma, square, &rates);
+    if (n == 0) spread_energy(p, job, plasma, &rates, deposit);
     assign(where, &rate, collision_rate(&rates, square));
     where = both(where, both(less(splat(0), left), less(splat(0), rate)));
     const real pace = real_abs(rates.drag) + WEIGHT_OF_VARIATION * real_abs(rates.variation),
                time = real_min(LONGEST_COLLISION / pace, left);
     draw_for_collision(job, where, QUANTITY(p, PARTICLE), count, draws);
-    scatter(plasma, &rates, where, time, draws, given);
+    scatter(plasma, &rates, where, time, draws, deposit->given);
     assign(where, &count, count + 1.0);
     assign(where, &dragged, dragged + plasma->mass * square * real_abs(rates.drag) * time);
     left -= time;
@@ -177,8 +194,7 @@ FUNCTION void collisions_kick(Particles *p, const Job *job, mask where) {
   deposit.label = plasma.label, deposit.pitch = plasma.pitch, deposit.time = interval;
   deposit.energy = kinetic_energy_in(&plasma);
   EACH_ROLLED (b, BACKGROUNDS) deposit.given[b] = splat(0);
-  const real rate =
-      collide(p, job, where, &plasma, until - QUANTITY(p, COLLIDED_UNTIL), deposit.given);
+  const real rate = collide(p, job, where, &plasma, until - QUANTITY(p, COLLIDED_UNTIL), &deposit);
   assign(where, &QUANTITY(p, LAST_KICK), now);
   assign(where, &QUANTITY(p, COLLIDED_UNTIL), until);
   take_velocity(p, both(where, less(before, QUANTITY(p, COLLISIONS))), &plasma);

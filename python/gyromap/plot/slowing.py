@@ -9,7 +9,7 @@ from .options import Options
 from .power import for_each_point, power_unit, prefixed, rows_of, say_none
 from .style import Axes, colours, panels, title
 from .sums import WIDEST_IN_COLOUR
-from .view import Array, CannotPlotError, RunView
+from .view import CannotPlotError, RunView
 from .wall import draw_footprint, draw_hits, scale_of
 
 
@@ -46,25 +46,18 @@ class Distribution:
 
     def __init__(self, results: RunView, point: int) -> None:
         rows = rows_of(results, "distribution", point)
-        columns = {
-            name: results.own_column("distribution", name)[rows]
-            for name in ("kinetic_energy", "kinetic_energy_width", "pitch", "pitch_width", "weight")
-        }
-        energies, self.pitches = (edges_of(columns, name) for name in ("kinetic_energy", "pitch"))
+        energies, self.pitches = (
+            results.edges("distribution", name, rows)
+            for name in ("kinetic_energy_now", "pitch_now")
+        )
         divisor, unit = prefixed(energies, "eV")
         self.energies = energies / divisor
-        weight = columns["weight"].reshape(len(energies) - 1, -1)
+        weight = results.own_column("distribution", "weight")[rows].reshape(len(energies) - 1, -1)
         self.per_energy = weight / np.diff(self.energies)[:, None]
         self.xlabel, self.label = f"kinetic energy ({unit})", f"particles per {unit}"
         if not results.is_weighted:
             self.per_energy /= results.own_column("summary", "source_power")[point] / 1e6
             self.label += " per MW of source"
-
-
-def edges_of(columns: dict[str, Array], name: str) -> Array:
-    centres, first = np.unique(columns[name], return_index=True)
-    widths = columns[f"{name}_width"][first]
-    return np.r_[centres - widths / 2, centres[-1] + widths[-1] / 2]
 
 
 def draw_spectrum(axes: Axes, results: RunView, point: int) -> None:

@@ -92,7 +92,7 @@ class Histogram:
         if len(set(shown) & set(names)) < len(shown):
             raise CannotPlotError(f"the histogram's axes are {', '.join(names)}")
         self.names, self.results = shown, results
-        edges = {name: self.edges_of(name) for name in names}
+        edges = {name: results.edges("histogram", name) for name in names}
         shape = results.rows("summary"), -1, *(len(edges[name]) - 1 for name in names)
         weight = results.own_column("histogram", "weight").reshape(shape)
         self.times = results.own_column("histogram", "time")[: weight[0].size : weight[0, 0].size]
@@ -103,11 +103,6 @@ class Histogram:
         amount = "weight" if results.is_weighted else "particles"
         amount += r" $\times$ time" if np.isnan(self.times[0]) else ""
         self.label = f"{amount} per unit of {' and '.join(map(symbol, shown))}"
-
-    def edges_of(self, name: str) -> Array:
-        centres, first = np.unique(self.results.column("histogram", name), return_index=True)
-        widths = self.results.own_column("histogram", f"{name}_width")[first]
-        return np.r_[centres - widths / 2, centres[-1] + widths[-1] / 2]
 
     def heading(self, point: int, time: int | None) -> str:
         parts = [point_label(self.results, self.results.swept, point)]

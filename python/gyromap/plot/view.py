@@ -86,6 +86,12 @@ class RunView:
     def own_column(self, table: str, name: str, rows: slice = EVERY_ROW) -> Array:
         return self.column(table, self.own_name(table, name), rows)
 
+    def edges(self, table: str, name: str, rows: Any = EVERY_ROW) -> Array:
+        """Of the bins along one axis, from the columns of their centres and widths."""
+        centres, first = np.unique(self.column(table, name)[rows], return_index=True)
+        widths = self.own_column(table, f"{name}_width")[rows][first]
+        return np.r_[centres - widths / 2, centres[-1] + widths[-1] / 2]
+
     def setting(self, name: str) -> Array:
         """An input's value at every sweep point."""
         return self.points[name]
