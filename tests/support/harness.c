@@ -113,6 +113,13 @@ double *column_of(const gyro_results *results, const char *table, const char *co
   return values;
 }
 
+double column_sum(const gyro_results *results, const char *table, const char *column) {
+  const double *values = column_of(results, table, column);
+  double sum = 0;
+  for (int64_t i = 0; i < gyro_results_rows(results, table); i++) sum += values[i];
+  return sum;
+}
+
 double cell(const gyro_results *results, const char *table, const char *column, int64_t row) {
   double value;
   if (gyro_results_read(results, table, column, row, 1, &value) != GYRO_OK)

@@ -35,6 +35,7 @@ void expect_error(gyro_status status, const char *settings, const char *cause);
 const char *notes_given(void);
 
 double *column_of(const gyro_results *results, const char *table, const char *column);
+double column_sum(const gyro_results *results, const char *table, const char *column);
 double cell(const gyro_results *results, const char *table, const char *column, int64_t row);
 #define PARTICLE(results, column, row) cell(results, "particles", column, row)
 #define SUMMARY(results, column, row) cell(results, "summary", column, row)
