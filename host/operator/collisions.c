@@ -9,7 +9,8 @@ static const Quantity START_KINETIC_ENERGY = {"start_kinetic_energy", .is_result
                                               OF_COLLISIONS};
 static const Quantity MU_NOW = {"mu_now",           .stands_for = "mu", .is_result = true,
                                 .is_in_rows = true, .initial = NAN,     OF_COLLISIONS};
-/* The step of the next kick, the time of the last, and the time up to which that has collided. */
+/* The step of the next kick, or its time under error control; the time of the last; and the time up
+ * to which that has collided. */
 static const Quantity NEXT_KICK = {"next_kick", .use = USED_EVERY_STEP, OF_COLLISIONS};
 static const Quantity LAST_KICK = {"last_kick", OF_COLLISIONS};
 static const Quantity COLLIDED_UNTIL = {"collided_until", OF_COLLISIONS};

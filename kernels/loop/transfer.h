@@ -14,9 +14,9 @@ FUNCTION double target_at(Home home, const Job *job) {
 #endif
 }
 
-/* With operators, each launch leaves the particles in phase with one another. */
+/* Each launch leaves paced particles in phase with one another: see operators/operator.h. */
 FUNCTION double last_of_launch(double steps, const Job *job) {
-  return HAS_OPERATORS ? next_multiple(steps + job->quota - 1, LONGEST_PERIOD) : steps + job->quota;
+  return PACED ? next_multiple(steps + job->quota - 1, LONGEST_PERIOD) : steps + job->quota;
 }
 
 FUNCTION void load_record(Particles *p, int lane, Home home, const Job *job) {

@@ -61,22 +61,48 @@ FUNCTION real set_step(Particles *p, const Job *job, mask where, real energy, re
 #endif
 }
 
+#if PACED
+/* At a multiple of a power of two, as operator.h asks. */
+FUNCTION real next_kick(const Particles *p, real dt, real longest) {
+  const real steps = QUANTITY(p, STEPS), most = real_min(longest / dt, SHARE_OF_RUN * steps);
+  real period = splat(1);
+  for (int longer = 2; longer <= LONGEST_PERIOD; longer *= 2)
+    assign(at_most(splat(longer), most), &period, splat(longer));
+  return (real_floor(steps / period) + 1.0) * period;
+}
+
+FUNCTION real progress_to_kick(const Particles *p) { return QUANTITY(p, STEPS); }
+FUNCTION real time_of_kick(const Particles *p) { return time_now(p); }
+#else
+/* A count of steps would end most often where they are short. So a kick is due at a time, and
+ * stands for that time, unless one comes at every step. */
+#define FEWEST_STEPS_BETWEEN 4.0
+FUNCTION real next_kick(const Particles *p, real dt, real longest) {
+  const real so_far = time_now(p) - start_time(p->in), mean_step = so_far / QUANTITY(p, STEPS),
+             interval = real_min(
+                 real_min((double)LONGEST_PERIOD * mean_step, SHARE_OF_RUN * so_far), longest);
+  return QUANTITY(p, LAST_KICK) +
+         choose(less(FEWEST_STEPS_BETWEEN * mean_step, interval), interval, splat(0));
+}
+
+FUNCTION real progress_to_kick(const Particles *p) { return time_now(p); }
+FUNCTION real time_of_kick(const Particles *p) {
+  return choose(less(QUANTITY(p, LAST_KICK), QUANTITY(p, NEXT_KICK)), QUANTITY(p, NEXT_KICK),
+                time_now(p));
+}
+#endif
+
 FUNCTION void plan_next_kick(Particles *p, const Job *job, mask where, const Plasma *plasma,
                              real rate) {
   rate = real_max(rate, KEPT_RATE * QUANTITY(p, COLLISION_RATE));
   assign(where, &QUANTITY(p, COLLISION_RATE), rate);
-  const real steps = QUANTITY(p, STEPS), collision_time = 1.0 / rate,
-             energy = pacing_energy(plasma),
+  const real collision_time = 1.0 / rate, energy = pacing_energy(plasma),
              settled = choose(less(energy, SETTLED_ENERGY * plasma->ion_temperature),
                               SHARE_OF_RUN * (time_now(p) - start_time(p->in)), splat(0)),
              longest = real_max(FIRST_LONGEST_STEP * collision_time,
                                 real_min(LONGEST_STEP * collision_time, settled)),
-             dt = set_step(p, job, where, energy, longest),
-             most = real_min(LONGEST_INTERVAL * collision_time / dt, SHARE_OF_RUN * steps);
-  real period = splat(1);
-  for (int longer = 2; longer <= LONGEST_PERIOD; longer *= 2)
-    assign(at_most(splat(longer), most), &period, splat(longer));
-  assign(where, &QUANTITY(p, NEXT_KICK), (real_floor(steps / period) + 1.0) * period);
+             dt = set_step(p, job, where, energy, longest);
+  assign(where, &QUANTITY(p, NEXT_KICK), next_kick(p, dt, LONGEST_INTERVAL * collision_time));
 }
 
 /* It passes copies, so that a GPU can keep the particle itself in registers. */
@@ -108,7 +134,7 @@ FUNCTION void collisions_start(Particles *p, const Job *job, mask where, const r
 
 /* A step that is cut short may be taken back, and what a kick has added to the sums could not. */
 FUNCTION mask collisions_is_due(const Particles *p) {
-  return except(at_most(QUANTITY(p, NEXT_KICK), QUANTITY(p, STEPS)),
+  return except(at_most(QUANTITY(p, NEXT_KICK), progress_to_kick(p)),
                 equal(QUANTITY(p, REWIND), splat(STEP_WAS_CUT)));
 }
 
@@ -187,7 +213,7 @@ FUNCTION void take_velocity(Particles *p, mask where, const Plasma *plasma) {
 FUNCTION void collisions_kick(Particles *p, const Job *job, mask where) {
   Plasma plasma;
   look_at_plasma(p, &plasma);
-  const real now = time_now(p), interval = now - QUANTITY(p, LAST_KICK),
+  const real now = time_of_kick(p), interval = now - QUANTITY(p, LAST_KICK),
              until = real_max(now + 0.5 * interval, QUANTITY(p, COLLIDED_UNTIL)),
              before = QUANTITY(p, COLLISIONS);
   Deposit deposit;

@@ -9,8 +9,9 @@
  *             It may change the variables that are no position, the kicked parameter, the dt and
  *             the status.
  *
- * Lanes that are kicked at different steps would each make the others wait. So an operator is due
- * only at multiples of a power of two, and the loop keeps the lanes in phase with the largest. */
+ * Lanes that are kicked at different steps would each make the others wait. So where the steps are
+ * paced, an operator is due only at multiples of a power of two, and the loop keeps the lanes in
+ * phase with the largest. */
 #ifndef GYROMAP_OPERATOR_H
 #define GYROMAP_OPERATOR_H
 #include "diagnostics/diagnostic.h"

@@ -47,7 +47,7 @@ static __attribute__((noinline)) void ready_group(Workset *work, int group) {
 /* A particle that joined at another step would be kicked apart from the others. */
 static bool is_in_phase(const Particles *p) {
   const real periods = QUANTITY(p, STEPS) * (1.0 / LONGEST_PERIOD);
-  return !HAS_OPERATORS || !any(p->live) || any(both(p->live, equal(periods, real_floor(periods))));
+  return !PACED || !any(p->live) || any(both(p->live, equal(periods, real_floor(periods))));
 }
 
 /* Returns whether any lane was filled. */

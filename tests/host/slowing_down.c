@@ -128,3 +128,22 @@ Test(slowing_down, a_slower_particle_takes_longer_steps_and_seldom_collides) {
   cr_expect_lt(PARTICLE(r, "collisions", 0), PARTICLE(r, "steps", 0) / 55);
   cr_expect_eq(PARTICLE(r, "time", 0), 0.3);
 }
+
+/* In a cold plasma the drag is in proportion to the density, so a particle loses as much as the
+ * integral of that along its orbit. Error control takes its shortest steps at a banana's tips. */
+Test(slowing_down, kicks_sample_the_orbit_evenly_in_time) {
+  write_field();
+  const char *const STEPS[] = {"dt=1e-7", "step-error=1e-8"};
+  for (int i = 0; i < COUNT_OF(STEPS); i++) {
+    const gyro_results *r = RUN(
+        "system=guiding-centre field=g species=deuteron background=electron,2e15*(1+k*Z^2),0.02 "
+        "coulomb-log=10 param=k=0,300 integral=column=1+k*Z^2 "
+        "start=pitch=uniform(0.3,0.4) start=theta=0 particles=8 time=5e-3 %s",
+        STEPS[i]);
+    double ratio[2] = {0};
+    for (int k = 0; k < 16; k++)
+      ratio[k / 8] +=
+          (8e4 - PARTICLE(r, "kinetic_energy_now_end", k)) / PARTICLE(r, "column_end", k);
+    EXPECT_NEAR(ratio[1] / ratio[0], 1, 0.02);
+  }
+}
