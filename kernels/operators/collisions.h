@@ -1,6 +1,6 @@
-/* Coulomb collisions with Maxwellian backgrounds. A kick applies them up to half an interval beyond
- * the present, so that on average they neither lag nor lead the orbit. It then chooses the steps up
- * to the next kick. */
+/* Coulomb collisions with Maxwellian backgrounds. A kick applies them up to the present, chooses
+ * the steps up to the next kick, and applies them for half of that interval too. That is Strang's
+ * splitting, and along the orbit it is the trapezoidal rule. */
 #ifndef GYROMAP_COLLISIONS_H
 #define GYROMAP_COLLISIONS_H
 #include "operators/deposition.h"
@@ -24,15 +24,16 @@ GENERATED(after_collision, 2, VELOCITIES + 1);
 #define SETTLED_ENERGY 10.0
 /* Beyond those first limits, an interval is at most this share of the run so far. */
 #define SHARE_OF_RUN 0x1p-5
-/* A rate is remembered, so that the interval does not follow each passage along the orbit. */
-#define KEPT_RATE 0.875
+/* The largest rate is remembered for many kicks. An interval that followed each passage along the
+ * orbit would sample that unevenly. */
+#define KEPT_RATE (1 - 0x1p-8)
 #define MOST_STRETCH 0x1p20
 /* A longer kick is made of several collisions. Each covers this many times of drag, or less where
  * the diffusion changes within it. After the most of them, the particle has forgotten its velocity.
  */
 #define LONGEST_COLLISION 0.02
-#define WEIGHT_OF_VARIATION 4.0
-enum { MOST_COLLISIONS = 8192 };
+#define WEIGHT_OF_VARIATION 10.0
+enum { MOST_COLLISIONS = 16384 };
 
 FUNCTION real kinetic_energy_in(const Plasma *plasma) {
   return 0.5 * plasma->mass * real_squared_length(3, plasma->velocity);
@@ -71,6 +72,9 @@ FUNCTION real next_kick(const Particles *p, real dt, real longest) {
   return (real_floor(steps / period) + 1.0) * period;
 }
 
+FUNCTION real time_to_kick(const Particles *p, real dt) {
+  return (QUANTITY(p, NEXT_KICK) - QUANTITY(p, STEPS)) * dt;
+}
 FUNCTION real progress_to_kick(const Particles *p) { return QUANTITY(p, STEPS); }
 FUNCTION real time_of_kick(const Particles *p) { return time_now(p); }
 #else
@@ -85,6 +89,10 @@ FUNCTION real next_kick(const Particles *p, real dt, real longest) {
          choose(less(FEWEST_STEPS_BETWEEN * mean_step, interval), interval, splat(0));
 }
 
+FUNCTION real time_to_kick(const Particles *p, real dt) {
+  const real interval = QUANTITY(p, NEXT_KICK) - QUANTITY(p, LAST_KICK);
+  return choose(less(splat(0), interval), interval, dt);
+}
 FUNCTION real progress_to_kick(const Particles *p) { return time_now(p); }
 FUNCTION real time_of_kick(const Particles *p) {
   return choose(less(QUANTITY(p, LAST_KICK), QUANTITY(p, NEXT_KICK)), QUANTITY(p, NEXT_KICK),
@@ -92,7 +100,8 @@ FUNCTION real time_of_kick(const Particles *p) {
 }
 #endif
 
-FUNCTION void plan_next_kick(Particles *p, const Job *job, mask where, const Plasma *plasma,
+/* Returns the time until then. */
+FUNCTION real plan_next_kick(Particles *p, const Job *job, mask where, const Plasma *plasma,
                              real rate) {
   rate = real_max(rate, KEPT_RATE * QUANTITY(p, COLLISION_RATE));
   assign(where, &QUANTITY(p, COLLISION_RATE), rate);
@@ -103,6 +112,7 @@ FUNCTION void plan_next_kick(Particles *p, const Job *job, mask where, const Pla
                                 real_min(LONGEST_STEP * collision_time, settled)),
              dt = set_step(p, job, where, energy, longest);
   assign(where, &QUANTITY(p, NEXT_KICK), next_kick(p, dt, LONGEST_INTERVAL * collision_time));
+  return time_to_kick(p, dt);
 }
 
 /* It passes copies, so that a GPU can keep the particle itself in registers. */
@@ -151,8 +161,10 @@ FUNCTION void spread_energy(Particles *p, const Job *job, const Plasma *plasma, 
 }
 
 /* Returns the rate at the last collision. */
-FUNCTION real collide(Particles *p, const Job *job, mask where, Plasma *plasma, real left,
-                      Deposit *deposit) {
+FUNCTION real collide_until(Particles *p, const Job *job, mask where, Plasma *plasma, real until,
+                            bool is_first, Deposit *deposit) {
+  real left = until - QUANTITY(p, COLLIDED_UNTIL);
+  raise_to(where, &QUANTITY(p, COLLIDED_UNTIL), until);
   real rate = splat(0), count = QUANTITY(p, COLLISIONS), dragged = QUANTITY(p, DRAGGED_ENERGY);
   const mask all = where;
   NO_UNROLL for (int n = 0; n < MOST_COLLISIONS && any(where); n++) {
@@ -160,7 +172,7 @@ FUNCTION real collide(Particles *p, const Job *job, mask where, Plasma *plasma, 
     real draws[DRAWS];
     const real square = real_squared_length(3, plasma->velocity);
     find_rates(plasma, square, &rates);
-    if (n == 0) spread_energy(p, job, plasma, &rates, deposit);
+    if (is_first && n == 0) spread_energy(p, job, plasma, &rates, deposit);
     assign(where, &rate, collision_rate(&rates, square));
     where = both(where, both(less(splat(0), left), less(splat(0), rate)));
     const real pace = real_abs(rates.drag) + WEIGHT_OF_VARIATION * real_abs(rates.variation),
@@ -213,19 +225,20 @@ FUNCTION void take_velocity(Particles *p, mask where, const Plasma *plasma) {
 FUNCTION void collisions_kick(Particles *p, const Job *job, mask where) {
   Plasma plasma;
   look_at_plasma(p, &plasma);
-  const real now = time_of_kick(p), interval = now - QUANTITY(p, LAST_KICK),
-             until = real_max(now + 0.5 * interval, QUANTITY(p, COLLIDED_UNTIL)),
-             before = QUANTITY(p, COLLISIONS);
+  const real now = time_of_kick(p), before = QUANTITY(p, COLLISIONS);
   Deposit deposit;
-  deposit.label = plasma.label, deposit.pitch = plasma.pitch, deposit.time = interval;
+  deposit.label = plasma.label, deposit.pitch = plasma.pitch,
+  deposit.time = now - QUANTITY(p, LAST_KICK);
   deposit.energy = kinetic_energy_in(&plasma);
   EACH_ROLLED (b, BACKGROUNDS) deposit.given[b] = splat(0);
-  const real rate = collide(p, job, where, &plasma, until - QUANTITY(p, COLLIDED_UNTIL), &deposit);
   assign(where, &QUANTITY(p, LAST_KICK), now);
-  assign(where, &QUANTITY(p, COLLIDED_UNTIL), until);
+  real until = now;
+  EACH_ROLLED (half, 2) {
+    const real rate = collide_until(p, job, where, &plasma, until, !half, &deposit);
+    if (!half) until += 0.5 * plan_next_kick(p, job, where, &plasma, rate);
+  }
   take_velocity(p, both(where, less(before, QUANTITY(p, COLLISIONS))), &plasma);
   leave_deposit(p, job, where, &deposit);
-  plan_next_kick(p, job, where, &plasma, rate);
   const real energy = kinetic_energy_in(&plasma);
   end_between_steps(
       p, both(where, less(energy, job->rules.collisions.thermal_at * plasma.ion_temperature)),

@@ -20,9 +20,9 @@ static double tokamak_strength(const gyro_results *r, int i) {
   return hypot(hypot(B[0], B[1]), B[2]);
 }
 
-/* The first kick covers a step and a half. */
+/* The first kick is two collisions, for the step and for half of the next. */
 static void expect_first_collision(double energy, double T) {
-  const double n = 1e18, dt = 1e-10, h = 1.5 * dt, speed = speed_of(DEUTERON_MASS, energy);
+  const double n = 1e18, dt = 1e-10, speed = speed_of(DEUTERON_MASS, energy);
   const gyro_results *r =
       RUN("system=guiding-centre " PLASMA "param=n=%g param=T=%g param=kinetic_energy=%g "
           "start=pitch=1 dt=%g steps=1 particles=3 seed=77 thermal-at=0",
@@ -31,17 +31,23 @@ static void expect_first_collision(double energy, double T) {
                                {TRITON_MASS, UNIT_CHARGE, n, T / 2}};
   const Friction f = friction_of(DEUTERON_MASS, UNIT_CHARGE, speed, 2, plasma, 0);
   for (int i = 0; i < 3; i++) {
-    const RandomBlock bits = random_block(77, (unsigned)i, FIRST_COLLISION_BLOCK);
-    double u[4];
-    for (int k = 0; k < 4; k++) u[k] = (bits.words[k] + 0.5) / 0x1p32;
-    const double normal = sqrt(-2 * log(u[0])) * cos(2 * M_PI * u[1]),
-                 kick = sqrt(2 * f.diffusion * h) * normal,
-                 change = speed_of(DEUTERON_MASS, PARTICLE(r, "kinetic_energy_now_end", i)) - speed,
-                 sine_squared = PARTICLE(r, "mu", i) * tokamak_strength(r, i) /
-                                (PARTICLE(r, "kinetic_energy_now_end", i) * UNIT_CHARGE);
-    cr_expect_eq(PARTICLE(r, "collisions", i), 1);
-    EXPECT_NEAR(change, f.drift * h + kick, 3e-4 * fabs(kick));
-    EXPECT_NEAR(sine_squared / (-2 * f.deflection * h * log(u[2])), 1, 1e-3);
+    double kick = 0, size = 0, turn[2][2];
+    for (int half = 0; half < 2; half++) {
+      const RandomBlock bits = random_block(77, (unsigned)i, FIRST_COLLISION_BLOCK + half);
+      double u[4];
+      for (int k = 0; k < 4; k++) u[k] = (bits.words[k] + 0.5) / 0x1p32;
+      const double h = half ? dt / 2 : dt, angle = sqrt(-2 * f.deflection * h * log(u[2]));
+      kick += f.drift * h + sqrt(-4 * f.diffusion * h * log(u[0])) * cos(2 * M_PI * u[1]);
+      size += sqrt(2 * f.diffusion * h);
+      turn[half][0] = angle * cos(2 * M_PI * u[3]), turn[half][1] = angle * sin(2 * M_PI * u[3]);
+    }
+    const double found = PARTICLE(r, "kinetic_energy_now_end", i),
+                 sine = sqrt(PARTICLE(r, "mu", i) * tokamak_strength(r, i) / (found * UNIT_CHARGE)),
+                 sense = turn[0][0] > 0 ? -1 : 1; /* of the second azimuth's origin */
+    cr_expect_eq(PARTICLE(r, "collisions", i), 2);
+    EXPECT_NEAR(speed_of(DEUTERON_MASS, found) - speed, kick, 3e-4 * size);
+    EXPECT_NEAR(sine / hypot(turn[0][0] + sense * turn[1][0], turn[0][1] + sense * turn[1][1]), 1,
+                1e-3);
   }
 }
 
@@ -68,7 +74,7 @@ Test(collisions, every_method_slows_a_particle_alike_and_keeps_its_errors_apart)
                                         "midpoint", "lorentz",  "galerkin precision=single"};
   write_field();
   const char *study =
-      TEXT(CENTRES "size-scale=2 particles=2 dt=2e-9 time=%g", affordable(1e-6, 1e-7));
+      TEXT(CENTRES "size-scale=1 particles=2 dt=2e-9 time=%g", affordable(1e-6, 1e-7));
   const gyro_results *reference = RUN("%s", study);
   cr_expect_lt(PARTICLE(reference, "kinetic_energy_now_end", 0), affordable(4e4, 4.99e4));
   for (int m = 0; m < COUNT_OF(METHODS); m++) {
