@@ -33,6 +33,13 @@ static bool takes_markers(const Plan *plan) {
   return !plan->chart->is_cylindrical && plan->system.polar.count && plan->particle;
 }
 
+/* A run that observes these leaves their columns in a table that starts another. */
+void placing_pass_over(Arena *arena, Names *columns) {
+  static const char *OBSERVED[] = {"kinetic_energy_now_error", "kinetic_energy_now_end",
+                                   "pitch_now_error", "pitch_now_end"};
+  names_add_all(arena, columns, (Names){OBSERVED, COUNT_OF(OBSERVED)});
+}
+
 void placing_name_starts(Plan *plan) {
   static const char *CYLINDRICAL[] = {"R", "Z", "phi"};
   if (plan->particle && plan->particle->name_starts) plan->particle->name_starts(plan);

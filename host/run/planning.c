@@ -227,7 +227,7 @@ static gyro_status build_starts(Plan *plan, const gyro_study *study) {
   names_add_all(&plan->arena, setting_columns, scale_columns(plan));
   names_add_all(&plan->arena, &result_columns, *setting_columns);
   plan->starts.scales = plan->shape.scales;
-  if (plan->chart) placing_name_starts(plan);
+  if (plan->chart) placing_name_starts(plan), placing_pass_over(&plan->arena, &result_columns);
   TRY(starts_read(&plan->arena, study, &plan->model, result_columns, &plan->starts));
   if (plan->chart) TRY(placing_add(plan));
   TRY(starts_complete(&plan->arena, study, &plan->model, plan->options.slow_start, &plan->starts));
