@@ -31,6 +31,21 @@ static bool omits(const Plan *plan, const Quantity *quantity) {
   return quantity == &MU_NOW && !plan->particle->kicked_parameter;
 }
 
+/* The others would only cost their tables. `input` is the kicked parameter, or 0. */
+static void add_jumping(Model *m, Expr input) {
+  Graph *g = m->space.g;
+  const Function *observables = model_function(m, "observables");
+  Expr seen[SEEN_OBSERVABLES + MAX_OBSERVABLES] = {[SEEN_ENERGY] = m->energy};
+  for (int k = 0; k < observables->count; k++) {
+    const Expr *formula = &observables->outputs[k];
+    bool jumps = !is_zero(input) && depends_on(g, input, 1, formula);
+    for (int i = PLACES; i < m->state_count; i++)
+      jumps |= depends_on(g, variable(g, GROUP_A, i), 1, formula);
+    if (jumps) seen[SEEN_OBSERVABLES + k] = *formula;
+  }
+  model_add_written(m, "jumping", 2, SEEN_OBSERVABLES + observables->count, seen);
+}
+
 static gyro_status add_kick(Plan *plan) {
   const ParticleModel *particle = plan->particle;
   Model *m = &plan->model;
@@ -41,12 +56,13 @@ static gyro_status add_kick(Plan *plan) {
   model_add_constant(m, "FIRST_VELOCITY", PLACES);
   model_add_constant(m, "VELOCITIES", count);
   model_add_written(m, "after_collision", 2, count + 1, found);
-  if (!particle->kicked_parameter) return GYRO_OK;
-  const int parameter = names_find(plan->system.parameters, particle->kicked_parameter);
+  const char *kicked = particle->kicked_parameter;
+  const int parameter = kicked ? names_find(plan->system.parameters, kicked) : 0;
   if (parameter < 0)
-    return REFUSE("collisions change '%s', so %s must have that as a parameter",
-                  particle->kicked_parameter, plan->system.name);
-  model_add_constant(m, "KICKED_INPUT", INPUT_PARAMETERS + parameter);
+    return REFUSE("collisions change '%s', so %s must have that as a parameter", kicked,
+                  plan->system.name);
+  if (kicked) model_add_constant(m, "KICKED_INPUT", INPUT_PARAMETERS + parameter);
+  add_jumping(m, kicked ? model_input(m, INPUT_PARAMETERS + parameter) : number(0));
   return GYRO_OK;
 }
 

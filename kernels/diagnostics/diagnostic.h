@@ -47,7 +47,8 @@ typedef struct {
   const coarse *displacement; /* of each of the POSITIONS */
 } Step;
 
-/* What observe() gives on either side of an operator's kick. */
+/* The energy and the observables on either side of an operator's kick, where observe() puts them.
+ * One that no kick can change is 0. */
 typedef struct {
   real before[SEEN_COUNT], after[SEEN_COUNT];
 } Jump;

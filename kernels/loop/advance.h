@@ -4,11 +4,10 @@
 #include "loop/clock.h"
 #include "loop/watch.h"
 
-/* After lanes were loaded. It derives only what stepping would have left, bit for bit, so it does
- * not disturb the lanes that are under way. */
-FUNCTION void ready_lanes(Stepper *s) {
+/* Once the inputs are applied. It derives only what stepping would have left, bit for bit, so it
+ * does not disturb the lanes that are under way. */
+FUNCTION void ready_steps(Stepper *s) {
   Particles *p = &s->particles;
-  apply_inputs(p);
 #if MEMORY
   memory_recall(s);
 #endif
@@ -16,6 +15,12 @@ FUNCTION void ready_lanes(Stepper *s) {
   if (TRIGGERS) ready_triggers(s);
   ready_clock(p);
   find_next_event(p);
+}
+
+/* After lanes were loaded. */
+FUNCTION void ready_lanes(Stepper *s) {
+  apply_inputs(&s->particles);
+  ready_steps(s);
 }
 
 /* Before lanes are stored, or readied again. */

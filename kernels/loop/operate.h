@@ -4,6 +4,15 @@
 #include "loop/hooks.h"
 #include "methods/method.h"
 
+#ifdef jumping_OUTPUTS
+GENERATED(jumping, 2, SEEN_OBSERVABLES + OBSERVABLES); /* (state, turns) */
+FUNCTION void observe_jump(const Particles *p, real *seen) {
+  jumping(p->u, time_now(p), p->state, p->turns, seen);
+}
+#else
+FUNCTION void observe_jump(const Particles *p, real *seen) {}
+#endif
+
 /* As at step 0, the fast variables are at rest and the memory follows from the state. */
 FUNCTION void restart_method(Stepper *s, mask where) {
   Particles *p = &s->particles;
@@ -18,20 +27,18 @@ FUNCTION void restart_method(Stepper *s, mask where) {
 #endif
 }
 
-/* After pause_lanes() and any other rare work. Returns whether the lanes must be readied again. */
+/* After pause_lanes() and any other rare work. Returns whether any was kicked; the inputs are then
+ * applied, and ready_steps() is to follow. */
 COLD_FUNCTION bool run_operators(Stepper *s, const Job *job, mask where) {
   Particles *p = &s->particles;
   where = both(both(where, equal(QUANTITY(p, STATUS), splat(STATUS_RUNNING))), kick_is_due(p));
   if (!any(where)) return false;
   Jump jump;
-  observe(p->u, time_now(p), p->state, p->turns, jump.before);
+  observe_jump(p, jump.before);
   run_kick_hooks(p, job, where);
-  if (FAST_VARIABLES)
-    apply_inputs(p);
-  else
-    find_uniforms(p);
+  apply_inputs(p);
   restart_method(s, where);
-  observe(p->u, time_now(p), p->state, p->turns, jump.after);
+  observe_jump(p, jump.after);
   run_jump_hooks(p, job, where, &jump);
   return true;
 }

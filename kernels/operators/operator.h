@@ -16,7 +16,7 @@
 #define GYROMAP_OPERATOR_H
 #include "diagnostics/diagnostic.h"
 
-enum { LONGEST_PERIOD = 64 };
+enum { LONGEST_PERIOD = 128 };
 
 #ifdef AT_MU_NOW
 CONSTANT(KICKED_INPUT, KICKED_INPUT < INPUTS); /* the parameter that MU_NOW stands for */

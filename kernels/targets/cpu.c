@@ -37,8 +37,9 @@ static void mark_live_lanes(Workset *work, int group) {
   work->group[group].particles.live = less(splat(0), occupied);
 }
 
-static __attribute__((noinline)) void ready_group(Workset *work, int group) {
-  ready_lanes(&work->group[group]);
+static __attribute__((noinline)) void ready_group(Workset *work, int group, bool has_new_inputs) {
+  if (has_new_inputs) apply_inputs(&work->group[group].particles);
+  ready_steps(&work->group[group]);
 #if SINGLE_UNIFORMS
   ready_singles(&work->group[group - group % PAIRED]);
 #endif
@@ -102,7 +103,7 @@ static bool empty_last_group(Workset *work, int last) {
       filled = true;
     }
     mark_live_lanes(work, group);
-    if (filled) ready_group(work, group);
+    if (filled) ready_group(work, group, true);
   }
   mark_live_lanes(work, last);
   return true;
@@ -114,11 +115,11 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
   for (int group = 0; group < groups; group++) {
     Particles *p = &work->group[group].particles;
     pause_lanes(&work->group[group]);
-    bool has_changed = any(both(p->rare_event_due, has_outgrown(p)));
+    const bool changes_units = any(both(p->rare_event_due, has_outgrown(p)));
     if (any(p->rare_event_due)) run_rare_events(p, work->job, p->rare_event_due);
     if (any(p->failed)) examine_failures(p, work->job);
-    if (HAS_OPERATORS)
-      has_changed |= run_operators(&work->group[group], work->job, p->rare_event_due);
+    const bool is_kicked =
+        HAS_OPERATORS && run_operators(&work->group[group], work->job, p->rare_event_due);
     p->rare_event_due = no_lanes();
     if (HAS_END_HOOKS) end_particles(work, group);
     EACH_LANE (lane) {
@@ -127,7 +128,8 @@ static __attribute__((noinline)) int exchange_particles(Workset *work, int group
       store_lane(p, lane, work->job, *index);
       *index = -1;
     }
-    if (fill_idle_lanes(work, group) || has_changed) ready_group(work, group);
+    const bool has_new_inputs = fill_idle_lanes(work, group) || changes_units;
+    if (has_new_inputs || is_kicked) ready_group(work, group, has_new_inputs);
     if (any(p->live)) busy = group + 1;
   }
   while (busy > 1 && !work->take && empty_last_group(work, busy - 1)) busy--;

@@ -125,7 +125,7 @@ Test(slowing_down, a_slower_particle_takes_longer_steps_and_seldom_collides) {
                dt = (time[last] - time[last - 1]) / 20000;
   cr_expect_gt(dt, 1.7e-6);
   EXPECT_NEAR(dt * sqrt((energy[last] + energy[last - 1]) / 2 / 3.52e6), 1e-6, 5e-8);
-  cr_expect_lt(PARTICLE(r, "collisions", 0), 2 * PARTICLE(r, "steps", 0) / 55);
+  cr_expect_lt(PARTICLE(r, "collisions", 0), 2 * PARTICLE(r, "steps", 0) / 100);
   cr_expect_eq(PARTICLE(r, "time", 0), 0.3);
 }
 
