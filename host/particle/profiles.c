@@ -29,10 +29,16 @@ static void add_unknown_names(Arena *arena, const System *s, const char *formula
     if (length) continue;
     length = GREATER(name_length(formula), 1);
     const char *name = arena_copy_part(arena, formula, length);
-    if (name_length(name) && !system_has(s, name) && !is_function(name) && !is_pi(name) &&
-        !text_equal(name, "time") && !text_equal(name, "energy") && names_find(*names, name) < 0)
+    if (name_length(name) && !system_has(s, name) && !is_pi(name) && !text_equal(name, "time") &&
+        *(formula + length + strspn(formula + length, " ")) != '(' && !text_equal(name, "energy") &&
+        names_find(*names, name) < 0)
       names_add(arena, names, name);
   }
+}
+
+/* A background begins with its species. */
+static const char *formulas_of(const Entry *e) {
+  return e->value.text + (e->id == SET_BACKGROUND ? strcspn(e->value.text, ",") : 0);
 }
 
 /* After the axes, those of an exported system's tables, and the new names of the settings. */
@@ -43,13 +49,31 @@ static Names wanted_columns(Arena *arena, const gyro_study *study, const System 
     if (is_profile_table(study, s, table))
       names_add(arena, &names, column_of_table(arena, s->table_names.items[table]));
   for (const Entry *e = study->entries; e < study->entries + study->entry_count; e++) {
-    const char *formula = e->value.text;
-    if (e->id == SET_BACKGROUND) formula += strcspn(formula, ",");
     if (describes_plasma(e) || e->id == SET_START || e->id == SET_STOP || e->id == SET_SECTION ||
         e->id == SET_OBSERVE || e->id == SET_INTEGRAL)
-      add_unknown_names(arena, s, formula, &names);
+      add_unknown_names(arena, s, formulas_of(e), &names);
   }
   return names;
+}
+
+/* A name in the plasma's formulas that nothing else gives was meant to be a column. */
+static gyro_status check_has_columns(const gyro_study *study, const System *s, const char *path,
+                                     Names columns) {
+  SCOPED_ARENA arena = {0};
+  for (const Entry *e = study->entries; e < study->entries + study->entry_count; e++) {
+    Names names = {0};
+    if (describes_plasma(e)) add_unknown_names(&arena, s, formulas_of(e), &names);
+    for (int i = 0; i < names.count; i++) {
+      const char *name = names.items[i];
+      if (names_find(columns, name) < 0 && !study_find_named(study, SET_PARAM, name) &&
+          !study_find_named(study, SET_START, name) && !study_find_named(study, SET_OBSERVE, name))
+        return REFUSE_AT(formula_place_of(e->value, name),
+                         "'%s' is no name of the system, and %s has no such column; a column's "
+                         "heading is its name alone, with no unit",
+                         name, path);
+    }
+  }
+  return GYRO_OK;
 }
 
 typedef struct {
@@ -149,6 +173,7 @@ gyro_status profiles_declare(Plan *plan, const gyro_study *study, const System *
   TRY(lines_open(&lines, p.path));
   TRY(csv_read(arena, &lines, wanted_columns(arena, study, s, axes), (Names){0}, &p.table));
   TRY(find_axis(&p, arena, chart, axes));
+  TRY(check_has_columns(study, s, p.path, p.table.names));
   if (p.table.count < 2) return REFUSE("%s has one row, and a profile needs two", p.path);
   if (p.table.summary_label)
     return REFUSE("%s:%lld: the row '%.64s' sums up the others; remove it", p.path,

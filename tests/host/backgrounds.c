@@ -127,7 +127,7 @@ Test(backgrounds, a_bad_file_of_profiles_is_refused) {
       {"psi_n,ne,Te\n0,1,1\n0,2,2\n1,0,0\n", "two rows for psi_n = 0"},
       {"psi_n,ne,Te\n-1,1,1\n1,0,0\n", "cannot be negative"},
       {"psi_n,ne,Te\n0,1,nan\n1,0,0\n", "p.csv:2"},
-      {"psi_n,ne,Ti\n0,1,1\n1,0,0\n", "Te"},
+      {"psi_n,ne,Ti\n0,1,1\n1,0,0\n", "p.csv has no such column"},
       {"psi_n,ne,Te\n0,1e20,-5\n1,0,-5\n",
        "the temperature of the background electron, 'Te', is neg"},
       {"psi_n,ne,Te\n0.8,1e20,5\n0.9,0,5\n", "'ne', has no finite value"}};
