@@ -1,5 +1,6 @@
 /* Files that released versions wrote. They are never written again. */
 #include "base/files.h"
+#include "support/equilibria.h"
 #include "support/harness.h"
 
 SUITE(old_files);
@@ -155,3 +156,20 @@ Test(old_files, format_nine_with_chaos_indicators) {
 
 /* It holds its particles' first and last bounces. */
 Test(old_files, format_ten) { expect_resumes_as_a_new_run(copy_in("format-10", "10"), ""); }
+
+/* It has collisions, with profiles, a kicked mu and the sums of the heating. */
+Test(old_files, format_eleven) {
+  const gyro_results *stored = copy_in("format-11", "11");
+  write_file("old.ini", gyro_results_attribute(stored, "study"));
+  write_file("g", tokamak_text(&(Tokamak){.cocos = 1}));
+  write_file("p.csv", "psi_n,n,T\n0,1e22,2e3\n1,0,0\n");
+  cr_expect_eq(gyro_results_rows(stored, "heating"), 5);
+  const gyro_results *resumed = resume("old.h5", "time=4e-6"), *fresh = RUN("old.ini time=4e-6");
+  const char *columns[][2] = {
+      {"particles", "mu"},           {"particles", "collisions"}, {"hits", "kinetic_energy_now"},
+      {"heating", "electron_power"}, {"distribution", "weight"},  {"footprint", "power_density"}};
+  for (int c = 0; c < COUNT_OF(columns); c++)
+    EXPECT_NEAR(column_sum(resumed, columns[c][0], columns[c][1]) /
+                    column_sum(fresh, columns[c][0], columns[c][1]),
+                1, 1e-6);
+}
