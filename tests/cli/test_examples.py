@@ -63,6 +63,16 @@ def test_the_cloud_of_stars_spreads_and_keeps_its_count():
     assert np.abs(results.particles["S_end"] / 800 - 1 / 16).max() < 0.01
 
 
+def test_the_beam_gives_the_plasma_what_it_does_not_lose():
+    particles = example("beam", "docs/collisions.md")["particles"]
+    results = gyromap.open("beam.h5")
+    assert set(particles["status"]) == {gyromap.Status.STOPPED, gyromap.Status.THERMALISED}
+    kept = particles["status"] == gyromap.Status.THERMALISED
+    left = (particles["weight"] * particles["kinetic_energy_now_end"])[kept].sum() * 1.602e-19
+    given = sum(results.heating[f"{name}_power"].sum() for name in ("electron", "deuteron"))
+    assert given + left + results.footprint["power"].sum() == pytest.approx(1e6, rel=1e-3)
+
+
 def test_both_checks_of_a_step_show_its_error():
     found = python_example("docs/choosing.md")
     assert 1e-12 < abs(found["rough"] - found["fine"]) < 1e-7

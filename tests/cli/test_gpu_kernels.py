@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import runpy
 import shutil
 from pathlib import Path
 
@@ -46,6 +47,14 @@ def test_a_table_of_three_axes_assembles_and_its_gradient_spills_nothing():
     assert assemble("--system a.ini --method lorentz", 80)[0] > 0
     Path("k.ptx").unlink()
     assert assemble("--system a.ini --method rk8", 80)[1] == 0
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("precision", ["double", "single"])
+def test_collisions_assemble(precision):
+    runpy.run_path(ROOT / "docs/example/solovev.py", run_name="__main__")
+    study = "--system guiding-centre --field solovev.geqdsk --background e,1e20,1e3 --time 1"
+    assert assemble(f"{study} --precision {precision}", 80)[0] > 0
 
 
 @pytest.mark.long

@@ -1,6 +1,7 @@
 """The rules of docs/development.md that a compiler does not check."""
 
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,7 @@ STUDIES = {
     f"{ROTOR} --step-error 1e-9 --time 9 --invariant p --section phi --stop p>3 --record-at 1": 4,
     f"--system {ROOT}/tests/systems/scaled.ini --dt 0.1 --time 9 --invariant r --mean r": 1,
     f"{ROTOR} --method rk4 --start weight=p --histogram p=0,1 --sample-at 0.15 --integral I=p": 4,
+    "--system guiding-centre --field solovev.geqdsk --background e,1e20,1e3 --time 1": 4,
 }
 
 
@@ -48,6 +50,7 @@ def includes(path):
 
 
 def generate(study):
+    runpy.run_path(ROOT / "docs/example/solovev.py", run_name="__main__")
     run(f"gyromap compile {study} --source system.h")
     return Path("system.h").read_text()
 
@@ -102,6 +105,7 @@ def test_a_diagnostic_lists_the_hooks_that_it_defines():
         "halts": "HALT",
         "end": "END",
         "row": "ROW",
+        "jump": "JUMP",
     }
     files = [path for path in KERNELS.glob("diagnostics/*") if path.stem != "diagnostic"]
     assert len(files) >= 8

@@ -5,6 +5,7 @@
 #include "support/plasma.h"
 
 SUITE(collisions);
+SUITE(kicks); /* the few that the stand-in runs in every test run */
 
 /* The density, the temperature and the size are inputs, so these tests share their kernels. */
 #define PLASMA                                                                                     \
@@ -51,7 +52,7 @@ static void expect_first_collision(double energy, double T) {
   }
 }
 
-Test(collisions, one_follows_the_equations_with_the_numbers_of_its_particle) {
+Test(kicks, one_follows_the_equations_with_the_numbers_of_its_particle) {
   write_field();
   expect_first_collision(5e4, 1e3);
   expect_first_collision(50, 2e3); /* slower than the ions, and with a classical logarithm */
@@ -116,7 +117,7 @@ static void expect_same_through_restarts(const char *settings) {
     expect_same_bits(RUN("%s time=%.17g threads=3", study, time), whole);
 }
 
-Test(collisions, a_particle_keeps_its_bits_through_restarts_and_among_others) {
+Test(kicks, a_particle_keeps_its_bits_through_restarts_and_among_others) {
   write_field();
   expect_same_through_restarts(CENTRES "dt=2e-8 param=n=3e22");
   expect_same_through_restarts(CENTRES "dt=2e-8");
@@ -144,7 +145,7 @@ Test(collisions, a_full_orbit_slows_as_its_guiding_centre_does) {
   expect_balance(full, 1e-9);
 }
 
-Test(collisions, a_stop_that_a_collision_makes_true_holds_at_once) {
+Test(kicks, a_stop_that_a_collision_makes_true_holds_at_once) {
   write_field();
   const gyro_results *r = RUN(CENTRES "stop=kinetic_energy_now<4.8e4 particles=3 time=1e-5");
   for (int i = 0; i < 3; i++) {

@@ -46,7 +46,7 @@ def draw_losses(axes: Axes, results: RunView, stop: float) -> None:
             axes.fill_between(times, low, high, step="post", color=colour, alpha=0.15, lw=0)
     axes.set(
         xscale="log" if logarithmic else "linear",
-        xlabel=results.time_label + " (s)" * (len(kinds) > 1),
+        xlabel=results.time_label + " [s]" * (len(kinds) > 1),
         ylabel="share lost" if len(kinds) > 1 else "share stopped",
     )
     axes.margins(x=0)

@@ -31,7 +31,7 @@ def draw_heating(axes: Axes, results: RunView, point: int) -> None:
         label = f"{name.rstrip('_').replace('_', '-')}, {100 * share:.3g}%"
         axes.stairs(density / divisor, edges, baseline=None, color=colour, label=label)
     radius = r"$\sqrt{s}$" if results.polar else r"$\sqrt{\psi_N}$"
-    axes.set(xlabel=radius, ylabel=f"heating ({unit})", xlim=(0, 1))
+    axes.set(xlabel=radius, ylabel=f"heating [{unit}]", xlim=(0, 1))
     axes.set_ylim(bottom=min(axes.get_ylim()[0], 0) if (densities < 0).any() else 0)
     axes.legend(title="share of the source", title_fontsize=8)
 
@@ -54,7 +54,7 @@ class Distribution:
         self.energies = energies / divisor
         weight = results.own_column("distribution", "weight")[rows].reshape(len(energies) - 1, -1)
         self.per_energy = weight / np.diff(self.energies)[:, None]
-        self.xlabel, self.label = f"kinetic energy ({unit})", f"particles per {unit}"
+        self.xlabel, self.label = f"kinetic energy [{unit}]", f"particles per {unit}"
         if not results.is_weighted:
             self.per_energy /= results.own_column("summary", "source_power")[point] / 1e6
             self.label += " per MW of source"

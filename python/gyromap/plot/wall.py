@@ -26,7 +26,7 @@ def draw_hits(axes: Axes, results: RunView, point: int) -> None:
     own = results.column("hits", "particle") // results.per_point == point
     energy, pitch = (results.column("hits", n)[own] for n in ("kinetic_energy_now", "pitch_now"))
     divisor, unit = prefixed(energy, "eV")
-    axes.set(xlabel=f"kinetic energy at the hit ({unit})", ylabel=r"$v_\parallel/v$", ylim=(-1, 1))
+    axes.set(xlabel=f"kinetic energy at the hit [{unit}]", ylabel=r"$v_\parallel/v$", ylim=(-1, 1))
     if not own.any():
         return say_none(axes, NONE_LOST)
     time = np.abs(results.column("hits", "time")[own] - results.start_time(point))
@@ -34,7 +34,7 @@ def draw_hits(axes: Axes, results: RunView, point: int) -> None:
     dots = axes.scatter(energy / divisor, pitch, size, time, norm=scale_of(time), lw=0)
     dots.set_rasterized(True)
     axes.set_xlim(left=0)
-    axes.figure.colorbar(dots, ax=axes, label=f"{results.time_label} (s)")
+    axes.figure.colorbar(dots, ax=axes, label=f"{results.time_label} [s]")
     return None
 
 
@@ -60,7 +60,7 @@ class Footprint:
             raise CannotPlotError(f"{results.name} has no energies; run it with --statistics on")
         divisor, unit = power_unit(results, point, density, "m$^2$")
         self.density, self.error = density / divisor, self.column("power_density_error") / divisor
-        self.label = f"wall load ({unit})"
+        self.label = f"wall load [{unit}]"
         self.is_toroidal_mean = not results.polar and bool((self.widths[1] > 6).all())
 
     def column(self, name: str) -> Array:
@@ -82,7 +82,7 @@ def draw_cells(axes: Axes, cells: Footprint) -> None:
     )
     axes.add_collection(patches)
     axes.set(xlim=(0, 2 * np.pi), ylim=(0, cells.length()), xlabel=symbol(cells.names[1]))
-    axes.set_ylabel(symbol("theta") if cells.results.polar else "distance along the wall (m)")
+    axes.set_ylabel(symbol("theta") if cells.results.polar else "distance along the wall [m]")
     for axis in [axes.xaxis, axes.yaxis][: 1 + bool(cells.results.polar)]:
         axis.set_ticks(np.arange(5) * np.pi / 2, QUARTERS)
     axes.figure.colorbar(patches, ax=axes, label=cells.label)
@@ -93,7 +93,7 @@ def draw_on_outline(axes: Axes, cells: Footprint) -> None:
     order = np.argsort(cells.density)
     R, Z = cells.column("R")[order], cells.column("Z")[order]
     dots = axes.scatter(R, Z, 22, cells.density[order], norm=scale_of(cells.density), lw=0)
-    axes.set(xlabel="$R$ (m)", ylabel="$Z$ (m)")
+    axes.set(xlabel="$R$ [m]", ylabel="$Z$ [m]")
     axes.set_aspect("equal", adjustable="datalim")
     axes.figure.colorbar(dots, ax=axes, label=cells.label)
 
@@ -101,7 +101,7 @@ def draw_on_outline(axes: Axes, cells: Footprint) -> None:
 def draw_along_outline(axes: Axes, cells: Footprint) -> None:
     bars = {"ecolor": "#444444", "error_kw": {"lw": 0.6}, "yerr": cells.error}
     axes.bar(cells.centres[0], cells.density, cells.widths[0], **bars)
-    axes.set(xlabel="distance along the wall (m)", ylabel=cells.label, xlim=(0, cells.length()))
+    axes.set(xlabel="distance along the wall [m]", ylabel=cells.label, xlim=(0, cells.length()))
 
 
 def draw_footprint(axes: Axes, results: RunView, point: int) -> None:
