@@ -2,6 +2,7 @@
 #include "diagnostic/diagnostic.h"
 #include "particle/backgrounds.h"
 #include "particle/particle.h"
+#include "particle/plasma.h"
 
 static const Quantity COLLISIONS = {"collisions", .type = CELL_INTEGER, .is_result = true,
                                     OF_COLLISIONS};

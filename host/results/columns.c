@@ -1,8 +1,8 @@
 #include "results/columns.h"
 
 #include "base/text.h"
-#include "results/plasma_tables.h"
-#include "results/sum_tables.h"
+#include "results/binder.h"
+#include "results/sum_columns.h"
 #include "results/summary.h"
 
 #include <math.h>
@@ -31,29 +31,6 @@ static const char *RELEASED[] = {"particle",
                                  "work",
                                  "turns"};
 
-typedef struct {
-  gyro_results *results;
-  Table *table;
-  double *data;
-  int64_t column_stride, row_stride;
-} Binder;
-
-static Strided values_at(const Binder *b, int index) {
-  if (index == NOT_HELD) return strided_empty();
-  return (Strided){b->data ? b->data + index * b->column_stride : NULL, b->row_stride};
-}
-
-static Strided input_at(const Binder *b, int input) {
-  const gyro_results *r = b->results;
-  return (Strided){r->points.data ? r->points.data + input : NULL, r->shape.input_count};
-}
-
-static void add_column(const Binder *b, Column column) {
-  APPEND(&b->results->arena, b->table->columns, b->table->column_count, column);
-}
-static void add(const Binder *b, const char *name, CellType type, int index) {
-  add_column(b, (Column){.name = name, .type = type, .values = values_at(b, index)});
-}
 static void add_time(const Binder *b, const Quantity *steps, int index) {
   const int held = shape_offset(&b->results->shape, steps->timed_by);
   if (held != NOT_HELD)
@@ -136,13 +113,6 @@ static void add_quantity(const Binder *b, const Quantity *q, int first) {
                first == NOT_HELD ? NOT_HELD : first + k);
 }
 
-static void add_swept(const Binder *b) {
-  const Shape *s = &b->results->shape;
-  for (int i = 0; i < s->swept.count; i++)
-    add_column(b, (Column){.name = s->swept.items[i],
-                           .by_point = input_at(b, names_find(s->inputs, s->swept.items[i]))});
-}
-
 static Binder by_particle(gyro_results *r, int id, const char *name) {
   const int64_t particles = shape_particles(&r->shape);
   const Binder b = {r, &r->tables[id], r->records.data, particles, 1};
@@ -150,13 +120,6 @@ static Binder by_particle(gyro_results *r, int id, const char *name) {
                      .rows = particles,
                      .keys = values_at(&b, AT_PARTICLE),
                      .keys_per_point = r->shape.rules.per_point};
-  return b;
-}
-
-static Binder by_row(gyro_results *r, int id, const char *name, const Spool *values, int64_t rows,
-                     int width) {
-  const Binder b = {r, &r->tables[id], values->data, 1, width};
-  *b.table = (Table){.name = name, .rows = rows, .keys = values_at(&b, 0), .keys_per_point = 1};
   return b;
 }
 
@@ -285,8 +248,6 @@ static const char *free_of_swept(gyro_results *r, const char *name) {
   return column_free_name(&r->arena, &(Shape){.inputs = r->shape.swept}, name);
 }
 
-#define AS_NAME(id, name) name,
-
 static void add_later(const Binder *b, const char *name, CellType type, int index, int since) {
   add_column(b,
              (Column){free_of_swept(b->results, name), type, values_at(b, index), .since = since});
@@ -368,80 +329,6 @@ static void bind_loss(gyro_results *r) {
   add_energy_columns(&b, LOSS_WIDTH - LOSS_OF_ENERGY, LOSS_OF_ENERGY);
 }
 
-/* The column gives way to an earlier one of its name. */
-static void add_anew(const Binder *b, const char *format, const char *name, CellType type,
-                     int index) {
-  name = arena_format(&b->results->arena, format, name);
-  for (int c = 0; c < b->table->column_count; c++)
-    if (text_equal(b->table->columns[c].name, name))
-      name = arena_format(&b->results->arena, "%s_", name), c = -1;
-  add_column(b, (Column){name, type, values_at(b, index), .may_be_empty = true});
-}
-
-/* One that the run lacks has no columns. */
-static Binder bind_sums(gyro_results *r, int table, const char *name, bool is_held) {
-  const RowLog *log = &r->sum_tables[table];
-  const Binder b = by_row(r, TABLE_MEANS + table, name, &log->values, log->count, log->width);
-  b.table->since = table < HEATING_TABLE ? 9 : 11;
-  if (!is_held) return b;
-  add(&b, "point", CELL_INTEGER, SUMMED_POINT);
-  add_swept(&b);
-  if (table < HEATING_TABLE) add_anew(&b, "%s", "time", CELL_REAL, SUMMED_TIME);
-  return b;
-}
-
-static void bind_means(gyro_results *r) {
-  const Binder b = bind_sums(r, MEANS_TABLE, "means", true);
-  for (int i = 0; i < 2 * r->shape.means.count; i++)
-    add_anew(&b, i % 2 ? "%s_variance" : "%s_mean", r->shape.means.items[i / 2], CELL_REAL,
-             FIRST_MEAN + i);
-  add_anew(&b, "%s", "weight", CELL_REAL, SUMMED_WEIGHT);
-  add_anew(&b, "%s", "particles", CELL_INTEGER, SUMMED_PARTICLES);
-  add_anew(&b, "%s", "effective_particles", CELL_REAL, SUMMED_EFFECTIVE);
-}
-
-static void bind_histogram(gyro_results *r) {
-  const Binder b = bind_sums(r, HISTOGRAM_TABLE, "histogram", true);
-  const Names axes = r->shape.axes;
-  for (int i = 0; i < axes.count; i++)
-    add_anew(&b, "%s", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i);
-  add_anew(&b, "%s", "weight", CELL_REAL, SUMMED_WEIGHT);
-  add_anew(&b, "%s", "outside", CELL_REAL, WEIGHT_OUTSIDE);
-  for (int i = 0; i < axes.count; i++)
-    add_anew(&b, "%s_width", axes.items[i], CELL_REAL, FIRST_AXIS + 2 * i + 1);
-}
-
-static void bind_heating(gyro_results *r) {
-  static const char *const NAMES[] = {"rho", "rho_width", "volume"};
-  const Names backgrounds = r->shape.backgrounds;
-  const Binder b = bind_sums(r, HEATING_TABLE, "heating", backgrounds.count > 0);
-  for (int i = 0; i < COUNT_OF(NAMES) && backgrounds.count; i++)
-    add_anew(&b, "%s", NAMES[i], CELL_REAL, HEATING_RADIUS + i);
-  for (int i = 0; i < 2 * backgrounds.count; i++)
-    add_anew(&b, i % 2 ? "%s_power_density" : "%s_power", backgrounds.items[i / 2], CELL_REAL,
-             FIRST_HEATING + i);
-}
-
-static void bind_distribution(gyro_results *r) {
-  static const char *const NAMES[] = {DISTRIBUTION_COLUMNS(AS_NAME)};
-  const Binder b = bind_sums(r, DISTRIBUTION_TABLE, "distribution", shape_collides(&r->shape));
-  for (int i = 0; i < COUNT_OF(NAMES) && b.table->column_count; i++)
-    add_anew(&b, "%s", NAMES[i], CELL_REAL, DISTRIBUTION_ENERGY + i);
-}
-
-static void bind_footprint(gyro_results *r) {
-  static const char *const NAMES[] = {FOOTPRINT_COLUMNS(AS_NAME)}, *const AXES[2][2] = {
-                                                                       {"distance", "phi"},
-                                                                       {"theta", "zeta"}};
-  const char *const *axes = AXES[shape_is_polar(&r->shape)];
-  const Binder b = bind_sums(r, FOOTPRINT_TABLE, "footprint", shape_loses_energy(&r->shape));
-  if (!b.table->column_count) return;
-  for (int i = 0; i < 2; i++) add_anew(&b, "%s", axes[i], CELL_REAL, FOOTPRINT_CENTRE + i);
-  for (int i = FOOTPRINT_R; i < FOOTPRINT_WIDTHS; i++)
-    add_anew(&b, "%s", NAMES[i - FOOTPRINT_R], i == FOOTPRINT_HITS ? CELL_INTEGER : CELL_REAL, i);
-  for (int i = 0; i < 2; i++) add_anew(&b, "%s_width", axes[i], CELL_REAL, FOOTPRINT_WIDTHS + i);
-}
-
 /* The settings and parameters that all particles of a sweep point share. */
 static void bind_points(gyro_results *r) {
   const Shape *s = &r->shape;
@@ -465,11 +352,7 @@ void columns_bind(gyro_results *r) {
   bind_summary(r);
   bind_survival(r);
   bind_loss(r);
-  bind_means(r);
-  bind_histogram(r);
-  bind_heating(r);
-  bind_distribution(r);
-  bind_footprint(r);
+  sum_columns_bind(r);
   for (int i = 0; i < r->shape.layout.row_table_count; i++) bind_rows(r, i);
   r->table_count = FIRST_ROW_TABLE + r->shape.layout.row_table_count;
 }

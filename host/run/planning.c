@@ -9,6 +9,7 @@
 #include "particle/footprint.h"
 #include "particle/motion.h"
 #include "particle/placing.h"
+#include "particle/plasma_review.h"
 #include "results/columns.h"
 #include "run/discrete_rules.h"
 #include "run/sum_rules.h"
@@ -268,7 +269,7 @@ static gyro_status plan_whole(Plan *plan, const gyro_study *study) {
   TRY(timing_plan(plan, study, NULL));
   TRY(discrete_check_times(plan, study));
   TRY(sum_rules_lay_out(plan));
-  if (shape_collides(&plan->shape)) TRY(backgrounds_review(plan));
+  if (shape_collides(&plan->shape)) TRY(plasma_review(plan));
   TRY(generate(plan, NULL));
   return check_at_starts(&plan->model, &plan->sweep, &plan->times, &plan->starts);
 }
