@@ -143,6 +143,9 @@ Test(collisions, a_full_orbit_slows_as_its_guiding_centre_does) {
                 1, 2e-3);
   cr_expect_lt(SUMMARY(full, "relative_energy_error", 0), 1e-9);
   expect_balance(full, 1e-9);
+  const gyro_results *mapped = RUN("system=full-orbit method=galerkin %s", study);
+  for (int i = 0; i < 2; i++)
+    EXPECT_NEAR(PARTICLE(mapped, "vR", i), PARTICLE(full, "vR", i), 1e-6 * 2e6);
 }
 
 Test(kicks, a_stop_that_a_collision_makes_true_holds_at_once) {
