@@ -7,7 +7,7 @@ import numpy as np
 
 from gyromap.plot.file import read_file
 from gyromap.plot.style import PALETTE, Axes, panels, symbol
-from gyromap.plot.view import FIRST_FAILURE, Array, RunView
+from gyromap.plot.view import Array, RunView
 
 from .estimates import least_squares, mean_with_limits, with_constant, with_limits
 from .forecast import FINISHED, judge
@@ -33,10 +33,10 @@ CASES = {
 
 def report_share(case: Case, run: RunView, axes: Axes) -> None:
     """An orbit that fails is judged by its MEGNO until then."""
-    small, groups, megno, status = (
-        run.column("particles", name) for name in (case.small, case.group, "megno", "status")
+    small, groups, megno = (
+        run.column("particles", name) for name in (case.small, case.group, "megno")
     )
-    print(f"\nChaos in {case.name}: {np.sum(status >= FIRST_FAILURE)} of {len(megno)} orbits fail")
+    print(f"\nChaos in {case.name}: {run.failed().sum()} of {len(megno)} orbits fail")
     values = np.unique(small)
     for value in values:
         own = small == value
@@ -67,7 +67,7 @@ def report_forecast(case: Case, axes: Axes) -> None:
     rows = [short.column(case.actions, name) for name in ("particle", "time", "action")]
     rate = diffusion(rows[0], rows[1], rows[2], short.rows("particles"))
     kept = short.column("particles", "status") == FINISHED
-    kept &= long.column("particles", "status") < FIRST_FAILURE
+    kept &= ~long.failed()
     lacking = np.sum(kept & ~(rate > 0))
     print(f"  {kept.sum()} orbits outlast the short run, of which {lacking} have no D")
     kept &= rate > 0

@@ -6,7 +6,7 @@ import numpy as np
 
 from gyromap.plot.file import read_file
 from gyromap.plot.style import PALETTE, panels
-from gyromap.plot.view import FIRST_FAILURE, Array
+from gyromap.plot.view import Array
 
 from .estimates import concordance, least_squares, with_constant, with_limits
 
@@ -50,7 +50,7 @@ def draw(drift: Array, time: Array, broke: Array) -> None:
 def report() -> None:
     short, long = (read_file(Path(f"forecast-{name}.h5")) for name in ("short", "long"))
     kept = short.column("particles", "status") == FINISHED
-    failed = kept & (long.column("particles", "status") >= FIRST_FAILURE)
+    failed = kept & long.failed()
     kept &= ~failed
     hbar, angle, weighted, plain = (
         short.column("particles", name)[kept]

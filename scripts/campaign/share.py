@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator, NullFormatter
 
 from gyromap.plot.file import read_file
 from gyromap.plot.style import PALETTE, panels
-from gyromap.plot.view import FIRST_FAILURE, Array
+from gyromap.plot.view import Array
 
 from .estimates import fit_hazard, least_squares, with_constant, with_limits
 
@@ -26,7 +26,7 @@ class Outcomes:
         self.step = np.repeat(results.setting("dt"), results.per_point)
         self.steps, self.node = np.unique(self.step, return_inverse=True)
         self.time = results.column("particles", "breakdown_time")
-        self.failed = results.column("particles", "status") >= FIRST_FAILURE
+        self.failed = results.failed()
         self.lost = np.isfinite(self.time) | self.failed
         self.start = results.column("starts", "x")
         angle = np.unique(results.column("particles", "theta0"), return_inverse=True)[1]

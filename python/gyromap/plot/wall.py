@@ -69,7 +69,7 @@ class Footprint:
     def length(self) -> float:
         """Round the plasma."""
         if self.results.polar:
-            return 2 * np.pi
+            return 2 * float(np.pi)
         corners = np.array(self.results.text("wall").split(), float).reshape(-1, 2)
         return float(np.nansum(np.hypot(*np.diff(corners, axis=0).T)))
 
