@@ -47,7 +47,8 @@ def test_every_way_to_give_backgrounds_has_the_same_bits():
     with pytest.raises(gyromap.InputError, match="profiles="):
         gyromap.run(**BEAM, background=("e", [1e20, 0], 1e3))
     Path("ends.csv").write_text(run("gyromap export one.h5 particles").stdout)
-    plain = gyromap.run(**BEAM | {"source": None, "particles": None}, initial="ends.csv")
+    with pytest.warns(gyromap.GyromapWarning, match="already holds|does nothing"):
+        plain = gyromap.run(**BEAM | {"source": None, "particles": None}, initial="ends.csv")
     assert (plain.starts["mu"] == results.particles["mu"]).all()
     assert not plain.heating and plain.heating.rows == 0
 

@@ -92,10 +92,10 @@ Test(backgrounds, a_file_of_profiles_gives_what_its_formulas_do_and_is_stored) {
   write_field();
   write_file("p.csv", "# a remark\nTe,unused,psi_n,ne\n0,x,1,0\n2e3,y,0,1e21\n1500,z,.25,7.5e20\n");
   const gyro_results *given =
-                         RUN(SHORT "background=electron,1e21*(1-psi_n),2e3*(1-psi_n) particles=3"),
-                     *read = RUN(FROM_FILE "particles=3 steps=50 output=a.h5");
+      RUN(SHORT "background=electron,1e21*(1-psi_n),2e3*(1-psi_n) particles=3");
+  RUN(FROM_FILE "particles=3 steps=50 output=a.h5");
   remove("p.csv");
-  read = resume("a.h5", "steps=100");
+  const gyro_results *read = resume("a.h5", "steps=100");
   for (int i = 0; i < 3; i++)
     EXPECT_NEAR(PARTICLE(read, "kinetic_energy_now_end", i),
                 PARTICLE(given, "kinetic_energy_now_end", i), 1e-6);

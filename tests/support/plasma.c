@@ -26,7 +26,8 @@ Friction friction_of(double mass, double charge, double speed, int count, const 
                      double logarithm) {
   Friction f = {0};
   for (const Maxwellian *b = plasma; b < plasma + count; b++) {
-    const double L = logarithm ? logarithm : logarithm_of(mass, charge, speed, count, plasma, b),
+    const double L = logarithm > 0 ? logarithm
+                                   : logarithm_of(mass, charge, speed, count, plasma, b),
                  Gamma = b->density * L / (4 * M_PI) *
                          pow(charge * b->charge / (VACUUM_PERMITTIVITY * mass), 2),
                  x = speed / speed_of(b->mass, b->temperature), slope = M_2_SQRTPI * exp(-x * x),
