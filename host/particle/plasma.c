@@ -46,7 +46,8 @@ static void add_limits(System *s, Expr label, Expr formula, Expr *found) {
       g, OP_GREATER, apply(g, OP_MAX, scale(0.9, less_near), scale(ROUNDED_SHARE, size)), near);
 }
 
-/* Beyond an X-point the flux falls below 1 again. There it counts as just as far above. */
+/* Beyond an X-point the flux falls below 1 again. There it counts as just as far above. On the
+ * axis, rounding may take it below 0. */
 static gyro_status read_labels(System *s, const FieldChart *chart, Expr *plain, Expr *mirrored) {
   Graph *g = &s->graph;
   Expr beyond;
@@ -55,7 +56,8 @@ static gyro_status read_labels(System *s, const FieldChart *chart, Expr *plain, 
   if (!chart->beyond_edge) return GYRO_OK;
   TRY(system_formula(s, chart->beyond_edge, &beyond));
   *mirrored = conditional(g, apply(g, OP_GREATER, beyond, number(0)),
-                          apply(g, OP_MAX, *plain, subtract(g, number(2), *plain)), *plain);
+                          apply(g, OP_MAX, *plain, subtract(g, number(2), *plain)),
+                          apply(g, OP_MAX, *plain, number(0)));
   return GYRO_OK;
 }
 
