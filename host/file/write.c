@@ -62,7 +62,7 @@ static bool write_column(hid_t group, const Table *table, const Column *column, 
 }
 
 static bool write_table(hid_t file, const gyro_results *r, const Table *table, double *buffer) {
-  if (!table->column_count) return true;
+  if (table->since && !table->column_count) return true; /* the run lacks it */
   HANDLE creation = H5Pcreate(H5P_GROUP_CREATE);
   H5Pset_link_creation_order(creation, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
   H5Pset_obj_track_times(creation, false);
