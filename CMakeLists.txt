@@ -62,18 +62,13 @@ gyromap_embed(embedded_references cli/references.h ReferenceFile reference ${ref
 file(GLOB core_sources CONFIGURE_DEPENDS host/*/*.c)
 list(FILTER core_sources EXCLUDE REGEX "/host/(cli/[^/]*|backend/cuda[^/]*|compile/gpu_kernel.c)$")
 
-# Kernels link the run-time library, so that an installed copy needs no development package.
-get_filename_component(sleef_file "${SLEEF_LIBRARY}" REALPATH)
-string(REGEX MATCH "libsleef\\.so\\.[0-9]+" sleef_soname "${sleef_file}")
-
 add_library(gyromap_core OBJECT ${core_sources} ${embedded_kernels_source} ${embedded_systems_source}
             ${embedded_templates_source})
 target_include_directories(gyromap_core SYSTEM PUBLIC "${NETCDF_HEADERS}")
-target_compile_definitions(gyromap_core PRIVATE GYROMAP_VERSION="${PROJECT_VERSION}"
-                           SLEEF_LINK_FLAG="-l:${sleef_soname}")
+target_compile_definitions(gyromap_core PRIVATE GYROMAP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gyromap_core PUBLIC gyromap_options Threads::Threads
                       gyromap_hdf5 PkgConfig::LAPACKE "${NETCDF_LIBRARY}" PkgConfig::XXHASH
-                      ${CMAKE_DL_LIBS})
+                      "${SLEEF_LIBRARY}" ${CMAKE_DL_LIBS})
 
 add_library(gyromap SHARED)
 add_library(gyromap::gyromap ALIAS gyromap)

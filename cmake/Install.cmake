@@ -35,8 +35,6 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# Kernels are compiled on first use, and link SLEEF.
-string(REPLACE ".so." "" sleef_package "${sleef_soname}")
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc, libc6-dev, ${sleef_package}")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "gcc, libc6-dev") # kernels are compiled on first use
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-h5py, python3-matplotlib")
 include(CPack)

@@ -24,6 +24,16 @@ typedef struct {
   Names command; /* without the files */
 } Build;
 
+double Sleef_exp_u10(double x);
+
+/* Kernels link the very SLEEF that gyromap has loaded. A wheel's or Conda's is in no folder that
+ * the compiler or the loader searches. */
+static const char *sleef_path(void) {
+  double (*function)(double) = Sleef_exp_u10;
+  Dl_info found;
+  return dladdr(*(void **)&function, &found) ? found.dli_fname : "-lsleef";
+}
+
 int cpu_widest_lanes(void) {
 #ifdef __x86_64__
   if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) return 8;
@@ -107,15 +117,9 @@ static gyro_status compile_in(const char *folder, const Build *build, Text *bina
     return FAIL("cannot write the kernel's source in %s: %s", folder, strerror(errno));
   const char *log_path = arena_format(&arena, "%s/log", folder),
              *product = arena_format(&arena, "%s/kernel.so", folder);
-  const char *files[] = {"-I",
-                         folder,
-                         arena_format(&arena, "%s/targets/cpu.c", folder),
-                         "-o",
-                         product,
-                         "-Wl,--as-needed",
-                         SLEEF_LINK_FLAG,
-                         "-lm",
-                         NULL};
+  const char *files[] = {"-I",         folder,  arena_format(&arena, "%s/targets/cpu.c", folder),
+                         "-o",         product, "-Wl,--as-needed",
+                         sleef_path(), "-lm",   NULL};
   Names command = {0};
   names_add_all(&arena, &command, build->command);
   names_add_all(&arena, &command, (Names){files, COUNT_OF(files)});
@@ -184,8 +188,9 @@ gyro_status cpu_kernel_load(CpuKernel *kernel, const char *source, bool in_singl
   uname(&machine);
   char libc[64] = "";
   confstr(_CS_GNU_LIBC_VERSION, libc, sizeof libc);
-  const char *recipe = arena_format(&arena, "%s %s %s %s\n%s", machine.machine, libc,
-                                    SLEEF_LINK_FLAG, names_join(&arena, build.command), source);
+  const char *recipe =
+      arena_format(&arena, "%s %s %s %s\n%s", machine.machine, libc, basename(sleef_path()),
+                   names_join(&arena, build.command), source);
   TRY(cache_fetch(recipe, compile, &build, notes, &binary));
   return load(kernel, &binary);
 }
