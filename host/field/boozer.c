@@ -27,6 +27,7 @@ const FieldChart BOOZER_CHART = {
     .label_now = "s",
     .radii = {"rho", "rho_tor"},
     .spare_resolution = 2.6,
+    .edge = "R, Z, phi",
     .wall_element = "flux_gradient*abs(psi0/B_up_zeta)",
 };
 

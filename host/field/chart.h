@@ -36,6 +36,7 @@ typedef struct {
   const char *label_now;      /* the flux label along an orbit */
   const char *radii[2];       /* names for its root, in a file of profiles */
   const char *beyond_edge;    /* or NULL: positive outside the plasma, even where that is under 1 */
+  const char *edge;           /* R, Z and phi of the last closed surface, by the two angles */
   const char *wall_element;   /* or NULL: the area by the two angles, if the edge is the wall */
   /* How many times as long a step may be, if the field's weakest modes need not be resolved. */
   double spare_resolution;

@@ -27,6 +27,7 @@ const FieldChart TOKAMAK_CHART = {
     .volume_factor = "1/2",
     .label_now = "psi_n_now",
     .radii = {"rho_pol"},
+    .edge = "R_axis + surface(1, theta)*cos(theta), Z_axis + surface(1, theta)*sin(theta), phi",
     .beyond_edge = "hypot(R - R_axis, Z - Z_axis) - surface(1, theta_now)",
     .spare_resolution = 1,
     .is_cylindrical = true,

@@ -5,7 +5,7 @@
 #include <hdf5.h>
 
 #define FORMAT_NAME "gyromap results"
-enum { FORMAT_VERSION = 11, CHUNK_ROWS = 1 << 16 };
+enum { FORMAT_VERSION = 12, CHUNK_ROWS = 1 << 16 };
 
 /* Writes a new file, with what a user has added to the file `earlier`, which may be NULL. `results`
  * must be complete. */

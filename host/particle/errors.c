@@ -78,7 +78,7 @@ void report_orbit_errors(Plan *plan, const gyro_results *r, const Notes *notes) 
                  error = fmax(of_energy, of_momentum);
     const double excess =
         error /
-        (LARGEST_ERROR + fmax(error_hidden_by_drag(&energy, i) / energy_size(&energy, i), 0));
+        (LARGEST_ERROR + fmax(error_hidden_by_drag(&energy, i) / size_at(&energy.energy, i), 0));
     doubtful += excess > 1;
     if (excess > worst_excess) worst = i, worst_error = error, worst_excess = excess;
     in_energy = fmax(in_energy, of_energy), in_momentum = fmax(in_momentum, of_momentum);

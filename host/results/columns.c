@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "results/binder.h"
+#include "results/energy_errors.h"
 #include "results/sum_columns.h"
 #include "results/summary.h"
 
@@ -150,23 +151,48 @@ static void add_result(const Binder *b, const Place *place) {
   if (place->offset == AT_PARTICLE) add_swept(b);
 }
 
+static bool has_column(const Table *table, const char *name) {
+  for (int c = 0; c < table->column_count; c++)
+    if (text_equal(table->columns[c].name, name)) return true;
+  return false;
+}
+
+enum { RELATIVE_ERROR_SINCE = 12 };
+
+/* It also gives way to the error of an observable that is called relative_energy. */
+static void add_relative_energy_error(const Binder *b) {
+  const EnergyErrors errors = energy_errors_of(b->results);
+  const char *name = "relative_energy_error";
+  while (
+      has_column(b->table, name = column_free_name(&b->results->arena, &b->results->shape, name)))
+    name = arena_format(&b->results->arena, "%s_", name);
+  add_column(b, (Column){.name = name,
+                         .type = CELL_REAL,
+                         .values = errors.error,
+                         .form = OVER_SIZE,
+                         .size = errors.energy,
+                         .since = RELATIVE_ERROR_SINCE});
+}
+
 static void bind_particles(gyro_results *r) {
   const Binder b = by_particle(r, TABLE_PARTICLES, "particles");
   const Place *places = r->shape.layout.places, *end = places + r->shape.layout.place_count;
   const Names released = {RELEASED, COUNT_OF(RELEASED)};
-  int newest = 0;
+  int newest = RELATIVE_ERROR_SINCE;
   for (int i = 0; i < released.count; i++)
     for (const Place *place = places; place < end; place++) {
       if (text_equal(place->quantity->name, RELEASED[i])) add_result(&b, place);
       newest = GREATER(newest, place->quantity->since);
     }
-  for (int version = 0; version <= newest; version++)
+  for (int version = 0; version <= newest; version++) {
     for (const Place *place = places; place < end; place++) {
       const Quantity *q = place->quantity;
       if (q->is_result && q->since == version && place->offset != NOT_HELD &&
           names_find(released, q->name) < 0)
         add_result(&b, place);
     }
+    if (version == RELATIVE_ERROR_SINCE) add_relative_energy_error(&b);
+  }
 }
 
 static void bind_starts(gyro_results *r) {

@@ -10,10 +10,12 @@ EnergyErrors energy_errors_of(const gyro_results *r) {
                 dragged = results_named(r, "dragged_energy", 0);
   const bool collides = shape_collides(&r->shape);
   if (kinetic < 0 || !(r->shape.has_wall || collides))
-    return (EnergyErrors){error, results_named(r, "start_energy", 0), strided_empty(), 1, dragged};
+    return (EnergyErrors){
+        error, {results_named(r, "start_energy", 0), strided_empty(), 1}, dragged};
   return (EnergyErrors){error,
-                        results_named(r, collides ? "largest_value" : "first_value", kinetic),
-                        results_named(r, "last_value", kinetic), JOULES_PER_EV, dragged};
+                        {results_named(r, collides ? "largest_value" : "first_value", kinetic),
+                         results_named(r, "last_value", kinetic), JOULES_PER_EV},
+                        dragged};
 }
 
 double error_hidden_by_drag(const EnergyErrors *e, int64_t i) {
@@ -21,10 +23,6 @@ double error_hidden_by_drag(const EnergyErrors *e, int64_t i) {
   return SHARE * fmax(strided_at(e->dragged, i), 0);
 }
 
-double energy_size(const EnergyErrors *e, int64_t i) {
-  return e->unit * fmax(fabs(strided_at(e->first, i)), strided_at(e->last, i));
-}
-
 double relative_energy_error(const EnergyErrors *e, int64_t i) {
-  return strided_at(e->error, i) / energy_size(e, i);
+  return strided_at(e->error, i) / size_at(&e->energy, i);
 }

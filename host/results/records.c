@@ -13,7 +13,8 @@ BatchView results_view(const gyro_results *r) {
 
 Strided results_quantity(const gyro_results *r, const Quantity *quantity, int k) {
   const int offset = shape_offset(&r->shape, quantity);
-  return offset == NOT_HELD ? strided_empty() : (Strided){results_at(r, offset + k), 1};
+  if (offset == NOT_HELD) return strided_empty();
+  return (Strided){r->records.data ? results_at(r, offset + k) : NULL, 1};
 }
 
 Strided results_named(const gyro_results *r, const char *quantity, int k) {

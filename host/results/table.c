@@ -23,11 +23,17 @@ Strided strided_empty(void) {
   return (Strided){(double *)&EMPTY, 0};
 }
 
+double size_at(const Size *size, int64_t row) {
+  return size->unit * fmax(fabs(strided_at(size->first, row)), strided_at(size->last, row));
+}
+
 void table_read(const Table *table, const Column *column, int64_t first, int64_t count,
                 double *values) {
   for (int64_t row = first; row < first + count; row++) {
     double value = column->values.data ? column->values.data[row * column->values.stride] : 1;
-    if (column->form != AS_STORED && column->values.data) {
+    if (column->form == OVER_SIZE) {
+      value /= size_at(&column->size, row);
+    } else if (column->form != AS_STORED && column->values.data) {
       const double other = column->values.data[row * column->values.stride + column->apart];
       value = column->form == POLAR_ANGLE ? atan2(other, value) : fma(value, value, other * other);
     }

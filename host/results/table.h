@@ -14,14 +14,22 @@ static inline double strided_at(Strided values, int64_t row) {
 /* NaN in every row. */
 Strided strided_empty(void);
 
+/* The larger of two numbers of a row, times a unit. */
+typedef struct {
+  Strided first, last;
+  double unit;
+} Size;
+double size_at(const Size *size, int64_t row);
+
 typedef struct {
   const char *name;
   CellType type;
   Strided values;   /* if NULL, 1 */
   Strided by_point; /* if not NULL, a factor that depends on the row's sweep point */
-  /* Of the plane of the values and the values that lie `apart` from them. */
-  enum { AS_STORED, RADIUS_SQUARED, POLAR_ANGLE } form;
+  /* The middle two are of the plane of the values and the values that lie `apart` from them. */
+  enum { AS_STORED, RADIUS_SQUARED, POLAR_ANGLE, OVER_SIZE } form;
   int64_t apart;
+  Size size;         /* what OVER_SIZE divides by */
   int since;         /* the first format version that has it, if that is not 1 */
   double fallback;   /* its value in a file that lacks it */
   bool may_be_empty; /* though it is a whole number */

@@ -3,6 +3,7 @@
 #include "base/guard.h"
 #include "diagnostic/catalogue.h"
 #include "file/format.h"
+#include "particle/boundary.h"
 #include "particle/errors.h"
 #include "results/summary.h"
 #include "run/runner.h"
@@ -186,6 +187,17 @@ static gyro_status check_output_is_no_input(const gyro_study *study, const char 
   return GYRO_OK;
 }
 
+static void describe_field(const Plan *plan, gyro_results *r) {
+  if (!plan->field.description.length) return;
+  results_set_text(r, "field", plan->field.description.data);
+  if (plan->field.outline.length) results_set_text(r, "wall", plan->field.outline.data);
+  /* A stellarator's is large, and only its sections are drawn with it. */
+  SCOPED_TEXT boundary = {0};
+  if (plan->chart->is_cylindrical || plan->options.section_count)
+    boundary_describe(plan, &boundary);
+  if (boundary.length) results_set_text(r, "plasma_boundary", boundary.data);
+}
+
 static gyro_status start_new(Run *run) {
   Plan *plan = &run->plan;
   bool force;
@@ -200,9 +212,9 @@ static gyro_status start_new(Run *run) {
   TRY(results_allocate(run->results, &plan->shape, run->output.folder));
   memcpy(run->results->points.data, plan->sweep.points.data,
          plan->sweep.points.capacity * sizeof(double));
-  if (plan->field.description.length)
-    results_set_text(run->results, "field", plan->field.description.data);
-  if (plan->field.outline.length) results_set_text(run->results, "wall", plan->field.outline.data);
+  describe_field(plan, run->results);
+  results_set_text(run->results, "start_columns",
+                   names_join(&plan->arena, plan->starts.table.names));
   TRY(tables_copy(&run->results->splines, &plan->system.tables));
   TRY(on_back_ends(run, draw_starts));
   return on_back_ends(run, take_steps);

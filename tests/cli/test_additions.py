@@ -67,7 +67,7 @@ def test_so_does_resuming_an_earlier_format(old):
     run("gyromap resume old.h5")
     with h5py.File("old.h5") as file:
         assert file.attrs["note"] == "mine" and list(file["analysis/fit"]) == [1, 2]
-        assert file.attrs["format_version"] == 11
+        assert file.attrs["format_version"] == 12
 
 
 def test_force_starts_afresh():

@@ -19,7 +19,8 @@ def test_a_run_prints_a_summary_and_stores_what_export_prints():
     assert " ".join(particles[0]) == (
         "particle hbar status steps time x y v_x v_y energy_error invariant_mean "
         "invariant_amplitude invariant_drift breakdown_step breakdown_time "
-        "stopped_by energy_scale step_angle step_norm weighted_drift fast_angle slow_frequency"
+        "stopped_by energy_scale step_angle step_norm weighted_drift fast_angle slow_frequency "
+        "relative_energy_error"
     )
     assert {"finished", "breakdown"} <= {row["status"] for row in particles}
     assert all(row["breakdown_step"] == "" for row in particles if row["status"] == "finished")

@@ -46,3 +46,10 @@ Test(observables, a_name_that_is_taken_or_a_formula_that_is_wrong_is_refused) {
                  TEXT("system=figure-eight method=rk4 dt=0.1 steps=1 observe=%s", cases[i][0]),
                  cases[i][1]);
 }
+
+Test(observables, the_error_of_one_that_is_called_relative_energy_keeps_its_column) {
+  const gyro_results *r = RUN("system=figure-eight method=rk4 dt=0.1 steps=20 start=x=1.5 "
+                              "observe=relative_energy=x");
+  cr_expect_gt(PARTICLE(r, "relative_energy_error", 0), 0.1);
+  cr_expect_eq(PARTICLE(r, "relative_energy_error_", 0), SUMMARY(r, "relative_energy_error", 0));
+}

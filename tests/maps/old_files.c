@@ -173,3 +173,13 @@ Test(old_files, format_eleven) {
                     column_sum(fresh, columns[c][0], columns[c][1]),
                 1, 1e-6);
 }
+
+/* It holds each particle's relative energy error, which is computed again when it is opened. */
+Test(old_files, format_twelve) {
+  const gyro_results *stored = copy_in("format-12", "12");
+  for (int i = 0; i < 6; i++) /* each starts at x = k = 0, so H = p^2/2 */
+    EXPECT_NEAR(PARTICLE(stored, "relative_energy_error", i) * pow(0.5 + 0.2 * i, 2) / 2 /
+                    PARTICLE(stored, "energy_error", i),
+                1, 1e-14);
+  expect_resumes_as_a_new_run(stored, "");
+}
