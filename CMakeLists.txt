@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.22)
-project(gyromap VERSION 0.1.0 LANGUAGES C CXX
+file(STRINGS python/gyromap/__init__.py version_line REGEX "^__version__ = ")
+string(REGEX MATCH "[0-9][0-9.]+" version "${version_line}")
+project(gyromap VERSION ${version} LANGUAGES C CXX
         DESCRIPTION "Ensemble integrator for structure-preserving maps, on CPUs and CUDA")
 
 option(GYROMAP_CUDA "Build the CUDA back end if the toolkit is found" ON)

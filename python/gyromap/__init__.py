@@ -12,9 +12,10 @@ from ._field import Field
 from ._fit import Fit, Law
 from ._library import describe, version
 from ._results import Results, Status, Table, open
-from ._study import resume, run
+from ._run import resume, run
 from ._system import System
 
+__version__ = "0.2.0"  # CMakeLists.txt and pyproject.toml read this line
 __all__ = [
     "Error",
     "Field",

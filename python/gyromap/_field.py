@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._errors import GyromapWarning, InputError
+from ._keywords import in_keywords
 from ._library import NOTE, PROGRESS, FilePath, check, encode, library
 from ._study import study_of
 from ._units import IN_A_FIELD, plain
@@ -49,7 +50,9 @@ class Field:
         self._pointer, self._lock = c_void_p(), Lock()
         self.notes: list[str] = []
         study = study_of(self.settings, None)
-        listener = NOTE(lambda _, note: self.notes.append(note.decode(errors="replace")))
+        listener = NOTE(
+            lambda _, note: self.notes.append(in_keywords(note.decode(errors="replace")))
+        )
         library().gyro_study_observe(study.pointer, PROGRESS(), listener, None)
         check(library().gyro_field_open(study.pointer, byref(self._pointer)))
         weakref.finalize(self, library().gyro_field_release, self._pointer).atexit = False

@@ -1,7 +1,9 @@
 """Laws for the breakdown time against a swept setting."""
 
+from collections.abc import Mapping
 from ctypes import Structure, byref, c_double, c_int, c_int64, c_void_p
 from dataclasses import dataclass, field, fields
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._errors import InputError
 from ._library import FilePath, check, encode, library
+from .plot.options import Scale, options_of
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ._results import Results
@@ -48,13 +52,27 @@ class Fit:
     points: NDArray[np.bool_] = field(repr=False)  # the sweep points that were fitted
     results: "Results" = field(repr=False)
 
-    def plot(self, output: FilePath | None = None) -> "Figure":
-        """Draws the laws over the median times, and saves the figure as `Results.plot` does."""
+    def plot(
+        self,
+        output: FilePath | None = None,
+        *,
+        ax: "Axes | None" = None,
+        xscale: Scale | None = None,
+        yscale: Scale | None = None,
+        units: Mapping[Any, str] | None = None,
+        title: str | None = None,
+    ) -> "Figure":
+        """Draws the laws over the median times. The arguments are those of `Results.plot`."""
         from .plot.laws import draw_fit
-        from .plot.style import rendered
+        from .plot.sheet import rendered
         from .plot.view import view_of
 
-        return rendered(lambda: draw_fit(view_of(self.results), self), output)
+        options = options_of(scales=(xscale, yscale, None), units=units, title=title)
+        runs = [view_of(self.results)]
+        return rendered(lambda sheet: draw_fit(sheet, self), runs, options, ax, output)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"
 
     def __str__(self) -> str:
         def estimate(law: Law) -> str:

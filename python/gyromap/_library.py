@@ -2,12 +2,14 @@
 
 import ctypes
 import os
+import sys
 from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_int64, c_void_p
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ._errors import InputError, RunError
+from ._keywords import in_keywords, settings_in_keywords
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = range(4)
 CONTINUE, CHECKPOINT, STOP = range(3)
@@ -52,10 +54,18 @@ def packaged(name: str) -> Path | None:
     return next((path for folder in folders if (path := Path(folder, name)).exists()), None)
 
 
+def announce_nvrtc() -> None:
+    """Tells the library where NVIDIA's wheels have put their run-time compiler."""
+    found = (file for place in sys.path for file in Path(place).glob("nvidia/*/lib/libnvrtc.so.*"))
+    if folders := dict.fromkeys(str(file.parent.resolve()) for file in found):
+        os.environ.setdefault("GYROMAP_NVRTC_PATH", ":".join(folders))
+
+
 @cache
 def library() -> ctypes.CDLL:
     """Loaded on first use, so that pictures can be drawn on a machine without it."""
     path = os.environ.get("GYROMAP_LIBRARY") or packaged("lib/libgyromap.so") or "libgyromap.so.0"
+    announce_nvrtc()
     try:
         loaded = ctypes.CDLL(str(path))
         for name, (result, *arguments) in SIGNATURES.items():
@@ -63,8 +73,8 @@ def library() -> ctypes.CDLL:
             function.restype, function.argtypes = result, arguments
     except (OSError, AttributeError) as error:
         raise RunError(
-            f"cannot load gyromap's library: {error}. A wheel needs the system libraries that it "
-            "was built with: install those, or install gyromap from source on this machine."
+            f"cannot load gyromap's library: {error}. A wheel from 'pip wheel' needs the libraries "
+            "that it was built with: install those, or a wheel from scripts/wheel, which has them."
         ) from None
     return loaded
 
@@ -87,7 +97,7 @@ def check(status: int) -> None:
     """In the thread that made the call, since each has its own message."""
     if status != OK:
         kind = InputError if status == BAD_INPUT else RunError
-        raise kind(library().gyro_error().decode(errors="replace"))
+        raise kind(in_keywords(library().gyro_error().decode(errors="replace")))
 
 
 def version() -> str:
@@ -101,6 +111,7 @@ def describe(topic: str) -> str:
     if not text:
         raise InputError(f"unknown topic {topic!r}; known: settings, systems, methods, backends")
     try:
-        return decode(ctypes.string_at(text))
+        found = decode(ctypes.string_at(text))
     finally:
         library().gyro_free(text)
+    return settings_in_keywords(found) if topic == "settings" else found

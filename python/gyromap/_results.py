@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _fit
+from . import _fit, _notebook
 from ._errors import InputError
 from ._library import FilePath, check, decode, encode, library
+from .plot.options import Kind, Scale
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 TABLES = (
@@ -41,7 +43,7 @@ ATTRIBUTES = """
     inputs swept scales angles chart spline_values field wall first_position positions hardware
     output fp64_peak compile_seconds transfer_seconds stepping_seconds earlier_steps quantities
     invariant first_judged_window hidden clock summed_means summed_axes sum_words
-    orbit_integrals tangent_memory backgrounds
+    orbit_integrals tangent_memory backgrounds plasma_boundary start_columns
 """
 UNREAD: Any = None
 
@@ -67,10 +69,15 @@ class Table(dict[str, NDArray[Any]]):
     """
 
     def __init__(
-        self, name: str, rows: int, columns: Sequence[str], read: Callable[[str], NDArray[Any]]
+        self,
+        name: str,
+        rows: int,
+        columns: Sequence[str],
+        read: Callable[[str], NDArray[Any]],
+        read_rows: Callable[[str, list[int]], NDArray[Any]] | None = None,
     ) -> None:
         super().__init__(dict.fromkeys(columns, UNREAD))
-        self.name, self.rows, self._read = name, rows, read
+        self.name, self.rows, self._read, self._read_rows = name, rows, read, read_rows
 
     def __getitem__(self, column: str) -> NDArray[Any]:
         if column not in self:
@@ -100,6 +107,16 @@ class Table(dict[str, NDArray[Any]]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Table, (self.name, self.rows, tuple(self), dict(self).__getitem__)
+
+    def _repr_html_(self) -> str:
+        """It reads only the rows that it shows, since a column may take gigabytes."""
+        rows = _notebook.shown_rows(self.rows)
+        read = self._read_rows or (lambda column, chosen: self[column][chosen])
+        columns = {column: read(column, rows).tolist() for column in self}
+        if self.name == "particles":
+            columns["status"] = [Status(status).name.lower() for status in columns["status"]]
+        heading = f"<p><b>gyromap.Table</b> {self.name}, {self.rows} rows</p>"
+        return heading + _notebook.grid(columns, self.rows)
 
     def __repr__(self) -> str:
         return f"<gyromap.Table {self.name}: {self.rows} rows of {', '.join(self)}>"
@@ -151,25 +168,47 @@ class Results:
         self,
         output: FilePath | None = None,
         *,
-        kind: str | None = None,
+        kind: Kind | None = None,
         axes: str | Sequence[str] | None = None,
         column: str | None = None,
         show: str | Sequence[str] | None = None,
         against: str | None = None,
-        beside: Sequence["Results"] = (),
+        beside: "Results | Sequence[Results]" = (),
+        ax: "Axes | Sequence[Axes] | NDArray[Any] | None" = None,
+        xscale: Scale | None = None,
+        yscale: Scale | None = None,
+        cscale: Scale | None = None,
+        units: Mapping[Any, str] | None = None,
+        labels: str | Sequence[str] | None = None,
+        title: str | None = None,
     ) -> "Figure":
-        """Draws what gyromap-plot draws, whose flags are the keywords.
+        """Draws what gyromap-plot draws, and returns the figure.
 
-        The figure is saved to `output`. Without one it is pyplot's, for `plt.show()`. The orbits
-        of the results in `beside` get columns of their own.
+        output:  where it is saved. Without that or `ax`, the figure is pyplot's, for `plt.show()`.
+        kind:    the picture, which is the one that suits the run unless given
+        axes:    the two names that span a plane, such as "R,Z"
+        column:  of `particles` or `summary`: what a map, a scan or the picture "errors" shows
+        show:    what is drawn against time or in a scan, or what a histogram is along
+        against: the swept setting of a scan, a fit or the means
+        beside:  other results, whose curves are overlaid; orbits stand side by side
+        ax:      Matplotlib axes to draw into, one for each panel. They keep their own style.
+        xscale, yscale, cscale: of the two axes, and of the colours
+        units:   for the labels of your own system, such as {"time": "s", "x": "m"}
+        labels:  of this run and those beside it, in the key
+        title:   in place of the run's description; "" gives none
         """
         from .plot.figures import draw
-        from .plot.options import Options, names
-        from .plot.style import rendered
+        from .plot.options import options_of
+        from .plot.sheet import rendered
         from .plot.view import view_of
 
-        options = Options(kind, names(axes), column, names(show), against)
-        return rendered(lambda: draw([view_of(r) for r in (self, *beside)], options), output)
+        runs = [self, *([beside] if isinstance(beside, Results) else beside)]
+        scales = xscale, yscale, cscale
+        options = options_of(kind, axes, column, show, against, scales, units, labels, title)
+        return rendered(draw, [view_of(run) for run in runs], options, ax, output)
+
+    def _repr_html_(self) -> str:
+        return _notebook.results_html(self, (getattr(self, name) for name in TABLES))
 
     def __repr__(self) -> str:
         totals = {status.name.lower(): self.summary[status.name.lower()].sum() for status in Status}
@@ -193,12 +232,19 @@ class _Handle:
         columns, rows = [column.decode() for column in found], library().gyro_results_rows(*at)
         whole = {c for i, c in enumerate(columns) if library().gyro_results_is_whole(*at, i)}
         rows = max(rows, 0)  # a table that the run lacks has neither columns nor rows
-        return Table(name, rows, columns, partial(self.read, name, rows, whole))
+        read = partial(self.read, name, whole)
+        return Table(
+            name,
+            rows,
+            columns,
+            lambda column: read(column, 0, rows),
+            lambda column, chosen: np.array([read(column, row, 1)[0] for row in chosen]),
+        )
 
-    def read(self, table: str, rows: int, whole: set[str], column: str) -> NDArray[Any]:
+    def read(self, table: str, whole: set[str], column: str, first: int, rows: int) -> NDArray[Any]:
         values = np.empty(rows)
         at = self.pointer, encode(table), column.encode()
-        check(library().gyro_results_read(*at, 0, rows, values.ctypes.data))
+        check(library().gyro_results_read(*at, first, rows, values.ctypes.data))
         return values.astype(np.int64) if column in whole else values
 
 

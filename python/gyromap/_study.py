@@ -1,22 +1,18 @@
-"""run() and resume(): from keywords to a study of the library."""
+"""From keywords to a study of the library."""
 
 import re
 import weakref
-from collections.abc import Callable, Mapping, Sequence
-from ctypes import byref
+from collections.abc import Mapping
 from textwrap import dedent
 from typing import Any
 
 from ._arrays import set_starts, set_table
 from ._errors import InputError
 from ._labels import index_names
-from ._library import FilePath, check, encode, library
-from ._results import Results
-from ._results import open as open_results
+from ._library import check, encode, library
 from ._system import UNNAMED, System
 from ._text import as_list, as_text, as_texts, is_single, named
-from ._units import IN_A_FIELD, PARTICLE_MODELS, is_span, plain, unit_of
-from ._watch import watch
+from ._units import IN_A_FIELD, PARTICLE_MODELS, plain
 
 LINE_END = r"\r\n?|\n"
 REPEATABLE = ("stop", "section", "mean")
@@ -148,72 +144,3 @@ def study_of(settings: Mapping[str, Any], system: Any) -> Study:
         if value is not None:
             study.take(name, value)
     return study
-
-
-def run(
-    study: FilePath | None = None,
-    *,
-    system: FilePath | System | None = None,
-    start: Any = None,
-    param: Mapping[Any, Any] | None = None,
-    tables: Mapping[Any, Sequence[Any]] | None = None,
-    progress: Callable[[float], object] | None = None,
-    quiet: bool = False,
-    **settings: Any,
-) -> Results:
-    """Runs a study. Each keyword is a setting with `_` for `-`, and wins over the study file.
-
-    system:   a built-in name, a file, the text of one, or a System
-    field:    an equilibrium file, or a Field with its scales
-    start:    by name, a number, a formula such as "uniform(0, 1)", or an array with a value for
-              each particle
-    param:    by name, a number, or a list to sweep
-    observe:  by name, the formula of one more observable
-    integral: by name, a formula whose integral over time is one more observable
-    histogram: by name, the edges of each axis's bins
-    background: by species, its density in 1/m^3 and its temperature in eV, as numbers or formulas;
-              or a list of such triples, or of texts such as "electron, 1e20, 1e4"
-    tables:   by name, (nodes of each axis..., values), in place of that table's file
-    progress: called with the share that is done, in place of the bar
-    quiet:    hides the bar and the notes, but no warning
-
-    A list of `hbar`, `dt`, `theta0` and the like is a sweep. `describe("settings")` lists them all.
-    After Ctrl-C, `resume(output)` goes on.
-    """
-    if isinstance(study, System):
-        raise InputError("the first argument is a study file; give a system as system=")
-    given = study_of(
-        {"system": system, "start": start, "param": param, "tables": tables, **settings}, system
-    )
-    if study is not None:
-        check(library().gyro_study_read(given.pointer, encode(study)))
-    return watch(
-        given.pointer,
-        lambda found: library().gyro_run(given.pointer, byref(found)),
-        progress,
-        quiet,
-        given.doubts,
-    )
-
-
-def resume(
-    path: FilePath,
-    *,
-    progress: Callable[[float], object] | None = None,
-    quiet: bool = False,
-    **settings: Any,
-) -> Results:
-    """Finishes the run in a results file, or extends it to `steps` in all or to the `time`.
-
-    Apart from those, only the settings of where it runs can change.
-    """
-    has_unit = is_span(settings.get("time")) or unit_of(settings.get("time")) is not None
-    system = open_results(path).attributes["system_name"] if has_unit else None
-    given, file = study_of(settings, system), encode(path)
-    return watch(
-        given.pointer,
-        lambda found: library().gyro_resume(given.pointer, file, byref(found)),
-        progress,
-        quiet,
-        given.doubts,
-    )

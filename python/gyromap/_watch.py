@@ -13,6 +13,7 @@ from threading import Event, Thread
 
 from ._bar import Bar
 from ._errors import GyromapWarning
+from ._keywords import in_keywords
 from ._library import CONTINUE, INTERRUPTED, NOTE, PROGRESS, STOP, check, library
 from ._results import Results, adopt
 
@@ -37,7 +38,7 @@ class Worker(Thread):
         return STOP if self.stopping else CONTINUE
 
     def on_note(self, _: int, message: bytes) -> None:
-        self.notes.put(message.decode(errors="replace"))
+        self.notes.put(in_keywords(message.decode(errors="replace")))
 
     def run(self) -> None:
         try:

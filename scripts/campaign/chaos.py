@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from gyromap.plot.file import read_file
-from gyromap.plot.style import PALETTE, Axes, panels, symbol
+from gyromap.plot.labels import symbol
+from gyromap.plot.style import PALETTE, Axes, panels
 from gyromap.plot.view import Array, RunView
 
 from .estimates import least_squares, mean_with_limits, with_constant, with_limits

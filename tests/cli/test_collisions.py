@@ -57,13 +57,13 @@ def test_each_result_has_its_picture():
     run(f"gyromap {FLAGS} --start weight=1e17 --wall-cells 20,4 -o one.h5")
     run(f"gyromap {FLAGS} --param kinetic_energy=3e3,8e4 -o sweep.h5")
     run("gyromap-plot one.h5 -o all.svg")
-    labels = ["share lost", "energy at the hit", "wall load [", "heating [", "particles per keV"]
+    labels = ["Loss fraction", "energy at the hit", "Wall load (", "Heating (", "Particles per keV"]
     assert all(label in Path("all.svg").read_text() for label in labels)
     one, sweep = gyromap.open("one.h5"), gyromap.open("sweep.h5")
     for kind in ("loss", "hits", *OWN_TABLES):
         sweep.plot("sweep.png", kind=kind)
     axes = one.plot("a.png", kind="heating").axes[0]
-    unit = {"k": 1e3, "M": 1e6, "": 1}[re.search(r"\[(.?)W", axes.get_ylabel())[1]]
+    unit = {"k": 1e3, "M": 1e6, "": 1}[re.search(r"\((.?)W", axes.get_ylabel())[1]]
     drawn = axes.patches[0].get_data().values * unit
     np.testing.assert_allclose(drawn, one.heating["electron_power_density"][:-1])
     counts, edges, _ = one.plot("a.png", kind="distribution").axes[0].patches[0].get_data()

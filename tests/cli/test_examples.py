@@ -240,7 +240,7 @@ def test_a_field_is_described_drawn_and_shared_between_ranks():
     assert everything("one.h5") == everything("two.h5")
     for kind in ("orbits", "section"):
         run(f"gyromap-plot one.h5 --kind {kind} -o {kind}.svg")
-        assert "$Z$ [m]" in Path(f"{kind}.svg").read_text()
+        assert "$Z$ (m)" in Path(f"{kind}.svg").read_text()
 
 
 def test_a_spherical_tokamak_loses_fast_full_orbits_whose_centres_it_keeps(monkeypatch):

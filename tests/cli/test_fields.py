@@ -85,4 +85,4 @@ def test_full_orbits_from_a_source_in_a_wave_are_shared_between_ranks_and_drawn(
     run(f"{MPIRUN} -n 2 {BIN}/gyromap {study} two.h5")
     assert everything("one.h5") == everything("two.h5")
     run("gyromap-plot one.h5 -o orbits.svg")
-    assert "$Z$ [m]" in Path("orbits.svg").read_text()
+    assert "$Z$ (m)" in Path("orbits.svg").read_text()

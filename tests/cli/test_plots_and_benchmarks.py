@@ -23,12 +23,15 @@ def drawn(monkeypatch, *arguments):
 @pytest.mark.parametrize(
     ("study", "label"),
     [
-        (f"{SMALL} --steps 100 --record-every 1", "$H - H(0)$"),
-        (f"{MIXED} --steps 3000", "v x"),
-        (f"{SCAN} --hbar 0.3 --start x=uniform(1.7,2.1) --particles 30", "share not broken down"),
-        (f"{SCAN} --hbar 0.3 --start x=grid(1.7,2.1,5) --start y=grid(0,0.2,3)", "breakdown time"),
-        (f"{SMALL} --steps 100 --start x=grid(1.7,2.1,5)", "particles"),
-        (f"{SMALL} --steps 100 --start x=grid(1.7,2.1,5) --stop y>1", "share stopped"),
+        (f"{SMALL} --steps 100 --record-every 1", "$(H - H_0)/|H_0|$"),
+        (f"{MIXED} --steps 3000", "$v_{x}$"),
+        (
+            f"{SCAN} --hbar 0.3 --start x=uniform(1.7,2.1) --particles 30",
+            "Fraction not broken down",
+        ),
+        (f"{SCAN} --hbar 0.3 --start x=grid(1.7,2.1,5) --start y=grid(0,0.2,3)", "Breakdown time"),
+        (f"{SMALL} --steps 100 --start x=grid(1.7,2.1,5)", "Particles"),
+        (f"{SMALL} --steps 100 --start x=grid(1.7,2.1,5) --stop y>1", "Loss fraction"),
     ],
 )
 def test_the_picture_suits_the_file(monkeypatch, study, label):
@@ -43,7 +46,7 @@ def test_each_section_has_a_panel_in_any_units(monkeypatch):
     found = [
         (a.get_title(), a.get_xlabel(), a.get_ylabel()) for a in drawn(monkeypatch, "k.h5").axes
     ]
-    assert found == [("y = 0", "$x$", "px"), ("py = 0", "$x$", "$y$")]
+    assert found == [("y = 0", "$x$", "$p_{x}$"), ("py = 0", "$x$", "$y$")]
 
 
 def test_pictures_handle_the_wrap_the_work_and_both_directions(monkeypatch):
@@ -89,8 +92,8 @@ def test_a_large_sweep_has_a_short_summary_and_a_map_of_any_column(monkeypatch):
     assert all(row["status"] == "finished" for row in particles[:48])
     for column, options in [("invariant_drift", []), ("y", ["--column", "y"])]:
         axes, bar = drawn(monkeypatch, "web.h5", *options).axes
-        assert (axes.get_xlabel(), axes.get_yscale()) == (r"$\theta_0$", "log")
-        assert bar.get_ylabel().strip("$") == column.replace("_", " ")
+        assert (axes.get_xlabel(), axes.get_yscale()) == (r"$\theta_{0}$", "log")
+        assert bar.get_ylabel().strip("$").lower() == column.replace("_", " ")
         wanted = np.median(np.reshape([float(row[column]) for row in particles[:48]], (16, 3)), 1)
         assert axes.collections[1].get_array().ravel()[:16].tolist() == wanted.tolist()
     shown = drawn(monkeypatch, "web.h5", "--column", "censored").axes[0].collections[1].get_array()
@@ -132,7 +135,7 @@ def test_pictures_of_a_run_with_its_own_clock_count_from_the_start():
         start={"p": "grid(0.25, 2, 8)", "x": "grid(0, 1, 2)"},
     )
     loss = results.plot(kind="loss").axes[0]
-    assert loss.get_xlabel() == "time since the start"
+    assert loss.get_xlabel() == "Time since the start"
     assert loss.lines[0].get_xdata()[[1, -1]] == pytest.approx([1.5, 10])
     times = results.plot(kind="map").axes[0].collections[-1].get_array()
     assert times.min() == pytest.approx(1.5)
@@ -198,7 +201,8 @@ def test_pictures_and_the_summary_follow_the_weights(monkeypatch):
     mesh = drawn(monkeypatch, "w.h5", "--kind", "map", "--axes", "phi,dt").axes[0].collections[-1]
     assert np.array_equal(mesh.get_array().ravel(), times[:, 2].ravel())
     bars = drawn(monkeypatch, "w.h5", "--kind", "errors").axes[0]
-    assert sum(bar.get_height() for bar in bars.patches) == 20 and bars.get_ylabel() == "weight"
+    assert [curve.get_data().values.sum() for curve in bars.patches[::2]] == [10, 10]
+    assert bars.get_ylabel() == "Weight"
     Path("ends.csv").write_text(run("gyromap export w.h5 particles").stdout)
     again = gyromap.run(system=ROTOR.split()[1], method="rk4", dt=1, steps=0, initial="ends.csv")
     assert again.summary["weight"][0] == 20

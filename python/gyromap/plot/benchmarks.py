@@ -7,7 +7,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .style import PALETTE, add_legend, panels
+from .style import PALETTE, panels
 from .view import CannotPlotError
 
 Rows = list[dict[str, str]]
@@ -41,11 +41,13 @@ def plot_throughput(rows: Rows) -> Figure:
         if part == "sizes":
             lowest, highest = axes.get_ylim()
             axes.set(
-                xlabel="particles", ylabel="particle-steps a second", ylim=(lowest / 5, highest * 2)
+                xlabel="Particles",
+                ylabel="Particle-steps per second",
+                ylim=(lowest / 5, highest * 2),
             )
             axes.set_title("figure-eight, lorentz")
         else:
-            axes.set_xlabel("particle-steps a second")
+            axes.set_xlabel("Particle-steps per second")
             axes.invert_yaxis()
         axes.grid(color="0.9")
     grid[0, -1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), fontsize=7)
@@ -78,9 +80,11 @@ def plot_work_precision(rows: Rows) -> Figure:
             )
         for goal in (1e-3, 1e-6, 1e-10):
             axes.axhline(goal, color="0.8", lw=0.6, zorder=0)
-        axes.set(xlabel="seconds", ylabel="relative energy error")
+        axes.set(xlabel="Run time (s)", ylabel="Relative energy error")
         axes.set_title(f"{of_problem[0]['system']}, $T$ = {of_problem[0]['horizon']}")
-    add_legend(grid[0, 0], beside=grid[0, 1])
+    grid[0, 1].legend(
+        *grid[0, 0].get_legend_handles_labels(), loc="upper left", bbox_to_anchor=(1, 1)
+    )
     figure.suptitle(rows[0]["hardware"])
     return figure
 

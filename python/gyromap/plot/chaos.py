@@ -1,14 +1,14 @@
 """The picture of --chaos."""
 
-from dataclasses import replace
-
 import numpy as np
-from matplotlib.figure import Figure
 
-from .maps import MOST_MAPS, REGULAR_MEGNO, is_fine_sweep, is_geometric, plot_map
-from .options import Options
-from .style import PALETTE, panels, symbol, title
+from .labels import along, label
+from .maps import REGULAR_MEGNO, is_fine_sweep, is_geometric, plot_map
+from .sheet import MOST_PANELS, Sheet
+from .style import PALETTE, colours
 from .view import CannotPlotError, RunView
+
+REGULAR = {"lyapunov": 0, "megno": REGULAR_MEGNO}
 
 
 def spans_a_plane(results: RunView) -> bool:
@@ -17,39 +17,44 @@ def spans_a_plane(results: RunView) -> bool:
     given = [start for start in results.formulas("start") if any(s in start for s in spreads)]
     varies_two = len(results.varying_starts()) > 1 and len(given) != 1
     has_plane = bool(results.grid_starts()) or (varies_two and not results.swept)
-    return is_fine_sweep(results) or (has_plane and results.rows("summary") <= MOST_MAPS)
+    return is_fine_sweep(results) or (has_plane and results.rows("summary") <= MOST_PANELS)
 
 
 def most_varied(results: RunView) -> str:
     """A finely swept setting, or else the start that takes the most values."""
     counts = {name: len(np.unique(results.setting(name))) for name in results.swept}
-    if max(counts.values(), default=0) <= MOST_MAPS:
+    if max(counts.values(), default=0) <= MOST_PANELS:
         counts = results.varying_starts() or counts
     return max(counts, key=lambda name: counts[name], default="particle")
 
 
-def plot_chaos(results: RunView, options: Options) -> Figure:
+def plot_chaos(sheet: Sheet) -> None:
     """A map of MEGNO where two starts or settings vary, and otherwise both indicators by orbit."""
+    results, options = sheet.results, sheet.options
     if not results.has_chaos:
         raise CannotPlotError(f"{results.name} has no chaos indicators; run it with --chaos")
     if options.axes or (spans_a_plane(results) and not options.against):
-        column = options.column or results.own_name("particles", "megno")
-        return plot_map(results, replace(options, column=column))
+        if options.against:
+            sheet.doubts.append("--against does nothing beside --axes, which asks for a map")
+        plot_map(sheet, results.own_name("particles", "megno"))
+        return
     name = options.against or most_varied(results)
-    across = results.start_values(name)
-    sound = ~results.failed()
-    figure, grid = panels(2, 1, 6.4, 2.2)
-    grid[0, 0].sharex(grid[1, 0])
-    grid[1, 0].set_yscale("symlog", linthresh=1)
-    for axes, column in zip(grid[:, 0], ("lyapunov", "megno"), strict=True):
+    across, sound = results.start_values(name), ~results.failed()
+    columns = [options.column] if options.column else ["lyapunov", "megno"]
+    if sheet.is_one_panel:
+        columns = columns[-1:]
+    grid = sheet.grid(len(columns), 1, 6.4, 2.2 if len(columns) > 1 else 3.2)[:, 0]
+    if len(grid) > 1 and not sheet.given:
+        grid[0].sharex(grid[1])
+    divisor = along(grid[-1].xaxis, results, name, across)
+    for axes, column in zip(grid, columns, strict=True):
         values = results.own_column("particles", column)
         look = {"ms": 4 if len(values) < 300 else 1.5, "mew": 0, "rasterized": len(values) > 1e4}
-        axes.plot(across[sound], values[sound], ".", color=PALETTE[0], **look)
-        axes.set_ylabel(symbol(column))
-    grid[0, 0].axhline(0, color=PALETTE[7], lw=0.5, zorder=0)
-    grid[1, 0].axhline(REGULAR_MEGNO, color=PALETTE[7], lw=0.5, zorder=0)
-    grid[1, 0].set(
-        xlabel=symbol(name), xscale="log" if is_geometric(np.unique(across)) else "linear"
-    )
-    figure.suptitle(title(results))
-    return figure
+        sheet.wants_log(axes.xaxis, is_geometric(np.unique(across)))
+        axes.plot(across[sound] / divisor, values[sound], ".", color=colours(1, axes)[0], **look)
+        axes.set_ylabel(label(results, column))
+        if column in REGULAR and options.yscale != "log":
+            axes.axhline(REGULAR[column], color=PALETTE[7], lw=0.5, zorder=0)
+        if column == "megno" and not options.yscale:
+            axes.set_yscale("symlog", linthresh=1)
+            axes.autoscale(axis="y")

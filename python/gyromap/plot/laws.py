@@ -1,13 +1,13 @@
 """The picture of the laws that are fitted to breakdown times."""
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from .._fit import Fit
-from .breakdown import label_setting, require_estimate
-from .options import Options
-from .style import PALETTE, label_minor_ticks, panels, symbol, title
-from .view import CannotPlotError, RunView
+from .labels import label, number, symbol
+from .scans import breakdown_time, label_setting
+from .sheet import Sheet
+from .style import PALETTE
+from .view import CannotPlotError
 
 VERDICTS = {
     "power": "the data favour the power law",
@@ -17,43 +17,42 @@ VERDICTS = {
 }
 
 
-def draw_fit(results: RunView, fit: Fit) -> Figure:
+def draw_fit(sheet: Sheet, fit: Fit) -> None:
+    results = sheet.results
     if fit.verdict not in VERDICTS:
         raise CannotPlotError(
             f"no law is fitted to {results.name}: that takes breakdowns at 4 values of "
             f"{fit.against}, and not all in the first window that is judged"
         )
-    x = np.abs(results.column("summary", fit.against))[fit.points]
-    median, low, high, bound = (
-        results.elapsed("summary", name)[fit.points]
-        for name in (
-            *(f"breakdown_time_q50{part}" for part in ("", "_low", "_high")),
-            "longest_time",
-        )
+    times, sizes = (
+        breakdown_time(results),
+        np.abs(results.column("summary", fit.against))[fit.points],
     )
-    figure, grid = panels(1, 1, 4.8, 3.6)
-    axes, censored = grid[0, 0], np.isnan(median)
+    assert times.limits
+    median, low, high, bound = (v[fit.points] for v in (times.middle, *times.limits, times.bound))
+    axes, censored = sheet.panel(4.8, 3.6), np.isnan(median)
+    divisor = label_setting(sheet, axes, fit.against, sizes)
+    x = sizes / divisor
+    sheet.wants_log(axes.yaxis, suits=True)
     if not censored.all():
         axes.plot(x, median, "ko", label="median, with 95% limits")
-        axes.vlines(x[~censored], low[~censored], np.fmin(high, bound)[~censored], "k", lw=0.7)
+        axes.vlines(x[~censored], low[~censored], high[~censored], "k", lw=0.7)
     if censored.any():
         axes.plot(x[censored], bound[censored], "k^", mfc="none", label="median is longer")
-    dense, name = np.geomspace(x.min(), x.max(), 200), symbol(fit.against)
-    for law, term, label, colour in (
+    dense, name = np.geomspace(sizes.min(), sizes.max(), 200), symbol(fit.against, results)
+    for law, term, text, colour in (
         (fit.power, np.log(dense), f"$T \\propto$ {name}$^a$, $a$", PALETTE[0]),
         (fit.exponential, 1 / dense, f"$T \\propto$ exp($c$/{name}), $c$", PALETTE[1]),
     ):
-        estimate = f" = {law.slope:.3g} ({law.slope_low:.3g} to {law.slope_high:.3g})"
-        times = np.exp(np.fmin(law.intercept + law.slope * term, 300))
-        axes.plot(dense, times, color=colour, label=label + estimate)
-    axes.set(yscale="log", ylabel="breakdown time $T$")
-    label_minor_ticks(axes.yaxis)
-    label_setting(axes, fit.against, x)
-    axes.legend(title=VERDICTS[fit.verdict], title_fontsize=8)
-    axes.set_title(title(results))
-    return figure
+        slopes = (number(slope, 3) for slope in (law.slope, law.slope_low, law.slope_high))
+        fitted = np.exp(np.fmin(law.intercept + law.slope * term, 300))
+        axes.plot(
+            dense / divisor, fitted, color=colour, label=text + " = {} ({} to {})".format(*slopes)
+        )
+    axes.set_ylabel(label(results, "time", "breakdown time $T$"))
+    sheet.key(axes, title=VERDICTS[fit.verdict])
 
 
-def plot_fit(results: RunView, options: Options) -> Figure:
-    require_estimate(results)
-    return draw_fit(results, results.fit(options.against))
+def plot_fit(sheet: Sheet) -> None:
+    sheet.results.require_breakdown()
+    draw_fit(sheet, sheet.results.fit(sheet.options.against))

@@ -1,177 +1,241 @@
-"""Pictures of recorded rows, and of the energy errors."""
+"""Pictures of recorded orbits."""
+
+from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from .options import Options
-from .style import PALETTE, Axes, colours, panels, symbol, title, wrapped_panels
-from .view import Array, CannotPlotError, RunView
+from . import titles
+from .boundary import BOOZER_PLANE, POLOIDAL_PLANE, draw_boundary
+from .errors import SMALLEST_ENERGY
+from .labels import along, equation, joined, label, number, point_label, symbol
+from .sheet import Sheet
+from .style import PALETTE, Axes, colours
+from .view import JOULES_PER_EV, Array, RunView
 
 MOST_ORBITS = 200
-POLOIDAL_PLANE = ["R", "Z"]
 MOST_OBLONG = 8  # beyond this, two axes are taken to have different units
-
-
-def require_rows(results: RunView, table: str, flag: str) -> None:
-    if not results.rows(table):
-        raise CannotPlotError(f"{results.name} has no {table}; run it with {flag}")
 
 
 def broken_at(places: Array, *curves: Array) -> list[Array]:
     return [np.insert(curve.astype(float), places, np.nan) for curve in curves]
 
 
-def dress_poloidal_plane(axes: Axes, results: RunView, names: list[str]) -> None:
-    if results.has_field and names == POLOIDAL_PLANE:
-        axes.plot(*results.wall(), color="black", lw=0.8)
-        axes.set(xlabel="$R$ [m]", ylabel="$Z$ [m]", aspect="equal")
+def start_names(results: RunView, members: Array) -> list[str]:
+    """Tells a few members of each sweep point apart, by a start that all the points share."""
+    given = [start.split("=")[0].strip() for start in results.formulas("start")]
+    names = [n for n in given + results.names("start_columns") if n in results.tables["starts"]]
+    for name in names if 1 < len(members) <= len(PALETTE) else ():
+        values = results.start_values(name).reshape(-1, results.per_point)[:, members]
+        if len(np.unique(values[0])) == len(members) and (values == values[0]).all():
+            return [equation(results, name, value, values[0]) for value in values[0]]
+    return [""] * len(members)
 
 
-def draw_plane(axes: Axes, results: RunView, chosen: list[str] | None) -> None:
-    names = POLOIDAL_PLANE if results.has_field else results.positions
-    planes = [chosen or names[:2]]
-    if not chosen and len(names) == 1:
-        planes = [["time", names[0]] if results.is_discrete else [names[0], f"p_{names[0]}"]]
-    elif not chosen and results.is_fast_slow and len(names) % 2 == 0:
-        planes = [names[i : i + 2] for i in range(0, len(names), 2)]
-    orbits = results.orbits("trajectory")[:MOST_ORBITS]
-    shades = iter(colours(len(orbits) * len(planes)))
-    for plane in planes:
-        x, y = (results.column("trajectory", name) for name in plane)
-        for rows in orbits:
+def orbit_looks(
+    results: RunView, particles: Array, axes: Axes, by_point: bool = True
+) -> list[dict[str, Any]]:
+    """A colour and a label for each sweep point, or else for each of a point's members."""
+    if by_point and results.swept:
+        groups, group_of = np.unique(particles // results.per_point, return_inverse=True)
+        labels = [point_label(results, results.swept, point) for point in groups]
+    else:
+        groups, group_of = np.unique(particles % results.per_point, return_inverse=True)
+        labels = start_names(results, groups)
+    shades = colours(len(groups), axes)
+    return [{"color": shades[group], "label": labels[group]} for group in group_of]
+
+
+class Orbits:
+    """The recorded orbits of one run."""
+
+    def __init__(self, results: RunView, axes: Axes) -> None:
+        self.results, self.rows = results, results.orbits("trajectory")[:MOST_ORBITS]
+        self.firsts = [rows.start for rows in self.rows]
+        self.particles = self.column("particle")[self.firsts]
+        self.looks = orbit_looks(results, self.particles, axes)
+
+    def column(self, name: str) -> Array:
+        return self.results.column("trajectory", name)
+
+    def rename(self, name: str) -> None:
+        """Orbits that have no label of their own then share a colour."""
+        first = self.looks[0]
+        self.looks = [
+            (look if look["label"] else first) | {"label": joined(name, look["label"])}
+            for look in self.looks
+        ]
+
+    def energy_sizes(self) -> tuple[Array, str] | None:
+        """What each orbit's change of energy is relative to, with its symbol."""
+        results, sizes = self.results, np.abs(self.column("energy")[self.firsts])
+        if results.has_field and "kinetic_energy_now" in results.names("observables"):
+            sizes = JOULES_PER_EV * self.column("kinetic_energy_now")[self.firsts]
+        if results.has_field:
+            return (sizes, "E_0") if (sizes > 0).all() else None
+        if results.version < 2:
+            return None
+        in_play = results.own_column("particles", "energy_scale")[self.particles]
+        return (sizes, "|H_0|") if (sizes > SMALLEST_ENERGY * in_play).all() else None
+
+    def momentum_sizes(self) -> tuple[Array, str] | None:
+        flux = self.results.by_particle("psi0" if self.results.polar else "flux_edge")
+        sizes = np.abs(self.results.by_particle("charge") * flux)[self.particles]
+        return (sizes, r"|e\psi_\mathrm{edge}|") if (sizes > 0).all() else None
+
+    def changes(self, name: str) -> tuple[list[Array], str]:
+        """Since the first row, and relative where there is a size to compare with."""
+        values, text = self.column("p_phi" if name == "p_phi" else "energy"), "H - H_0"
+        sizes = self.momentum_sizes() if name == "p_phi" else self.energy_sizes()
+        if name == "p_phi":
+            text = r"p_\phi - p_{\phi 0}"
+        elif name == "energy_error" and self.results.driven:
+            values, text = (
+                values - self.results.own_column("trajectory", "work"),
+                text + r" - \mathrm{work}",
+            )
+        curves = [values[rows] - values[rows.start] for rows in self.rows]
+        if sizes is None:
+            return curves, label(
+                self.results, "p_phi" if name == "p_phi" else "energy", f"${text}$"
+            )
+        return [
+            c / size for c, size in zip(curves, sizes[0], strict=True)
+        ], f"$({text})/{sizes[1]}$"
+
+    def is_change(self, name: str) -> bool:
+        if name == "energy_error":
+            return name not in self.results.tables["trajectory"]
+        return name == "energy" or (name == "p_phi" and self.results.has_field)
+
+    def values(self, name: str) -> Array:
+        if name == "radius" and name not in self.results.tables["trajectory"]:
+            return np.linalg.norm([self.column(n) for n in self.results.positions[:2]], axis=0)
+        return self.column(name)
+
+
+def suitable_planes(results: RunView) -> list[list[str]]:
+    if results.has_field:
+        return [BOOZER_PLANE if results.polar else POLOIDAL_PLANE]
+    names = results.positions
+    if len(names) == 1:
+        return [["time", names[0]] if results.is_discrete else [names[0], f"p_{names[0]}"]]
+    if results.is_fast_slow and len(names) % 2 == 0:
+        return [names[i : i + 2] for i in range(0, len(names), 2)]
+    return [names[:2]]
+
+
+def draw_plane(axes: Axes, orbits: Orbits, chosen: list[str] | None) -> None:
+    results = orbits.results
+    planes = [chosen] if chosen else suitable_planes(results)
+    looks = orbits.looks
+    if len(planes) > 1:
+        looks = [{"color": shade} for shade in colours(len(orbits.rows) * len(planes), axes)]
+    for index, plane in enumerate(planes):
+        x, y = (orbits.column(name) for name in plane)
+        x, y = (
+            values
+            / along(axis, results, name, values, ", ".join(symbol(p[k], results) for p in planes))
+            for k, (axis, name, values) in enumerate(
+                zip((axes.xaxis, axes.yaxis), plane, (x, y), strict=True)
+            )
+        )
+        for rows, look in zip(orbits.rows, looks[index * len(orbits.rows) :], strict=False):
             # Lines between points that are far apart would cut across the orbit.
             jumps = np.hypot(*(np.diff(z[rows]) / (np.ptp(z[rows]) or 1) for z in (x, y)))
             sparse = results.is_discrete or not len(jumps) or np.median(jumps) > 0.15
-            look = {"marker": ".", "ms": 1, "ls": ""} if sparse else {"lw": 0.6}
-            look |= {"mew": 0} if results.is_discrete and len(x) > 1e4 else {}
-            line = broken_at(results.wraps(plane, rows), x[rows], y[rows])
-            axes.plot(*line, color=next(shades), rasterized=len(x) > 1e5, **look)
-    axes.set_xlabel(", ".join(symbol(plane[0]) for plane in planes))
-    axes.set_ylabel(", ".join(symbol(plane[1]) for plane in planes))
+            line = {"marker": ".", "ms": 1, "ls": ""} if sparse else {"lw": 0.6}
+            line |= {"mew": 0} if results.is_discrete and len(x) > 1e4 else {}
+            path = broken_at(results.wraps(plane, rows), x[rows], y[rows])
+            axes.plot(*path, rasterized=len(x) > 1e5, **look, **line)
     width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
-    alike = len(names) > 1 and not set(results.angles) & set(planes[0])
+    alike = len(results.positions) > 1 and not set(results.angles) & set(planes[0])
     if not chosen and alike and 1 / MOST_OBLONG < height / width < MOST_OBLONG:
         axes.set_aspect("equal", adjustable="box")
-    dress_poloidal_plane(axes, results, planes[0])
+    draw_boundary(axes, results, planes[0])
 
 
-def quantity(results: RunView, name: str) -> Array:
-    if name == "radius" and name not in results.tables["trajectory"]:
-        return np.linalg.norm(
-            [results.column("trajectory", n) for n in results.positions[:2]], axis=0
-        )
-    if name == "energy_error" and name not in results.tables["trajectory"]:
-        work = results.own_column("trajectory", "work") if results.driven else 0
-        return results.column("trajectory", "energy") - work
-    return results.column("trajectory", name)
-
-
-def energy_error_label(results: RunView) -> str:
-    return r"H - H(0) - \mathrm{work}" if results.driven else "H - H(0)"
-
-
-def draw_history(axes: Axes, results: RunView, name: str) -> None:
-    time, values = results.column("trajectory", "time"), quantity(results, name)
-    orbits = results.orbits("trajectory")[:MOST_ORBITS]
-    changes = {"energy": "$H - H(0)$", "energy_error": f"${energy_error_label(results)}$"}
-    if results.has_field:
-        changes["p_phi"] = r"$p_\phi - p_\phi(0)$"
-    curves = [values[rows] - (values[rows.start] if name in changes else 0) for rows in orbits]
-    label, gap = changes.get(name, symbol(name)), 0.0
+def draw_history(sheet: Sheet, axes: Axes, orbits: Orbits, name: str) -> None:
+    results, time = orbits.results, orbits.column("time")
+    if orbits.is_change(name):
+        curves, text = orbits.changes(name)
+    else:
+        values = orbits.values(name)
+        values = values / along(axes.yaxis, results, name, values)
+        curves, text = [values[rows] for rows in orbits.rows], axes.get_ylabel()
     # A few oscillating curves would hide each other, so they are stacked.
-    together = np.concatenate(curves)
+    together, gap = np.concatenate(curves), 0.0
     span = np.fmax.reduce(together) - np.fmin.reduce(together)
-    if name in (*changes, "invariant") and 1 < len(orbits) <= len(PALETTE) and span > 0:
+    oscillates = name == "invariant" or (orbits.is_change(name) and not results.has_field)
+    is_logarithmic = sheet.wants_log(axes.yaxis, suits=False)
+    if oscillates and not is_logarithmic and 1 < len(curves) <= len(PALETTE) and span > 0:
         unit = 10 ** np.floor(np.log10(span))
         gap = unit * np.ceil(span / unit)
-        label += f", shifted by multiples of {gap:.2g}"
-    for i, colour in enumerate(colours(len(orbits))):
-        line = broken_at(results.wraps([name], orbits[i]), time[orbits[i]], curves[i] + i * gap)
-        axes.plot(*line, color=colour, lw=0.4, rasterized=len(time) > 1e5)
-    axes.set(xlabel="time", ylabel=label)
+        text += f", shifted in steps of {number(gap, 2)}"
+    if is_logarithmic and orbits.is_change(name):
+        curves = [np.where(curve != 0, np.abs(curve), np.nan) for curve in curves]
+        text = f"Size of {text}"
+    for i, (rows, look) in enumerate(zip(orbits.rows, orbits.looks, strict=True)):
+        line = broken_at(results.wraps([name], rows), time[rows], curves[i] + i * gap)
+        axes.plot(*line, lw=0.5, rasterized=len(time) > 1e5, **look)
+    axes.set(xlabel=label(results, "time"), ylabel=text)
     axes.margins(x=0)
+    if name == "s" and results.has_field and not is_logarithmic:
+        axes.set_ylim(0, 1)
 
 
-def plot_orbits(files: list[RunView], options: Options) -> Figure:
-    """One file across the page, or a column for each of several."""
-    for results in files:
-        require_rows(results, "trajectory", "--record-every")
-    has_invariant = all(np.isfinite(r.column("trajectory", "invariant")).any() for r in files)
-    driven = any(results.driven for results in files)
-    energies = [] if any(r.is_discrete for r in files) else ["energy"] + ["energy_error"] * driven
-    shown = options.show or ["invariant"] * has_invariant + energies
-    if not options.show and all(r.has_field and "p_phi" in r.names("observables") for r in files):
-        shown.append("p_phi")
-    alike = len({results.text("system") for results in files}) == 1
-    if len(files) == 1:
-        figure, grid = panels(1, 1 + len(shown), *((3.4, 3.2) if shown else (5.2, 4.4)))
-        grid = grid.T
-        figure.suptitle(title(files[0]))
+def suitable_histories(runs: list[RunView]) -> list[str]:
+    def all_record(name: str) -> bool:
+        return all(
+            name in run.tables["trajectory"] and np.isfinite(run.column("trajectory", name)).any()
+            for run in runs
+        )
+
+    in_fields = all(run.has_field for run in runs)
+    shown = ["s"] * (in_fields and all(run.polar for run in runs)) + ["invariant"] * all_record(
+        "invariant"
+    )
+    if any(run.collides for run in runs):  # whose changes are no errors
+        return shown + ["kinetic_energy_now"] * all_record("kinetic_energy_now")
+    if not any(run.is_discrete for run in runs):
+        shown += ["energy"] + ["energy_error"] * any(run.driven for run in runs)
+    return shown + ["p_phi"] * (in_fields and all_record("p_phi"))
+
+
+def plot_orbits(sheet: Sheet) -> None:
+    """One run across the page, or a column for each of several."""
+    runs, options = sheet.runs, sheet.options
+    for results in runs:
+        results.require_rows("trajectory", "--record-every")
+    shown: list[str | None] = [
+        None,
+        *(options.show or suitable_histories(runs)),
+    ]  # None is the plane
+    if shown[1:2] == ["s"] and not options.axes and not options.show:
+        shown[:2] = ["s", None]
+    if sheet.given and len(sheet.given) < len(shown) * len(runs):
+        asked = [None] * bool(options.axes) + (options.show or [])
+        shown = asked or shown[: max(len(sheet.given) // len(runs), 1)]
+    if len(runs) == 1:
+        grid = sheet.grid(1, len(shown), *((3.4, 3.2) if len(shown) > 1 else (5.2, 4.4))).T
     else:
-        figure, grid = panels(1 + len(shown), len(files), 2.6, 2.2, share="row" if alike else False)
-    for results, column in zip(files, grid.T, strict=True):
-        draw_plane(column[0], results, options.axes)
-        if len(files) > 1:
-            column[0].set_title(title(results, with_system=False))
-        for axes, name in zip(column[1:], shown, strict=True):
-            draw_history(axes, results, name)
-    return figure
-
-
-def free_variables(results: RunView, rows: Array) -> list[str]:
-    """The state's variables, with those last that the section pins. Each has its own unit."""
-
-    def is_pinned(name: str) -> bool:
-        size = max(np.nanmax(np.abs(results.column(t, name))) for t in ("starts", "particles"))
-        values = results.column("section", name)[rows]
-        # A section on the wrap has rows at both ends of the period.
-        return bool(np.ptp(np.abs(values) if name in results.angles else values) <= 1e-9 * size)
-
-    names = list(dict.fromkeys(results.positions + results.state))
-    pinned = [name for name in names if is_pinned(name)]
-    # The energy all but fixes the momentum across the section.
-    across = [prefix + name for name in pinned for prefix in ("p", "p_", "P", "P_", "v")]
-    return sorted(names, key=lambda name: (name in pinned, name in across))
-
-
-def draw_section(axes: Axes, results: RunView, rows: Array, chosen: list[str] | None) -> None:
-    names = chosen or free_variables(results, rows)[:2]
-    if not chosen and results.has_field and names == results.positions[:2]:
-        names = POLOIDAL_PLANE
-    x, y = (results.column("section", name) for name in names)
-    orbits = results.orbits("section")
-    look = {"ms": 3 if rows.sum() < 2000 else 1.2, "mew": 0, "rasterized": rows.sum() > 1e4}
-    for orbit, colour in zip(orbits, colours(len(orbits)), strict=True):
-        axes.plot(x[orbit][rows[orbit]], y[orbit][rows[orbit]], ".", color=colour, **look)
-    axes.set(xlabel=symbol(names[0]), ylabel=symbol(names[1]))
-    dress_poloidal_plane(axes, results, names)
-
-
-def plot_section(results: RunView, options: Options) -> Figure:
-    """A panel for each section that was crossed, and for each direction."""
-    require_rows(results, "section", "--section")
-    numbers, directions = results.crossings()
-    crossed = [
-        (n, d) for n in np.unique(numbers) for d in np.unique(directions[numbers == n])[::-1]
-    ]
-    figure, grid = wrapped_panels(len(crossed), 4.6, 3.8)
-    for axes, (number, direction) in zip(grid, crossed, strict=True):
-        draw_section(axes, results, (numbers == number) & (directions == direction), options.axes)
-        way = "" if directions.min() > 0 else ", up" if direction > 0 else ", down"
-        axes.set_title(f"{results.formulas('section')[number]} = 0{way}")
-    figure.suptitle(title(results))
-    return figure
-
-
-def plot_errors(results: RunView, _: Options) -> Figure:
-    errors = results.column("particles", "energy_error")
-    if not (errors > 0).any():
-        raise CannotPlotError(f"{results.name} has nothing to draw; run it with --record-every")
-    figure, grid = panels(1, 1, 4.2)
-    shown = errors > 0
-    weights = results.weights()[shown]
-    grid[0, 0].hist(np.log10(errors[shown]), bins=40, weights=weights, color=PALETTE[0])
-    label = rf"$\log_{{10}} \max|{energy_error_label(results)}|$"
-    amount = "weight" if results.is_weighted else "particles"
-    grid[0, 0].set(xlabel=label, ylabel=amount, title=title(results))
-    return figure
+        alike = len({results.text("system") for results in runs}) == 1
+        grid = sheet.grid(len(shown), len(runs), 2.6, 2.2, share="row" if alike else False)
+    histories = [axes for row, name in zip(grid, shown, strict=True) if name for axes in row]
+    sheet.scaled = histories or sheet.scaled
+    for results, name, column in zip(runs, sheet.run_labels(), grid.T, strict=True):
+        orbits = Orbits(results, column[0])
+        if len(results.orbits("trajectory")) > MOST_ORBITS:
+            sheet.doubts.append(f"only the first {MOST_ORBITS} orbits of {results.name} are drawn")
+        if len(runs) == 1 and name:
+            orbits.rename(name)
+        for axes, quantity in zip(column, shown, strict=True):
+            if quantity:
+                draw_history(sheet, axes, orbits, quantity)
+            else:
+                draw_plane(axes, orbits, options.axes)
+        if len(runs) > 1:
+            column[0].set_title(titles.wrapped([name.split(", ")], 36))
+    sheet.key(
+        grid[shown.index(None) if None in shown else 0, -1],
+        beside=grid[-1, 0] if len(runs) == 1 else grid[0, -1],
+    )

@@ -4,22 +4,12 @@ from itertools import product
 
 import numpy as np
 from matplotlib.colors import LogNorm, Normalize
-from matplotlib.figure import Figure
 
-from .breakdown import label_setting
-from .maps import MOST_MAPS, is_geometric
-from .options import Options
-from .style import (
-    MOST_BANDS,
-    Axes,
-    add_legend,
-    colours,
-    label_minor_ticks,
-    point_label,
-    symbol,
-    title,
-    wrapped_panels,
-)
+from .labels import along, equation, joined, label, point_label, symbol
+from .maps import is_geometric
+from .scans import label_setting, series_of
+from .sheet import MOST_PANELS, Sheet
+from .style import MOST_BANDS, Axes, colours
 from .view import Array, CannotPlotError, RunView
 
 NORMAL_975 = 1.959963984540054
@@ -36,52 +26,70 @@ def moments(results: RunView, name: str) -> tuple[Array, Array]:
     return mean, np.sqrt(variance)
 
 
-def draw_means_in_time(axes: Axes, results: RunView, name: str) -> None:
-    mean, deviation = moments(results, name)
-    time = results.own_column("means", "time")[: mean.shape[1]]
-    size = results.own_column("means", "effective_particles").reshape(mean.shape)
-    margin = NORMAL_975 * deviation / np.sqrt(np.where(size > 1, size - 1, np.nan))
-    for point, colour in enumerate(colours(len(mean))):
-        label = point_label(results, results.swept, point) or "mean"
-        axes.plot(time, mean[point], "o-" if len(time) < 20 else "-", color=colour, label=label)
-        for width, shade, meaning in (
-            (margin[point], 0.4, "its 95% limits"),
-            (deviation[point], 0.12, "one standard deviation"),
-        )[: 2 * (len(mean) <= MOST_BANDS)]:
-            band = mean[point] - width, mean[point] + width
-            key = meaning if point == len(mean) - 1 else None
-            axes.fill_between(time, *band, color=colour, alpha=shade, lw=0, label=key)
-    axes.set(xlabel="time", ylabel=symbol(name))
+def label_mean(sheet: Sheet, axes: Axes, name: str) -> float:
+    means = np.concatenate([moments(results, name)[0].ravel() for results in sheet.runs])
+    return along(axes.yaxis, sheet.results, name, means, f"mean {symbol(name, sheet.results)}")
+
+
+def draw_means_in_time(sheet: Sheet, axes: Axes, name: str) -> None:
+    divisor = label_mean(sheet, axes, name)
+    bands = (
+        {"95% limits": 0.4, "one standard deviation": 0.12}
+        if sheet.curve_count <= MOST_BANDS
+        else {}
+    )
+    for curve in sheet.curves(axes):
+        own = curve.results.column("means", "point") == curve.point
+        mean, deviation = (values[curve.point] / divisor for values in moments(curve.results, name))
+        time, size = (
+            curve.results.own_column("means", n)[own] for n in ("time", "effective_particles")
+        )
+        margin = NORMAL_975 * deviation / np.sqrt(np.where(size > 1, size - 1, np.nan))
+        sheet.wants_log(axes.xaxis, is_geometric(time))
+        axes.plot(
+            time, mean, "o-" if len(time) < 20 else "-", color=curve.colour, label=curve.label
+        )
+        for width, shade in zip((margin, deviation), bands.values(), strict=False):
+            axes.fill_between(
+                time, mean - width, mean + width, color=curve.colour, alpha=shade, lw=0
+            )
+    for meaning, shade in bands.items():
+        axes.fill_between([], [], color="black", alpha=shade, lw=0, label=meaning)
+    axes.set_xlabel(label(sheet.results, "time"))
     axes.margins(x=0)
-    if is_geometric(time):
-        axes.set_xscale("log")
 
 
-def draw_means_in_sweep(axes: Axes, results: RunView, name: str, against: str) -> None:
-    mean, deviation = (values.ravel() for values in moments(results, name))
-    x = results.column("summary", against)
-    axes.errorbar(x, mean, deviation, fmt="o", lw=0.7, label="mean and standard deviation")
-    axes.set_ylabel(symbol(name))
-    label_setting(axes, against, x)
+def draw_means_in_sweep(sheet: Sheet, axes: Axes, name: str) -> None:
+    against = sheet.options.against or sheet.results.swept[0]
+    settings = np.concatenate([results.column("summary", against) for results in sheet.runs])
+    across, up = label_setting(sheet, axes, against, settings), label_mean(sheet, axes, name)
+    all_series = series_of(sheet, against)
+    for series, colour in zip(all_series, colours(len(all_series), axes), strict=True):
+        mean, deviation = (
+            values.ravel()[series.points] / up for values in moments(series.results, name)
+        )
+        x = series.results.column("summary", against)[series.points] / across
+        axes.errorbar(x, mean, deviation, fmt="o-", lw=0.7, color=colour, label=series.label)
+    axes.set_title("bars: one standard deviation", loc="left", fontsize=8)
 
 
-def plot_means(results: RunView, options: Options) -> Figure:
+def plot_means(sheet: Sheet) -> None:
     """A panel for each name. With one row for each sweep point, it is against a swept setting."""
-    names = options.show or results.summed("means")
-    if not results.summed("means"):
-        raise CannotPlotError(f"{results.name} has no means; run it with --mean")
-    in_time = results.rows("means") > results.rows("summary")
-    if not in_time and not results.swept:
-        raise CannotPlotError(f"{results.name} has one row of means; give several --sample-at")
-    figure, grid = wrapped_panels(len(names), 6.0 if len(names) == 1 else 4.2, 3.2)
+    in_time = any(
+        run.summed("means") and run.rows("means") > run.rows("summary") for run in sheet.runs
+    )
+    for results in sheet.runs:
+        if not results.summed("means"):
+            raise CannotPlotError(f"{results.name} has no means; run it with --mean")
+        if results.rows("means") == results.rows("summary") and (in_time or not results.swept):
+            raise CannotPlotError(f"{results.name} has means at one time; give several --sample-at")
+    if in_time and sheet.options.against:
+        sheet.doubts.append("--against does nothing, because these means are drawn against time")
+    names = sheet.options.show or sheet.results.summed("means")
+    grid = sheet.wrapped(len(names), 5.2 if len(names) == 1 else 4.0, 3.2)
     for axes, name in zip(grid, names, strict=True):
-        if in_time:
-            draw_means_in_time(axes, results, name)
-        else:
-            draw_means_in_sweep(axes, results, name, options.against or results.swept[0])
-    add_legend(grid[-1])
-    figure.suptitle(title(results))
-    return figure
+        (draw_means_in_time if in_time else draw_means_in_sweep)(sheet, axes, name)
+    sheet.key(grid[-1], beside=grid[sheet.across - 1])
 
 
 class Histogram:
@@ -100,73 +108,70 @@ class Histogram:
         kept = [0, 1, *(2 + names.index(name) for name in shown)]
         sizes = np.prod(np.meshgrid(*map(np.diff, self.edges), indexing="ij"), axis=0)
         self.density = np.einsum(weight, range(weight.ndim), kept) / sizes
-        amount = "weight" if results.is_weighted else "particles"
+        amount = "Weight" if results.is_weighted else "Particles"
         amount += r" $\times$ time" if np.isnan(self.times[0]) else ""
-        self.label = f"{amount} per unit of {' and '.join(map(symbol, shown))}"
+        self.label = f"{amount} per unit of {' and '.join(symbol(name, results) for name in shown)}"
 
     def heading(self, point: int, time: int | None) -> str:
         parts = [point_label(self.results, self.results.swept, point)]
         if time is not None and np.isfinite(self.times[time]):
-            parts.append(f"time = {self.times[time]:.4g}")
-        return ", ".join(filter(None, parts))
+            parts.append(equation(self.results, "time", self.times[time]))
+        return joined(*parts)
 
     def is_wider(self, ratio: float) -> bool:
         seen = self.density[self.density > 0]
         return bool(len(seen) and seen.max() > ratio * np.median(seen))
 
 
-def draw_stairs(histogram: Histogram) -> Figure:
-    figure, (axes,) = wrapped_panels(1, 6.0, 3.2)
+def draw_stairs(sheet: Sheet, histogram: Histogram) -> None:
+    axes = sheet.panel(5.2, 3.2)
+    sheet.wants_log(axes.xaxis, is_geometric(histogram.edges[0]))
+    sheet.wants_log(axes.yaxis, histogram.is_wider(WIDEST_IN_HEIGHT))
     cases = list(np.ndindex(histogram.density.shape[:2]))
-    for case, colour in zip(cases, colours(len(cases)), strict=True):
-        label = histogram.heading(*case)
-        axes.stairs(histogram.density[case], histogram.edges[0], color=colour, label=label)
-    axes.set(xlabel=symbol(histogram.names[0]), ylabel=histogram.label)
-    axes.set(
-        xscale="log" if is_geometric(histogram.edges[0]) else "linear",
-        yscale="log" if histogram.is_wider(WIDEST_IN_HEIGHT) else "linear",
-    )
-    add_legend(axes)
-    return figure
+    for case, colour in zip(cases, colours(len(cases), axes), strict=True):
+        text = joined(*sheet.run_labels(), histogram.heading(*case))
+        axes.stairs(histogram.density[case], histogram.edges[0], color=colour, label=text)
+    axes.set(xlabel=label(sheet.results, histogram.names[0]), ylabel=histogram.label)
+    sheet.key(axes)
 
 
-def draw_images(histogram: Histogram) -> Figure:
+def draw_images(sheet: Sheet, histogram: Histogram) -> None:
     """One axis is drawn against time. Two get a panel for each of a few evenly chosen times."""
     points, times = histogram.density.shape[:2]
-    if points > MOST_MAPS:
-        raise CannotPlotError(f"{points} sweep points are over the {MOST_MAPS} maps of a figure")
+    if points > MOST_PANELS:
+        raise CannotPlotError(f"{points} sweep points are over the {MOST_PANELS} maps of a figure")
     shown: list[int | None] = [None]
-    labels, edges = list(map(symbol, histogram.names)), histogram.edges
-    if len(labels) == 1:
+    names, edges = histogram.names, histogram.edges
+    if len(names) == 1:
         middles = (histogram.times[1:] + histogram.times[:-1]) / 2
-        labels = ["time", *labels]
+        names = ["time", *names]
         edges = [np.r_[histogram.times[0], middles, histogram.times[-1]], *edges]
     else:
-        shown = list(np.linspace(0, times - 1, min(times, max(6 // points, 1))).astype(int))
+        count = min(times, max(len(sheet.given or range(6)) // points, 1))
+        shown = list(np.linspace(0, times - 1, count).astype(int)) if count > 1 else [times - 1]
     cases = list(product(range(points), shown))
-    figure, grid = wrapped_panels(len(cases), *((5.6, 4.0) if len(cases) == 1 else (3.4, 3.0)))
     seen = histogram.density[histogram.density > 0]
     if not len(seen):
         raise CannotPlotError("everything lies outside the histogram's bins")
+    grid = sheet.wrapped(len(cases), *((5.6, 4.0) if len(cases) == 1 else (3.4, 3.0)))
     is_wide = histogram.is_wider(WIDEST_IN_COLOUR)
-    norm = LogNorm(seen.min(), seen.max()) if is_wide else Normalize(0, seen.max())
+    norm = sheet.colour_norm(
+        LogNorm(seen.min(), seen.max()) if is_wide else Normalize(0, seen.max()), seen
+    )
     for axes, (point, time) in zip(grid, cases, strict=True):
         image = histogram.density[point] if time is None else histogram.density[point, time]
         mesh = axes.pcolormesh(*edges, np.ma.masked_equal(image.T, 0), norm=norm, rasterized=True)
-        scales = ["log" if is_geometric(along) else "linear" for along in edges]
-        axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scales[0], yscale=scales[1])
+        for axis, name, bins in zip((axes.xaxis, axes.yaxis), names, edges, strict=True):
+            sheet.wants_log(axis, is_geometric(bins))
+            axis.set_label_text(label(sheet.results, name))
         axes.set_title(histogram.heading(point, time))
-    bar = figure.colorbar(mesh, ax=grid, label=histogram.label)
-    if is_wide:
-        label_minor_ticks(bar.ax.yaxis)
-    return figure
+    sheet.colour_bar(mesh, grid, histogram.label)
 
 
-def plot_histogram(results: RunView, options: Options) -> Figure:
+def plot_histogram(sheet: Sheet) -> None:
+    results, options = sheet.results, sheet.options
     if not results.summed("axes"):
         raise CannotPlotError(f"{results.name} has no histogram; run it with --histogram")
     histogram = Histogram(results, (options.axes or options.show or results.summed("axes"))[:2])
     are_few = len(histogram.times) <= MOST_BANDS
-    figure = (draw_stairs if len(histogram.names) == 1 and are_few else draw_images)(histogram)
-    figure.suptitle(title(results))
-    return figure
+    (draw_stairs if len(histogram.names) == 1 and are_few else draw_images)(sheet, histogram)

@@ -8,11 +8,14 @@ import numpy as np
 
 from .._errors import InputError
 from .._fit import Fit
-from .._results import TABLES, Results, Status
+from .._results import TABLES, Results, Status, Table
+from .._units import PARTICLE_MODELS
 
 Array = Any  # a NumPy array
-FORMAT_VERSION = 11
+FORMAT_VERSION = 12
+JOULES_PER_EV = 1.602176634e-19
 EVERY_ROW = slice(None)
+WALL = "At the wall"
 FAILURES = Status.NO_CONVERGENCE, Status.NON_FINITE, Status.DEGENERATE, Status.STEP_COLLAPSED
 
 
@@ -30,6 +33,7 @@ class RunView:
         fit: Callable[[str | None], Fit],
     ) -> None:
         self.fit = fit
+        self.units: dict[str, str] = {}  # that the user has named
         self.name, self.attributes, self.tables, self.points = name, attributes, tables, points
         self.version = int(self.text("format_version") or FORMAT_VERSION)  # an unsaved run has none
         self.swept = self.names("swept")
@@ -77,6 +81,63 @@ class RunView:
             raise CannotPlotError(f"{self.name}: {table} has no column '{name}'; known: {known}")
         return self.tables[table][name][rows]
 
+    def has(self, table: str, name: str, since: int) -> bool:
+        """One of gyromap's own columns. The library computes those that an old file lacks."""
+        is_complete = self.version >= since or isinstance(self.tables[table], Table)
+        return is_complete and name in self.tables[table]
+
+    def knows(self, name: str) -> bool:
+        tables = [
+            self.points,
+            *(self.tables.get(table) or () for table in TABLES if table != "points"),
+        ]
+        return any(name in table or f"{name}_mean" in table for table in tables)
+
+    def by_particle(self, name: str) -> Array:
+        """A start or a parameter. It is NaN where the run has none of that name."""
+        if name in self.tables["starts"]:
+            return self.column("starts", name)
+        shared = self.points[name] if name in self.points else np.full(self.rows("summary"), np.nan)
+        return np.repeat(shared, self.per_point)
+
+    def last_value(self, name: str) -> str:
+        """The column of `particles` that holds an observable at the end. Other names stay."""
+        is_observed = (
+            name in self.names("observables") and f"{name}_end" in self.tables["particles"]
+        )
+        return self.own_name("particles", f"{name}_end") if is_observed else name
+
+    def asked_observables(self) -> list[str]:
+        """The columns of those that the study itself adds."""
+        given = [
+            text.split("=")[0].strip() for s in ("observe", "integral") for text in self.formulas(s)
+        ]
+        return [self.last_value(name) for name in given if self.last_value(name) != name]
+
+    @property
+    def starts_in_space(self) -> bool:
+        """Rather than at the parameter psi_n, which has a value even where it is not used."""
+        given = {start.split("=")[0].strip() for start in self.formulas("start")}
+        given |= set(self.names("start_columns"))
+        is_known = (
+            self.text("system_name") in PARTICLE_MODELS and "start_columns" in self.attributes
+        )
+        by_flux = "psi_n" in given or self.formulas("source") or is_known
+        return not self.polar and (bool({"R", "Z"} & given) or not by_flux)
+
+    def require_breakdown(self) -> None:
+        if not self.estimates_breakdown:
+            raise CannotPlotError(f"{self.name} has no breakdown times: they take two windows")
+
+    def require_rows(self, table: str, flag: str) -> None:
+        if not self.rows(table):
+            raise CannotPlotError(f"{self.name} has no {table}; run it with {flag}")
+
+    def shown_column(self, table: str, name: str) -> Array:
+        """In a field, an energy error is in eV, as the energies are."""
+        is_in_joules = self.has_field and name == "energy_error"
+        return self.column(table, name) / (JOULES_PER_EV if is_in_joules else 1)
+
     def own_name(self, table: str, name: str) -> str:
         """That of gyromap's column, which ends in underscores where a system has taken it."""
         while f"{name}_" in self.tables[table]:
@@ -116,14 +177,10 @@ class RunView:
             return 0.0
         return float(self.own_column("particles", "start_time")[point * self.per_point])
 
-    def wall_stop(self) -> int:
-        """The number of the stop that loses particles in a field."""
-        stops = [stop.replace(" ", "") for stop in self.formulas("stop")]
-        return stops.index("s>1" if self.polar else "wall(R,Z)>0")
-
-    @property
-    def time_label(self) -> str:
-        return "time since the start" if self.formulas("start-time") else "time"
+    def stops(self) -> list[str]:
+        """Their formulas, with WALL for the one that loses particles in a field."""
+        wall = ("s>1" if self.polar else "wall(R,Z)>0") * self.has_field
+        return [WALL if stop.replace(" ", "") == wall else stop for stop in self.formulas("stop")]
 
     def end_times(self) -> Array:
         """How long each particle runs, unless it ends early. It is NaN where that is not known."""
