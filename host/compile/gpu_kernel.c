@@ -54,10 +54,24 @@ static void open_builtins(void) {
   dlopen(path, RTLD_NOW | RTLD_LOCAL);
 }
 
+/* `folders` has colons between them, and may be NULL. */
+static void *open_in(const char *folders) {
+  void *library = NULL;
+  for (const char *at = folders; !library && at && *at; at += *at == ':') {
+    const int length = (int)strcspn(at, ":");
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%.*s/%s", length, at, NVRTC_SONAME);
+    if (length) library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    at += length;
+  }
+  return library;
+}
+
 /* Not linked, so that an installed gyromap starts on a machine without the toolkit. */
 static void open_nvrtc(void) {
   void *library = dlopen(NVRTC_SONAME, RTLD_NOW | RTLD_LOCAL);
-  if (!library) library = dlopen(NVRTC_FOLDER "/" NVRTC_SONAME, RTLD_NOW | RTLD_LOCAL);
+  if (!library) library = open_in(NVRTC_FOLDER);
+  if (!library) library = open_in(getenv("GYROMAP_NVRTC_PATH"));
   if (!library) return;
   nvrtc.found = true;
 #define RESOLVE(name)                                                                              \
@@ -70,8 +84,8 @@ static gyro_status load_nvrtc(void) {
   static pthread_once_t once = PTHREAD_ONCE_INIT;
   pthread_once(&once, open_nvrtc);
   if (!nvrtc.found)
-    return FAIL("NVRTC, the CUDA toolkit's run-time compiler, is missing: put the folder of %s on "
-                "LD_LIBRARY_PATH",
+    return FAIL("NVRTC, NVIDIA's run-time compiler, is missing: put the folder of %s on "
+                "LD_LIBRARY_PATH, or install gyromap's wheel with the extra [cuda]",
                 NVRTC_SONAME);
   return nvrtc.lacking ? FAIL("%s lacks %s", NVRTC_SONAME, nvrtc.lacking) : GYRO_OK;
 }
