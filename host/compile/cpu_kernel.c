@@ -74,7 +74,7 @@ static Names compiler_command(Arena *arena, int doubles, bool in_single, int lan
   char *words = arena_format(
       arena,
       "%s -std=gnu11 -O2 -fno-tree-vectorize -ffp-contract=off -fno-math-errno -fPIC -shared -w "
-      "-DLANES=%d %s -DSLEEF(f)=Sleef_%s_##f##d%d_u10%s",
+      "-Wno-psabi -DLANES=%d %s -DSLEEF(f)=Sleef_%s_##f##d%d_u10%s",
       compiler && *compiler ? compiler : "cc", lanes, t.flags, t.family, doubles, t.variant);
   if (in_single)
     words = arena_format(arena, "%s -DSINGLE_PRECISION -DSINGLE_SLEEF(g)=Sleef_%s_##g##f%d_u10%s",

@@ -26,12 +26,16 @@
 #if VECTOR_BYTES == 64
 #define ON_DOUBLES(name) _mm512_##name##_pd
 #define ON_FLOATS(name) _mm512_##name##_ps
+#define TRUNCATED_FLOATS                                                                           \
+  _mm512_cvttps_epi32 /* GCC 8, as on RHEL 8, lacks __builtin_convertvector */
 #elif VECTOR_BYTES == 32
 #define ON_DOUBLES(name) _mm256_##name##_pd
 #define ON_FLOATS(name) _mm256_##name##_ps
+#define TRUNCATED_FLOATS _mm256_cvttps_epi32
 #else
 #define ON_DOUBLES(name) _mm_##name##_pd
 #define ON_FLOATS(name) _mm_##name##_ps
+#define TRUNCATED_FLOATS _mm_cvttps_epi32
 #endif
 
 typedef double doubles __attribute__((vector_size(VECTOR_BYTES)));

@@ -40,7 +40,7 @@ typedef int offsets;
 FUNCTION offsets as_offsets(single whole) { return (int)whole; }
 #else
 typedef int offsets __attribute__((vector_size(VECTOR_BYTES)));
-FUNCTION offsets as_offsets(single whole) { return __builtin_convertvector(whole, offsets); }
+FUNCTION offsets as_offsets(single whole) { return (offsets)TRUNCATED_FLOATS(whole); }
 #endif
 
 /* One lane's weight for the part of a pair that begins at `column`, given those of its two rows. */
