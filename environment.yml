@@ -12,8 +12,7 @@ dependencies:
   - pkg-config
   - hdf5
   - libnetcdf
-  - liblapacke
-  - lapack # has LAPACKE's header
+  - liblapacke=*=*netlib # the other builds lack its header
   - sleef
   - xxhash
   - python>=3.10

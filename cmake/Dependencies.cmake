@@ -26,5 +26,6 @@ if(missing)
   list(JOIN missing " " missing)
   message(FATAL_ERROR "gyromap needs libraries that were not found. On Debian or Ubuntu, run:\n"
                       "  sudo apt-get install ${missing}\n"
-                      "Elsewhere, install their equivalents, or name their folders in CMAKE_PREFIX_PATH.")
+                      "Without root, use the Conda environment in environment.yml: see docs/installing.md. "
+                      "For a cluster's own libraries, name their folders in CMAKE_PREFIX_PATH.")
 endif()

@@ -24,6 +24,7 @@ install_packages() {
   if ((EUID != 0)); then
     if ! command -v sudo >/dev/null; then
       echo "That needs root, and there is no sudo. Run as root: apt-get install ${missing[*]}" >&2
+      echo "docs/installing.md has two ways to install gyromap without root." >&2
       exit 1
     fi
     as_root=(sudo)

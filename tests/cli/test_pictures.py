@@ -130,7 +130,7 @@ def test_a_section_has_the_plasma_s_boundary(tokamak):
 
 
 def write_rotating_ellipse(path):
-    """R + iZ = 5 + sqrt(s) (0.8 exp(i theta) + 0.2 exp(i (3 zeta - theta))), and phi is not zeta."""
+    """R + iZ = 5 + sqrt(s) (0.8 exp(i theta) + 0.2 exp(i (3 zeta - theta))); phi is not zeta."""
     root, zero = np.sqrt((np.arange(16) + 0.5) / 16)[:, None], np.zeros(17)
     arrays = {"nfp_b": 3, "ns_b": 17, "lasym__logical__": 0, "jlist": np.arange(2, 18)}
     arrays |= {"ixm_b": [0, 1, 1], "ixn_b": [0, 0, 3], "iota_b": zero + 0.43, "buco_b": zero}
