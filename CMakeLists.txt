@@ -66,10 +66,10 @@ list(FILTER core_sources EXCLUDE REGEX "/host/(cli/[^/]*|backend/cuda[^/]*|compi
 
 add_library(gyromap_core OBJECT ${core_sources} ${embedded_kernels_source} ${embedded_systems_source}
             ${embedded_templates_source})
-target_include_directories(gyromap_core SYSTEM PUBLIC "${NETCDF_HEADERS}")
+target_include_directories(gyromap_core SYSTEM PUBLIC "${NETCDF_HEADERS}" "${LAPACKE_HEADERS}")
 target_compile_definitions(gyromap_core PRIVATE GYROMAP_VERSION="${PROJECT_VERSION}")
 target_link_libraries(gyromap_core PUBLIC gyromap_options Threads::Threads
-                      gyromap_hdf5 PkgConfig::LAPACKE "${NETCDF_LIBRARY}" PkgConfig::XXHASH
+                      gyromap_hdf5 "${LAPACKE_LIBRARY}" "${NETCDF_LIBRARY}" PkgConfig::XXHASH
                       "${SLEEF_LIBRARY}" ${CMAKE_DL_LIBS})
 
 add_library(gyromap SHARED)

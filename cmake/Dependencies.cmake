@@ -2,19 +2,22 @@
 find_package(Threads REQUIRED)
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND)
-  pkg_check_modules(LAPACKE QUIET IMPORTED_TARGET lapacke)
+  pkg_check_modules(LAPACKE QUIET lapacke)
   pkg_check_modules(XXHASH QUIET IMPORTED_TARGET libxxhash)
   pkg_check_modules(NETCDF QUIET netcdf)
 endif()
 include(cmake/Hdf5.cmake)
 find_path(NETCDF_HEADERS netcdf_mem.h HINTS ${NETCDF_INCLUDE_DIRS})
 find_library(NETCDF_LIBRARY netcdf HINTS ${NETCDF_LIBRARY_DIRS})
+# Conda's entry for pkg-config needs one for BLAS, which most of its builds lack.
+find_path(LAPACKE_HEADERS lapacke.h HINTS ${LAPACKE_INCLUDE_DIRS})
+find_library(LAPACKE_LIBRARY NAMES ${LAPACKE_LIBRARIES} lapacke HINTS ${LAPACKE_LIBRARY_DIRS})
 find_library(SLEEF_LIBRARY sleef)
 
 set(variables PKG_CONFIG_FOUND hdf5_libraries NETCDF_HEADERS NETCDF_LIBRARY SLEEF_LIBRARY
-    LAPACKE_FOUND XXHASH_FOUND)
+    LAPACKE_HEADERS LAPACKE_LIBRARY XXHASH_FOUND)
 set(packages pkg-config libhdf5-dev libnetcdf-dev libnetcdf-dev libsleef-dev
-    liblapacke-dev libxxhash-dev)
+    liblapacke-dev liblapacke-dev libxxhash-dev)
 set(missing "")
 foreach(variable package IN ZIP_LISTS variables packages)
   if(NOT ${variable})
