@@ -50,7 +50,8 @@ static Names wanted_columns(Arena *arena, const gyro_study *study, const System 
       names_add(arena, &names, column_of_table(arena, s->table_names.items[table]));
   for (const Entry *e = study->entries; e < study->entries + study->entry_count; e++) {
     if (describes_plasma(e) || e->id == SET_START || e->id == SET_STOP || e->id == SET_SECTION ||
-        e->id == SET_OBSERVE || e->id == SET_INTEGRAL)
+        e->id == SET_OBSERVE || e->id == SET_INTEGRAL || e->id == SET_MEAN ||
+        e->id == SET_HISTOGRAM || e->id == SET_INVARIANT)
       add_unknown_names(arena, s, formulas_of(e), &names);
   }
   return names;

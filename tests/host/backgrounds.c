@@ -107,6 +107,16 @@ Test(backgrounds, a_file_of_profiles_gives_what_its_formulas_do_and_is_stored) {
   EXPECT_SILENCE();
 }
 
+Test(backgrounds, a_mean_a_histogram_or_an_invariant_may_be_a_profile_s_only_use) {
+  write_field();
+  write_file("p.csv", "psi_n,a,b,c\n0,0,0,0\n1,2,4,8\n");
+  const gyro_results *r = RUN(SHORT "profiles=p.csv start=psi_n=0.25 mean=a histogram=b=0,0.9,1.1 "
+                                    "invariant=c sample-at=0 record-every=1");
+  EXPECT_NEAR(cell(r, "means", "a_mean", 0), 0.5, 1e-6);
+  cr_expect_eq(cell(r, "histogram", "weight", 1), 1);
+  EXPECT_NEAR(cell(r, "trajectory", "invariant", 0), 2, 1e-6);
+}
+
 /* A spline through these would swing far below 0. */
 Test(backgrounds, a_steep_profile_stays_between_its_values_and_reaches_the_ends) {
   write_field();
