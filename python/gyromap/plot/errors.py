@@ -72,7 +72,7 @@ def plot_errors(sheet: Sheet) -> None:
         seen = np.isfinite(column) & (column > least)
         heights = np.histogram(column[seen], edges, weights=weights[seen])[0]
         label = joined(curve.label, f"{(~seen).sum()} not shown" * bool((~seen).any()))
-        axes.stairs(heights, edges, color=curve.colour, label=label)
+        axes.stairs(heights, edges, color=curve.colour, ls=curve.style, label=label)
         axes.stairs(heights, edges, facecolor=curve.colour, fill=True, alpha=0.15, lw=0)
     axes.set_ylabel("Weight" if first.is_weighted else "Particles")
     sheet.key(axes)

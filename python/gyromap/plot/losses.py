@@ -12,13 +12,13 @@ WIDEST_LINEAR = 100  # the ratio of the last time to the time of the first quart
 SHORTEST_LOGARITHMIC = 10  # the least ratio of a logarithmic axis's ends
 
 
-def lost_amounts(results: RunView) -> dict[str, tuple[str, str]]:
-    """The columns that are drawn, with a label and a style. The energy is where it differs."""
+def lost_amounts(results: RunView) -> dict[str, str]:
+    """The columns that are drawn, with their labels. The energy is where it differs."""
     if results.has("loss", "energy_loss", since=11):
         particles, energy = (results.own_column("loss", name) for name in ("loss", "energy_loss"))
         if results.collides or (np.abs(energy - particles) > 1e-3 * particles).any():
-            return {"loss": ("particles", "-"), "energy_loss": ("energy", "--")}
-    return {"loss": ("", "-")}
+            return {"loss": "particles", "energy_loss": "energy"}
+    return {"loss": ""}
 
 
 def stops_of(results: RunView) -> list[str]:
@@ -63,7 +63,8 @@ def draw_losses(sheet: Sheet, axes: Axes, stop: str) -> None:
     for curve in curves:
         results, rows = curve.results, rows_of(curve, stop)
         times = np.maximum(np.r_[0, results.elapsed("loss", "time")[rows]], begin)
-        for name, (amount, style) in lost_amounts(results).items():
+        for name, amount in lost_amounts(results).items():
+            style = curve.style if name == "loss" else ":"
             share, low, high = (
                 np.r_[0, results.own_column("loss", name + part)[rows]]
                 for part in ("", "_low", "_high")

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes as MatplotlibAxes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import AutoLocator
 
 from .._errors import GyromapWarning
 from .._keywords import in_keywords
@@ -27,6 +29,7 @@ MOST_PANELS = 12
 MOST_KEYS, MOST_KEYS_INSIDE = 16, 6
 TITLE_LETTERS_PER_INCH = 14.5
 LAST_IN_KEY = ("95% limits", "one standard deviation", "wall", "plasma boundary")
+LINE_STYLES = ("-", "--", "-.")
 KEY_WIDTH = 1.4  # in inches, of one that stands beside its panel
 
 
@@ -38,6 +41,7 @@ class Curve:
     point: int
     label: str
     colour: Any
+    style: str  # by run, so that curves which coincide both show
 
 
 class Sheet:
@@ -106,10 +110,14 @@ class Sheet:
 
     def curves(self, axes: Axes) -> Iterator[Curve]:
         shades = iter(colours(self.curve_count, axes))
-        for run, name in zip(self.runs, self.run_labels(), strict=True):
+        for run, name, style in zip(self.runs, self.run_labels(), cycle(LINE_STYLES)):
             for point in range(run.rows("summary")):
                 yield Curve(
-                    run, point, joined(name, point_label(run, run.swept, point)), next(shades)
+                    run,
+                    point,
+                    joined(name, point_label(run, run.swept, point)),
+                    next(shades),
+                    style,
                 )
 
     @property
@@ -198,6 +206,8 @@ class Sheet:
             for axis in (axes.xaxis, axes.yaxis):
                 if axis.get_scale() == "log":
                     tick_logarithmically(axis)
+                elif self.given is None and isinstance(axis.get_major_locator(), AutoLocator):
+                    axis.get_major_locator().set_params(steps=[1, 2, 5, 10])  # 2.5 adds a digit
         if self.options.cscale and not self.bars:
             self.doubts.append("--cscale does nothing, because this picture has no colour bar")
         self.doubts += [

@@ -47,7 +47,7 @@ def draw_means_in_time(sheet: Sheet, axes: Axes, name: str) -> None:
         margin = NORMAL_975 * deviation / np.sqrt(np.where(size > 1, size - 1, np.nan))
         sheet.wants_log(axes.xaxis, is_geometric(time))
         axes.plot(
-            time, mean, "o-" if len(time) < 20 else "-", color=curve.colour, label=curve.label
+            time, mean, "o" * (len(time) < 20) + curve.style, color=curve.colour, label=curve.label
         )
         for width, shade in zip((margin, deviation), bands.values(), strict=False):
             axes.fill_between(

@@ -32,7 +32,7 @@ def draw_survival(axes: Axes, curve: Curve, has_band: bool) -> None:
     )
     share, low, high = (np.r_[level, level[-1]] for level in levels)
     times = np.r_[begin, time[own], ends[point]]
-    axes.step(times, share, where="post", color=curve.colour, label=curve.label)
+    axes.step(times, share, curve.style, where="post", color=curve.colour, label=curve.label)
     if share[-1] > 0:
         axes.plot(times[-1], share[-1], ">", color=curve.colour, mfc="white")
     if has_band:
