@@ -180,6 +180,13 @@ def test_the_sweep_points_of_a_section_have_panels_or_a_key():
     assert curves(figure.axes[0], "$w$ = 2")[0][:, 1] == pytest.approx(2)
 
 
+def test_chaos_indicators_have_a_colour_for_each_sweep_point():
+    results = gyromap.run(**SWINGING, chaos=True, param={"w": [1, 2]}, start={"x": [1, 2, 3]})
+    figure = results.plot("a.png")
+    assert key_of(figure) == ["$w$ = 1", "$w$ = 2"]
+    assert list(curves(figure.axes[1], "$w$ = 2")[0][:, 1]) == list(results.particles["megno"][3:])
+
+
 def test_a_sweep_draws_its_observable_and_else_its_error():
     w = np.linspace(1, 2, 5)
     results = gyromap.run(**SWINGING, param={"w": w}, observe={"height": "x"})

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from .labels import along, label
+from .labels import along, joined, label, point_label
 from .maps import REGULAR_MEGNO, is_fine_sweep, is_geometric, plot_map
 from .sheet import MOST_PANELS, Sheet
 from .style import PALETTE, colours
 from .view import CannotPlotError, RunView
 
+WIDEST_LINEAR = 10
 REGULAR = {"lyapunov": 0, "megno": REGULAR_MEGNO}
 
 
@@ -47,14 +48,21 @@ def plot_chaos(sheet: Sheet) -> None:
     if len(grid) > 1 and not sheet.given:
         grid[0].sharex(grid[1])
     divisor = along(grid[-1].xaxis, results, name, across)
+    others = [other for other in results.swept if other != name]
+    labels = [point_label(results, others, point) for point in range(results.rows("summary"))]
+    keys, series = np.unique(labels, return_inverse=True)
     for axes, column in zip(grid, columns, strict=True):
         values = results.own_column("particles", column)
         look = {"ms": 4 if len(values) < 300 else 1.5, "mew": 0, "rasterized": len(values) > 1e4}
         sheet.wants_log(axes.xaxis, is_geometric(np.unique(across)))
-        axes.plot(across[sound] / divisor, values[sound], ".", color=colours(1, axes)[0], **look)
+        for number, colour in zip(dict.fromkeys(series), colours(len(keys), axes), strict=True):
+            own = sound & np.repeat(series == number, results.per_point)
+            text = joined(*sheet.run_labels(), keys[number])
+            axes.plot(across[own] / divisor, values[own], ".", color=colour, label=text, **look)
         axes.set_ylabel(label(results, column))
         if column in REGULAR and options.yscale != "log":
             axes.axhline(REGULAR[column], color=PALETTE[7], lw=0.5, zorder=0)
-        if column == "megno" and not options.yscale:
+        if column == "megno" and not options.yscale and (values > WIDEST_LINEAR).any():
             axes.set_yscale("symlog", linthresh=1)
             axes.autoscale(axis="y")
+    sheet.key(grid[0], beside=grid[0])

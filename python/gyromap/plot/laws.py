@@ -50,7 +50,7 @@ def draw_fit(sheet: Sheet, fit: Fit) -> None:
             dense / divisor, fitted, color=colour, label=text + " = {} ({} to {})".format(*slopes)
         )
     axes.set_ylabel(label(results, "time", "breakdown time $T$"))
-    sheet.key(axes, title=VERDICTS[fit.verdict])
+    axes.legend(title=VERDICTS[fit.verdict])
 
 
 def plot_fit(sheet: Sheet) -> None:

@@ -79,7 +79,7 @@ def draw_losses(sheet: Sheet, axes: Axes, stop: str) -> None:
         name_bands(axes)
     axes.set(xlabel=time_label(sheet.results), ylabel="Loss fraction")
     axes.margins(x=0)
-    if not begin:
+    if axes.get_xscale() == "linear":
         axes.locator_params("x", nbins=6)
     if not sheet.wants_log(axes.yaxis, suits=False):
         axes.autoscale(axis="y")

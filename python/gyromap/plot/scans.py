@@ -80,7 +80,7 @@ def of_particles(results: RunView, name: str) -> Estimate:
     points, weights = results.rows("summary"), results.weights()
     point = np.repeat(np.arange(points), results.per_point)
     low, median, high = (quantiles(point, values, weights, points, q) for q in (0.25, 0.5, 0.75))
-    text = median_text(results, symbol(name, results))
+    text = median_text(results, "final " * (name in results.state) + symbol(name, results))
     return Estimate(name, text, median, (low, high), "bars: quartiles")
 
 

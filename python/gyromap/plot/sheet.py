@@ -27,10 +27,11 @@ from .view import Array, CannotPlotError, RunView
 PANELS_ACROSS = 3
 MOST_PANELS = 12
 MOST_KEYS, MOST_KEYS_INSIDE = 16, 6
-TITLE_LETTERS_PER_INCH = 14.5
+LETTERS_PER_INCH = 14.5
 LAST_IN_KEY = ("95% limits", "one standard deviation", "wall", "plasma boundary")
 LINE_STYLES = ("-", "--", "-.")
-KEY_WIDTH = 1.4  # in inches, of one that stands beside its panel
+KEY_LETTERS = 44
+KEY_MARKS = 0.5  # their width, in inches
 
 
 @dataclass
@@ -136,13 +137,17 @@ class Sheet:
         shown = list(entries)[:: 1 + (len(entries) - 1) // MOST_KEYS] if entries else []
         if not shown:
             return
+        texts = [titles.wrapped([label.split(", ")], KEY_LETTERS) for label in shown]
+        letters = min(max(map(titles.length_of, shown)), KEY_LETTERS)
         place: dict[str, Any] = {"loc": loc}
-        if beside is None and len(shown) > MOST_KEYS_INSIDE:
+        if beside is None and (len(shown) > MOST_KEYS_INSIDE or letters == KEY_LETTERS):
             beside = axes
         if beside is not None and self.given is None:
             axes, place = beside, {"loc": "upper left", "bbox_to_anchor": (1, 1)}
-            self.figure.set_figwidth(self.figure.get_figwidth() + KEY_WIDTH)
-        legend = axes.legend([entries[label] for label in shown], shown, title=title, **place)
+            self.figure.set_figwidth(
+                self.figure.get_figwidth() + KEY_MARKS + letters / LETTERS_PER_INCH
+            )
+        legend = axes.legend([entries[label] for label in shown], texts, title=title, **place)
         for line in legend.get_lines():  # the dots and hairlines of orbits are too faint for a key
             line.set(
                 ms=max(line.get_ms(), 7 * (line.get_marker() == ".")), lw=max(line.get_lw(), 1)
@@ -192,7 +197,7 @@ class Sheet:
                 self.given[0].set_title(text)
             return
         if text is None:
-            width = int(TITLE_LETTERS_PER_INCH * self.figure.get_figwidth())
+            width = int(LETTERS_PER_INCH * self.figure.get_figwidth())
             text = titles.wrapped(titles.shared_lines(self.runs), width)
             text = capital(text) if self.results.has_field else text
         if text:
@@ -232,7 +237,7 @@ def rendered(
     if ax is None and output is None:
         from matplotlib import pyplot
 
-        pyplot.get_backend()  # choosing one changes settings, which must outlast the style
+        pyplot.draw_if_interactive()  # loads a back end, whose settings must outlast the style
         new_figure = partial(pyplot.figure, FigureClass=StyledFigure)
     try:
         with styled() if ax is None else nullcontext():
