@@ -46,8 +46,9 @@ Test(reproducibility, across_an_interruption_and_an_extension) {
 
 Test(reproducibility, counters_pass_two_to_the_32) {
   const double skipped = 4294967000.0; /* a whole number of windows */
-  const char *orbit =
-      "system=figure-eight hbar=0.3 theta0=0.5 start=x=grid(1.7,2.1,6) window=200 record-every=100";
+  /* The disk must have room for the rows of the skipped steps too, so few are recorded. */
+  const char *orbit = "system=figure-eight hbar=0.3 theta0=0.5 start=x=grid(1.7,2.1,6) window=200 "
+                      "record-every=1000 record-particles=1";
   const gyro_results *plain = RUN("%s steps=4000", orbit);
   gyro_results *early = (gyro_results *)RUN("%s steps=200", orbit);
   for (int i = 0; i < 6; i++) results_at(early, AT_STEPS)[i] += skipped;
@@ -64,6 +65,7 @@ Test(reproducibility, counters_pass_two_to_the_32) {
   }
   cr_expect_gt(broke, 0);
   const int64_t last = gyro_results_rows(plain, "trajectory") - 1;
+  cr_expect_gt(cell(late, "trajectory", "step", last), 0x1p32);
   cr_expect_eq(cell(late, "trajectory", "step", last),
                cell(plain, "trajectory", "step", last) + skipped);
 }
