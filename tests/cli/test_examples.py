@@ -3,6 +3,7 @@
 import os
 import re
 import runpy
+import sys
 from pathlib import Path
 
 import h5py
@@ -22,11 +23,12 @@ def optimised_kernels(monkeypatch):
         monkeypatch.delenv("GYROMAP_CC")
 
 
-def example(name, page="docs/examples.md"):
+def example(name, page="docs/examples.md", whole=False):
     blocks = re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     Path("docs").symlink_to(ROOT / "docs")
-    script = next(block for block in blocks if name in block)
-    done = run(["bash", "-ec", script], env={**os.environ, "PATH": f"{BIN}:{os.environ['PATH']}"})
+    script = "".join(blocks) if whole else next(block for block in blocks if name in block)
+    path = f"{BIN}:{Path(sys.executable).parent}:{os.environ['PATH']}"
+    done = run(["bash", "-ec", script], env={**os.environ, "PATH": path})
     assert "warning" not in done.stderr
     assert Path(f"{name}.png").exists()
     with h5py.File(f"{name}.h5") as file:
@@ -34,12 +36,11 @@ def example(name, page="docs/examples.md"):
         return {table: {n: column[:] for n, column in file[table].items()} for table in tables}
 
 
-def python_example(page, word=""):
-    """Runs the page's blocks that hold the word, and returns their variables."""
+def python_example(page):
+    """Runs the page's blocks, and returns their variables."""
     names = {}
     for block in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
-        if word in block:
-            exec(block, names)
+        exec(block, names)
     return names
 
 
@@ -50,6 +51,13 @@ def python_example(page, word=""):
 def test_the_first_lines_of_python_draw_their_pictures(page, pictures):
     assert np.isfinite(python_example(page)["results"].particles["breakdown_time"]).any()
     assert {path.name for path in Path().glob("*.png")} == pictures
+
+
+def test_two_runs_are_drawn_into_one_panel_of_the_user_s():
+    Path("docs").symlink_to(ROOT / "docs")
+    found = python_example("docs/figures.md")
+    assert [line.get_label() for line in found["left"].lines] == ["L = 0.5 m", "L = 1 m"]
+    assert found["right"].get_ylabel() == "Loss fraction"
 
 
 def test_the_cloud_of_stars_spreads_and_keeps_its_count():
@@ -82,7 +90,8 @@ def test_both_checks_of_a_step_show_its_error():
 
 
 def test_the_breakdown_study_has_the_times_that_its_orbits_give():
-    found = python_example("docs/examples.md", "breakdown.png")
+    found = python_example("docs/breakdown-study.md")
+    assert found["fit"].verdict == "cannot tell"
     results, medians = found["results"], found["results"].summary["breakdown_time_q50"]
     times = np.sort(results.particles["breakdown_time"].reshape(3, 128))
     assert ((times[:, 63] <= medians) & (medians <= times[:, 64])).all()
@@ -114,12 +123,18 @@ def bounce_period(pitch, radius, speed):
 
 
 def test_protons_bounce_in_a_dipole_as_adiabatic_theory_has_it():
-    found = python_example("docs/examples.md", "dipole.png")
+    found = python_example("docs/own-system.md")
     wanted = [bounce_period(pitch, 2.55e7, 4.377e6) for pitch in (0.2, 0.5, 0.8)]
     assert found["periods"] == pytest.approx(wanted, rel=1e-4)
     ends, p_phi = found["results"].particles, found["results"].trajectory["p_phi"][0]
     assert (ends["y"] < 0).all()
     assert (ends["p_phi_error"] < 1e-13 * abs(p_phi)).all()
+
+
+def test_the_magnetic_well_s_section_lies_on_its_energy_surface():
+    section = example("magnetic-well", "docs/own-system.md")["section"]
+    assert len(section["x"]) > 1e4 and np.abs(section["x"]).max() < 1e-12
+    assert np.abs(section["energy"] - 0.12).max() < 1e-4
 
 
 def test_the_manual_s_links_lead_somewhere():
@@ -206,7 +221,8 @@ def test_the_mirror_loses_its_cone():
 
 
 def test_fast_ions_are_lost_where_their_constants_of_motion_reach_the_boundary():
-    found = example("fast-ions")
+    found = example("fast-ions", "docs/fast-ion-losses.md", whole=True)
+    assert (gyromap.open("check.h5").particles["status"] == found["particles"]["status"]).all()
     starts, mass, charge = found["starts"], 3.3435837768e-27, 1.602176634e-19
     unit = 2 * 1.7 * 0.45
 
