@@ -50,8 +50,3 @@ def in_keywords(message: str) -> str:
         head, mark, names = re.split("(unknown setting|keeps its)", message, maxsplit=1)
         message = head + mark + re.sub(r"(?<=[a-z])-(?=[a-z])", "_", names)
     return FLAG_OR_QUOTE.sub(as_keyword, message)
-
-
-def settings_in_keywords(table: str) -> str:
-    """The list that `gyromap --help` prints."""
-    return re.sub(r"(?m)^  --([\w-]+) ?", lambda found: f"  {found[1].replace('-', '_')}=  ", table)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ._errors import InputError, RunError
-from ._keywords import in_keywords, settings_in_keywords
+from ._keywords import in_keywords
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = range(4)
 CONTINUE, CHECKPOINT, STOP = range(3)
@@ -111,7 +111,6 @@ def describe(topic: str) -> str:
     if not text:
         raise InputError(f"unknown topic {topic!r}; known: settings, systems, methods, backends")
     try:
-        found = decode(ctypes.string_at(text))
+        return decode(ctypes.string_at(text))
     finally:
         library().gyro_free(text)
-    return settings_in_keywords(found) if topic == "settings" else found

@@ -26,7 +26,6 @@ def test_each_setting_is_a_keyword_of_run_and_those_that_can_change_of_resume():
     assert [
         name for name in inspect.signature(gyromap.run).parameters if name not in own
     ] == keywords
-    assert re.findall(r"(?m)^  (\w+)=", gyromap.describe("settings")) == keywords
     rows = (ROOT / "host/study/settings.h").read_text().split("  X(")[1:]
     changing = {
         re.search(r'"(.*?)"', row)[1].replace("-", "_") for row in rows if ".resume_may" in row
