@@ -205,4 +205,7 @@ def plot_scan(sheet: Sheet) -> None:
     all_series = series_of(sheet, against)
     for axes, column in zip(grid, columns, strict=True):
         axes.set_title(draw_scan(sheet, axes, against, column, all_series), loc="left", fontsize=8)
-    sheet.key(grid[0], beside=grid[-1])
+    unnamed = [symbol(name) for name in sheet.results.swept if name != against][:-1]
+    sheet.key(
+        grid[0], beside=grid[-1], title=f"a line for each {', '.join(unnamed)}" * bool(unnamed)
+    )
