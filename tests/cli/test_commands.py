@@ -25,7 +25,7 @@ def test_a_run_prints_a_summary_and_stores_what_export_prints():
     assert {"finished", "breakdown"} <= {row["status"] for row in particles}
     assert all(row["breakdown_step"] == "" for row in particles if row["status"] == "finished")
     with h5py.File("run.h5") as file:
-        assert file.attrs["format_version"] == 11
+        assert file.attrs["format_version"] == 12
         assert list(file["particles/v_x"]) == [float(row["v_x"]) for row in particles]
 
 
