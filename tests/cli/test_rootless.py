@@ -19,7 +19,7 @@ import gyromap, h5py, netCDF4
 gyromap.run("{STUDY}", steps=1e4, output="theirs.h5").plot("a.png")
 with netCDF4.Dataset("a.nc", "w"), h5py.File("theirs.h5") as file:
     assert file.attrs["version"].decode() == gyromap.__version__
-    ions = gyromap.run(system="guiding-centre", field="solovev.geqdsk", time=1e-6)
+    ions = gyromap.run(system="guiding-centre", field="solovev.geqdsk", species="deuteron", steps=9)
     assert ions.summary["finished"] == 1
     try:
         gyromap.Field("a.nc")
